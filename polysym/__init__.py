@@ -1,0 +1,1 @@
+"""Integrals over a disc against singular or rough weights."""

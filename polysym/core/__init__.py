@@ -1,0 +1,1 @@
+"""What every stage needs: errors, precision, evaluation of formulas, quadrature."""

@@ -1,0 +1,36 @@
+"""Checks of the sizes that users pass."""
+
+import operator
+from typing import Any
+
+from polysym.core.errors import InputError, InputTypeError
+
+MAX_DIGITS = 10_000
+MEMORY_LIMIT = 2 * 2**30
+
+
+def whole_number(name: str, value: Any, least: int, most: int | None = None) -> int:
+    """Return `value` as an int, or say why it is not a whole number in range."""
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise InputTypeError(f"{name} must be a whole number, not {value!r:.60}")
+    number = operator.index(value)
+    if number < least:
+        raise InputError(f"{name} must be at least {least}, not {number}")
+    if most is not None and number > most:
+        raise InputError(f"{name} must be at most {most:,}, not {number:,}")
+    return number
+
+
+def checked_digits(digits: Any) -> int | None:
+    """Validate a `digits` option, where None stands for float64."""
+    return None if digits is None else whole_number("digits", digits, 1, MAX_DIGITS)
+
+
+def require_memory(nodes: int, digits: int | None) -> None:
+    """Refuse a rule that would not fit in the memory limit, before it is allocated."""
+    per_node = 64 if digits is None else 1200 + 3 * digits
+    if nodes * per_node > MEMORY_LIMIT:
+        raise InputError(
+            f"a rule of {nodes:,} nodes is past the memory limit of {MEMORY_LIMIT // 2**30} GiB "
+            f"(at most {MEMORY_LIMIT // per_node:,} nodes at this precision); use smaller sizes"
+        )

@@ -1,0 +1,113 @@
+"""Working precision, and conversions between balls, mpmath numbers and floats.
+
+High-precision work is done on python-flint's balls, in NumPy object arrays. Users see mpmath.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import mpmath
+import numpy as np
+from flint import acb, acb_mat, arb, arb_mat, ctx
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Ball = Any  # an arb or an acb
+
+FLOAT_BITS = 53
+GUARD_BITS = 16
+
+# python-flint and mpmath each keep one precision for the whole process.
+_lock = threading.RLock()
+
+
+def bits_for(digits: int | None) -> int:
+    """The bits that a result needs so that `digits` digits, or a float64, survive rounding."""
+    return FLOAT_BITS + 8 if digits is None else math.ceil(digits * math.log2(10)) + GUARD_BITS
+
+
+@contextmanager
+def working_bits(bits: int) -> Iterator[None]:
+    """Set the precision of python-flint and mpmath, and keep other threads from changing it.
+
+    Never wait for another thread inside this block.
+    """
+    with _lock:
+        saved = ctx.prec, mpmath.mp.prec
+        try:
+            ctx.prec = mpmath.mp.prec = bits
+            yield
+        finally:
+            ctx.prec, mpmath.mp.prec = saved
+
+
+def elementwise(function: Callable[..., Any], arguments: int = 1) -> Callable[..., Any]:
+    """Lift a function of balls to object arrays; scalars still give scalars."""
+    return np.frompyfunc(function, arguments, 1)
+
+
+def ball_array(items: Any) -> Array:
+    """An object array of the balls in a list, or in a list of lists."""
+    return np.array(items, dtype=object)
+
+
+def matrix_product(left: Array, right: Array) -> Array:
+    """The product of two matrices of balls, by FLINT's fast multiplication."""
+    if not left.size or not right.size:
+        return np.full((left.shape[0], right.shape[1]), arb(0), dtype=object)
+    product = _matrix(left) * _matrix(right)
+    return ball_array(product.entries()).reshape(left.shape[0], right.shape[1])
+
+
+def _matrix(entries: Array) -> Any:
+    flat = entries.ravel().tolist()
+    kind = acb_mat if acb in set(map(type, flat)) else arb_mat
+    return kind(*entries.shape, flat)
+
+
+def log2_size(ball: Ball) -> float:
+    """About log2 of an upper bound of |ball|; it cannot overflow as a float would."""
+    if not ball.is_finite():
+        return math.inf
+    mantissa, exponent = ball.abs_upper().man_exp()
+    if not mantissa:
+        return -math.inf
+    return math.log2(int(mantissa)) + max(-(10**300), min(10**300, int(exponent)))
+
+
+def _mpmath_number(ball: Ball) -> Any:
+    if isinstance(ball, acb):
+        real, imag = _mpmath_number(ball.real), _mpmath_number(ball.imag)
+        with working_bits(max(ball.bits(), 2)):
+            return mpmath.mpc(real, imag)
+    mantissa, exponent = ball.mid().man_exp()
+    return mpmath.mpf((int(mantissa), int(exponent)), prec=max(ball.bits(), 2))
+
+
+def _plain_number(ball: Ball) -> float | complex:
+    return complex(ball) if isinstance(ball, acb) else float(ball)
+
+
+to_mpmath = elementwise(_mpmath_number)
+midpoints = elementwise(lambda ball: ball.mid())
+radii = elementwise(lambda ball: ball.rad())
+real_parts = elementwise(lambda ball: ball.real)
+imaginary_parts = elementwise(lambda ball: ball.imag)
+upper_sizes = elementwise(lambda ball: ball.abs_upper())
+
+
+def to_floats(balls: Any) -> Array:
+    """Round balls to float64, or to complex128 if one of them is complex."""
+    array = np.asarray(balls, dtype=object)
+    return np.array([_plain_number(ball) for ball in array.flat]).reshape(array.shape)
+
+
+def rounded(balls: Array, digits: int | None) -> Array:
+    """Balls as users get them: float64 for `digits=None`, otherwise mpmath numbers."""
+    if digits is None:
+        return to_floats(balls)
+    with working_bits(bits_for(digits)):
+        return to_mpmath(+balls)

@@ -1,0 +1,1 @@
+"""Integrals on demand: numerical, exact and enclosed."""

@@ -1,0 +1,1 @@
+"""From a mode to its moments, its recurrence and its Gauss rule."""

@@ -1,0 +1,1 @@
+"""Cubature rules: nodes and weights on a disc."""

@@ -1,0 +1,1 @@
+"""From a formula to its Fourier modes, their signs and their form."""

@@ -1,0 +1,1 @@
+"""The error theorems as running checks."""
