@@ -196,7 +196,8 @@ class _Parser:
             attached = bare and self.next.kind in _STARTS_FACTOR and not self.next.spaced
             # x^2y has one reading, but e^2x and r^αβ have two.
             base = _at(token, as_number, value)
-            if attached and (base.is_number or self.tokens[self.index - 1].kind == "name"):
+            is_name = self.tokens[self.index - 1].kind == "name"
+            if attached and (base.is_number or (is_name and not self.starts_function(self.index))):
                 reason = "it is unclear where this exponent ends; write a^(b*c) or a^b*c"
                 raise Unreadable(reason, self.next.start)
             return _at(token, _power, value, exponent)

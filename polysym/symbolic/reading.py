@@ -43,6 +43,8 @@ def read_formula(source: Any, role: str = "formula") -> Formula:
     """
     if isinstance(source, np.ndarray) and source.ndim == 0:
         source = source.item()
+    if isinstance(source, type(mpmath.pi)):  # its value would depend on mpmath's precision
+        source = "pi" if source is mpmath.pi else "e" if source is mpmath.e else source(prec=53)
     try:
         if isinstance(source, str):
             return _read_text(source)
@@ -57,8 +59,6 @@ def read_formula(source: Any, role: str = "formula") -> Formula:
         raise FormulaError(_pointing_message(source, role, fault)) from None
     except FormulaError as error:
         raise FormulaError(f"cannot read the {role}: {error}") from None
-    if isinstance(source, type(mpmath.pi)):
-        return _read_text({"pi": "pi", "e = exp(1)": "e"}.get(source.name) or str(float(source)))
     kind = "a function" if callable(source) else f"{type(source).__name__} {source!r:.40}"
     raise InputTypeError(
         f"the {role} must be text, a SymPy expression or a number, not {' '.join(kind.split())}"
@@ -70,9 +70,9 @@ def read_number(source: Any, name: str) -> Formula:
     formula = read_formula(source, name)
     value = formula.expression
     if value.has(*COORDINATES):
-        raise InputError(f"the {name} cannot depend on x, y, r or phi, as {str(value):.60} does")
+        raise InputError(f"the {name} cannot depend on x, y, r or phi, as {value!s:.60} does")
     if value.is_real is False or (value.has(sp.I) and not value.is_real):
-        raise InputError(f"the {name} must be real, not {str(value):.60}")
+        raise InputError(f"the {name} must be real, not {value!s:.60}")
     return formula
 
 

@@ -1,0 +1,114 @@
+"""One rule, moved and scaled to many discs."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from polysym.core.balls import accurate_value
+from polysym.core.errors import InputError, InputTypeError
+from polysym.core.precision import Array, midpoints, working_bits
+from polysym.rules.float_calls import joined
+from polysym.rules.integrand import Integrand
+from polysym.rules.sums import center_point, finite_sums, precise_sum, sampling_bits
+from polysym.rules.workers import Mapper, map_pieces
+from polysym.symbolic.domain import Domain, read_domain
+from polysym.symbolic.reading import read_number
+
+# The arrays of a block, and the integrand's temporaries, stay in the processor's cache.
+_POINTS_A_BLOCK = 2**14
+
+
+def _table(centers: Any, radii: Any) -> tuple[Array, Array]:
+    """Centres of shape (n, 2) and radii of shape () or (n,), of whatever type they were given."""
+    centers, radii = (
+        value if isinstance(value, np.ndarray) else np.array(value, dtype=object)
+        for value in (centers, radii)
+    )
+    if centers.shape == (0,):
+        centers = centers.reshape(0, 2)
+    if centers.ndim != 2 or centers.shape[1] != 2:
+        raise InputError(f"centers must have shape (n, 2), not {centers.shape}")
+    if radii.shape not in ((), (len(centers),)):
+        raise InputError(
+            f"radii must be one number or one for each of the {len(centers)} centers, "
+            f"not of shape {radii.shape}"
+        )
+    return np.asarray(centers), np.asarray(radii)
+
+
+def _as_floats(values: Array, name: str) -> Array:
+    if values.dtype.kind not in "iufOU":
+        raise InputTypeError(f"{name} must be real numbers, not {values.dtype}")
+    try:
+        floats = values.astype(float, copy=False)
+    except (TypeError, ValueError):  # text such as "1/3"
+        exact = [read_number(value, name).expression for value in values.flat]
+        floats = np.array([float(accurate_value(value, 60)) for value in exact])
+    if not np.isfinite(floats).all():
+        raise InputError(f"{name} must be finite")
+    return floats.reshape(values.shape)
+
+
+def _float_integrals(f: Integrand, offsets: Array, weights: Array, discs: Array) -> Array:
+    """The rows of `discs` are x, y and scale."""
+    step, sums = max(_POINTS_A_BLOCK // max(len(weights), 1), 1), []
+    one_scale = discs.size and discs[2].min() == discs[2].max()
+    for start in range(0, max(discs.shape[1], 1), step):
+        x, y, scales = discs[:, start : start + step, None]
+        scale = scales[:1] if one_scale else scales
+        values = f.float_block(scale * offsets[0], scale * offsets[1], (x, y))
+        values = values.reshape(*values.shape[:-1], len(x), len(weights))
+        sums.append(np.einsum("...j,j->...", values, weights))
+    with np.errstate(all="ignore"):
+        return finite_sums(joined(sums) * discs[2] ** 2)
+
+
+def floats_over(
+    f: Integrand,
+    offsets: Array,
+    weights: Array,
+    radius: float,
+    centers: Any,
+    radii: Any,
+    mapper: Mapper | None,
+) -> Array:
+    """The integrals, of shape (..., n), by a float64 rule for a disc of that `radius`."""
+    centers, radii = _table(centers, radii)
+    discs = np.empty((3, len(centers)))
+    discs[:2], discs[2] = _as_floats(centers, "centers").T, _as_floats(radii, "radii") / radius
+    if (discs[2] <= 0).any():
+        disc = int(np.argmax(discs[2] <= 0))
+        raise InputError(f"radii must be positive, and that of disc {disc} is not")
+    integrals = partial(_float_integrals, f, offsets, weights)
+    if mapper is None:
+        return integrals(discs)
+    return joined(map_pieces(mapper, integrals, discs, max(len(centers), 1)))
+
+
+def exact_discs(centers: Any, radii: Any) -> list[Domain]:
+    """The discs as exact numbers, so that decimals mean what they say."""
+    centers, radii = _table(centers, radii)
+    pairs = zip(np.broadcast_to(radii, len(centers)), centers, strict=True)
+    return [read_domain(radius, center) for radius, center in pairs]
+
+
+def precise_over(
+    f: Integrand,
+    balls: Array,
+    domain: Domain,
+    digits: int,
+    discs: list[Domain],
+    mapper: Mapper | None,
+) -> Array:
+    """The integrals, of shape (..., n), by a rule whose rows of `balls` are dx, dy and weights."""
+    sums = []
+    for disc in discs:
+        bits = sampling_bits(disc, digits)
+        with working_bits(bits):
+            scale = accurate_value(disc.radius / domain.radius, bits)
+            dx, dy = midpoints(balls[:2] * scale)
+            weights = balls[2] * scale**2
+        values = f.balls(dx, dy, center_point(disc, bits), bits, mapper)
+        sums.append(np.array(precise_sum(values, weights, bits, digits), dtype=object)[..., None])
+    return joined(sums) if sums else np.empty(0, object)

@@ -1,0 +1,249 @@
+"""A cubature rule as a value: nodes, weights, and where they came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, TextIO
+
+import numpy as np
+import sympy as sp
+
+from polysym.core.errors import InputError
+from polysym.core.floats import approximately
+from polysym.core.precision import Array, Ball, ball_array, to_mpmath, working_bits
+from polysym.rules import many_discs, storage, sums
+from polysym.rules.files import Location, write_atomically
+from polysym.rules.integrand import Integrand
+from polysym.rules.workers import worker_map
+from polysym.symbolic.domain import Domain
+from polysym.symbolic.reading import warn_rounded
+
+
+def _read_only(values: Array) -> Array:
+    array = np.array(values, order="C")
+    array.flags.writeable = False
+    return array.view()  # unlike its base, a view cannot be made writeable again
+
+
+def _plain(value: Any) -> Any:
+    """A parameter in JSON's terms, so that a loaded rule equals the saved one."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return tuple(map(_plain, value))
+    if isinstance(value, sp.Integer):
+        return int(value)
+    return value if isinstance(value, int | float | str | None) else str(value)
+
+
+def _brief(value: Any) -> str:
+    return f"{len(value)} values" if isinstance(value, tuple) and len(value) > 4 else str(value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rule:
+    """Nodes and weights whose sum approximates the integral of f times a weight function.
+
+    Rules come from `polyharmonic_rule`, `midpoint_rule` and the like, or from `load_rule`.
+
+    Attributes
+    ----------
+    nodes : ndarray, shape (2, n)
+        Absolute x and y, so that ``f(*rule.nodes)`` samples f.
+    offsets : ndarray, shape (2, n)
+        The nodes measured from the centre. They keep their digits on a tiny or far-away disc.
+    weights : ndarray, shape (n,)
+        Real or complex. They include the weight function and the Jacobian.
+    digits : int or None
+        With None the arrays hold float64; otherwise they hold mpmath numbers.
+    domain : Domain
+        It has `radius`, `center` and `inner_radius`.
+    weight : sympy.Expr
+        The formula of the weight function.
+    method : str
+    parameters : mapping
+        The sizes that the rule was built with; an exact fraction is held as text.
+    rounded : tuple of str
+        The decimals in the rule's input that look rounded.
+
+    Examples
+    --------
+    >>> import polysym as ps
+    >>> rule = ps.midpoint_rule(10, 8)
+    >>> len(rule), round(rule(lambda x, y: 1 + x), 12)
+    (80, 3.14159265359)
+    """
+
+    offsets: Array
+    weights: Array
+    digits: int | None
+    domain: Domain
+    weight: sp.Expr
+    method: str
+    parameters: Mapping[str, Any]
+    rounded: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if names := sorted(map(str, self.domain.free_symbols)):
+            raise InputError(f"a rule needs a value for the parameter {', '.join(names)}")
+        parameters = {name: _plain(value) for name, value in self.parameters.items()}
+        object.__setattr__(self, "parameters", MappingProxyType(parameters))
+        object.__setattr__(self, "offsets", _read_only(self.offsets))
+        object.__setattr__(self, "weights", _read_only(self.weights))
+
+    @cached_property
+    def _bits(self) -> int:
+        return sums.sampling_bits(self.domain, self.digits)
+
+    @cached_property
+    def _center(self) -> tuple[float | Ball, ...]:
+        center = sums.center_point(self.domain, self._bits)
+        return center if self.digits else tuple(map(float, center))
+
+    @cached_property
+    def _balls(self) -> Array:
+        """The rows dx, dy and weights."""
+        return sums.to_balls(np.vstack([self.offsets, self.weights]))
+
+    @cached_property
+    def nodes(self) -> Array:
+        """Absolute x and y, of shape (2, n)."""
+        if self.digits is None:
+            return _read_only(self.offsets + np.array(self._center)[:, None])
+        with working_bits(self._bits):
+            return _read_only(to_mpmath(self._balls[:2] + ball_array(self._center)[:, None]))
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __call__(self, f: Any, *, workers: Any = None) -> Any:
+        """Apply the rule.
+
+        Parameters
+        ----------
+        f : expression, str, number, list of those, or callable
+            A callable ``f(x, y)`` gets arrays if it takes them, and otherwise one point at a
+            time. With `digits` it gets mpmath numbers.
+        workers : int or map-like callable, optional
+            The number of processes (-1 for all cores), or a map such as ``executor.map``.
+
+        Returns
+        -------
+        float, complex or mpmath number; an ndarray of them if f is array-valued.
+
+        Raises
+        ------
+        SampleError
+            If f is NaN or infinite at a node, or computes in float64 when `digits` is set.
+        """
+        integrand = Integrand(f)
+        warn_rounded(integrand.rounded, self.digits)
+        with worker_map(workers) as mapper:
+            if self.digits is None:
+                values = integrand.floats(self.offsets[0], self.offsets[1], self._center, mapper)
+                return sums.float_sum(values, self.weights)
+            dx, dy, weights = self._balls
+            values = integrand.balls(dx, dy, self._center, self._bits, mapper)
+        return sums.precise_sum(values, weights, self._bits, self.digits)
+
+    def over(self, f: Any, centers: Any, radii: Any, *, workers: Any = None) -> Array:
+        """Apply the rule on many discs, in bounded memory.
+
+        The weight function goes with the rule. If the rule is for w on the disc of radius R about
+        c0, the disc of radius s about c gets the weight function w(c0 + (p - c) R/s) at the point
+        p. So the rule's weights scale by (s/R)², and an annulus keeps its proportions.
+
+        Parameters
+        ----------
+        f : expression, str, number, list of those, or callable
+            x and y are absolute; r and phi are measured from the centre of each disc.
+        centers : array_like, shape (n, 2)
+        radii : number or array_like of shape (n,)
+        workers : int or map-like callable, optional
+
+        Returns
+        -------
+        ndarray, shape (n,), or (..., n) if f is array-valued.
+
+        Examples
+        --------
+        >>> import polysym as ps
+        >>> ps.midpoint_rule(4, 4).over("x/pi", [(1, 0), (5, 5)], [1, 2]).round(12).tolist()
+        [1.0, 20.0]
+        """
+        integrand = Integrand(f)
+        with worker_map(workers) as mapper:
+            if self.digits is None:
+                radius = approximately(self.domain.radius)
+                return many_discs.floats_over(
+                    integrand, self.offsets, self.weights, radius, centers, radii, mapper
+                )
+            discs = many_discs.exact_discs(centers, radii)
+            first_rounded = next((disc.rounded[:1] for disc in discs if disc.rounded), ())
+            warn_rounded(integrand.rounded + first_rounded, self.digits)
+            return many_discs.precise_over(
+                integrand, self._balls, self.domain, self.digits, discs, mapper
+            )
+
+    def save(self, path: Location | TextIO) -> None:
+        """Write the rule with all its digits as JSON: atomically to a path, or to an open file."""
+        write_atomically(path, storage.json_lines(self._fields()))
+
+    def to_csv(self, path: Location | TextIO) -> None:
+        """Write the columns x, y and weight under a header, to a path or to an open file."""
+        write_atomically(path, storage.csv_lines(self.nodes, self.weights, self.digits))
+
+    @staticmethod
+    def load(path: Location) -> "Rule":
+        """Read a rule that `save` wrote; the same as `load_rule`."""
+        return load_rule(path)
+
+    def _fields(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return values | {"parameters": dict(self.parameters)}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Rule, tuple(self._fields().values())
+
+    def _identity(self) -> tuple[Any, ...]:
+        return len(self), self.digits, self.domain, self.method, frozenset(self.parameters.items())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Rule):
+            return NotImplemented
+        return (
+            self._identity() == other._identity()
+            and np.array_equal(self.offsets, other.offsets)
+            and np.array_equal(self.weights, other.weights)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name}={_brief(value)}" for name, value in self.parameters.items())
+        precision = "float64" if self.digits is None else f"{self.digits} digits"
+        return (
+            f"<Rule: {self.method}({sizes}) for the weight {self.weight} on {self.domain}; "
+            f"{len(self):,} node{'s' * (len(self) != 1)}, {precision}>"
+        )
+
+
+def load_rule(path: Location) -> Rule:
+    """Read a rule that `Rule.save` wrote. Nothing in the file is run as code.
+
+    Parameters
+    ----------
+    path : str or Path
+
+    Returns
+    -------
+    Rule
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, is not a rule, or comes from a newer version; it names the cause.
+    """
+    return Rule(**storage.read_fields(path))

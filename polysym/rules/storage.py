@@ -1,0 +1,166 @@
+"""The file formats of a rule: versioned JSON, and CSV. A rule passes as a dict of its fields."""
+
+import json
+import math
+import re
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import mpmath
+import numpy as np
+from flint import arb
+
+from polysym.core.arguments import checked_digits, whole_number
+from polysym.core.errors import InputError, PolysymError
+from polysym.core.precision import Array, bits_for, to_mpmath, working_bits
+from polysym.rules.files import Location, read_text
+from polysym.symbolic.domain import read_domain
+from polysym.symbolic.reading import read_formula
+
+FORMAT = "polysym-rule"
+VERSION = 1
+
+_DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?")
+
+
+def _weight_columns(weights: Array) -> list[list[Any]]:
+    """The weights, or their real and imaginary parts."""
+    values = weights.tolist()
+    if not any(isinstance(value, complex | mpmath.mpc) for value in values):
+        return [values]
+    return [[value.real for value in values], [value.imag for value in values]]
+
+
+def _spelled(numbers: list[Any], digits: int | None) -> list[Any]:
+    """Floats as they are; mpmath numbers as text that reads back to the same bits."""
+    if digits is None:
+        return numbers
+    places = math.ceil(bits_for(digits) * math.log10(2)) + 1
+    return [mpmath.nstr(number, places) for number in numbers]
+
+
+def csv_lines(nodes: Array, weights: Array, digits: int | None) -> Iterator[str]:
+    """A header, then x, y and the weight of each node."""
+    columns = [*nodes.tolist(), *_weight_columns(weights)]
+    yield "x,y,weight\n" if len(columns) == 3 else "x,y,weight_real,weight_imag\n"
+    for row in zip(*(_spelled(column, digits) for column in columns), strict=True):
+        yield ",".join(map(str, row)) + "\n"
+
+
+def json_lines(fields: dict[str, Any]) -> Iterator[str]:
+    """The rule as JSON, a key to a line."""
+    domain, digits = fields["domain"], fields["digits"]
+    columns = [*fields["offsets"].tolist(), *_weight_columns(fields["weights"])]
+    names = ("dx", "dy", "weights", "weights_imag")
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "method": fields["method"],
+        "parameters": fields["parameters"],
+        "weight": str(fields["weight"]),
+        "radius": str(domain.radius),
+        "inner_radius": str(domain.inner_radius),
+        "center": [str(coordinate) for coordinate in domain.center],
+        "digits": digits,
+        "rounded": fields["rounded"],
+        "count": len(columns[0]),
+        **{name: _spelled(column, digits) for name, column in zip(names, columns, strict=False)},
+    }
+    for index, (key, value) in enumerate(document.items()):
+        yield f'{"," if index else "{"}\n  "{key}": {json.dumps(value)}'
+    yield "\n}\n"
+
+
+def read_fields(path: Location) -> dict[str, Any]:
+    """The fields of the rule in a JSON file."""
+    try:
+        return _fields(_document(path))
+    except PolysymError as error:
+        raise InputError(f"cannot load a rule from {path}: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(document := dict(pairs)) < len(pairs):
+        raise InputError("a key is repeated")
+    return document
+
+
+def _document(path: Location) -> dict[str, Any]:
+    try:
+        text = read_text(path)
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except UnicodeDecodeError as error:
+        raise InputError(f"byte {error.start} is not {error.encoding} text") from None
+    except json.JSONDecodeError as error:
+        if not text.strip():
+            raise InputError("the file is empty") from None
+        if text.startswith("x,y,weight"):
+            raise InputError("it is a CSV export; only files from rule.save load") from None
+        cut = text.lstrip().startswith("{") and not text.rstrip().endswith("}")
+        place = f"line {error.lineno}, column {error.colno}"
+        cause = "it is cut short" if cut else "it is not valid JSON"
+        raise InputError(f"{cause} ({error.msg}: {place})") from None
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"it is damaged ({error!s:.80})") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f'it is not a rule, as it lacks "format": "{FORMAT}"')
+    version = whole_number('"version"', _entry(document, "version", int), 1)
+    if version > VERSION:
+        raise InputError(f"it has version {version}, newer than {VERSION}; upgrade polysym")
+    return document
+
+
+def _entry(document: dict[str, Any], key: str, kind: Any) -> Any:
+    if key not in document:
+        raise InputError(f'"{key}" is missing')
+    if not isinstance(document[key], kind):
+        raise InputError(f'"{key}" cannot be {json.dumps(document[key]):.40}')
+    return document[key]
+
+
+def _is_decimal(value: Any) -> bool:
+    return isinstance(value, str) and bool(_DECIMAL.fullmatch(value))
+
+
+def _column(document: dict[str, Any], key: str, digits: int | None) -> Array:
+    values, count = _entry(document, key, list), _entry(document, "count", int)
+    if len(values) != count:
+        raise InputError(f'"{key}" has {len(values)} entries, but "count" is {count}')
+    for index, value in enumerate(values):
+        is_float = type(value) in (float, int) and abs(value) <= sys.float_info.max
+        if not (is_float if digits is None else _is_decimal(value)):
+            wanted = "a finite number" if digits is None else "a decimal in quotes"
+            raise InputError(f'entry {index} of "{key}" is {json.dumps(value):.40}, not {wanted}')
+    if digits is None:
+        return np.array(values, dtype=float)
+    with working_bits(bits_for(digits) + 64):  # mpmath itself reads at most 4300 digits
+        numbers = to_mpmath(np.array([arb(value) for value in values], dtype=object))
+    with working_bits(bits_for(digits)):
+        return +numbers
+
+
+def _fields(document: dict[str, Any]) -> dict[str, Any]:
+    digits = checked_digits(_entry(document, "digits", int | None))
+    dx, dy, weights = (_column(document, key, digits) for key in ("dx", "dy", "weights"))
+    if "weights_imag" in document:
+        imaginary = _column(document, "weights_imag", digits)
+        with working_bits(bits_for(digits)):
+            weights = weights + 1j * imaginary
+    rounded = _entry(document, "rounded", list)
+    if not all(map(_is_decimal, rounded)):
+        raise InputError('"rounded" must list decimals in quotes')
+    return {
+        "offsets": np.array([dx, dy]),
+        "weights": weights,
+        "digits": digits,
+        "domain": read_domain(
+            _entry(document, "radius", str),
+            _entry(document, "center", list),
+            _entry(document, "inner_radius", str),
+        ),
+        "weight": read_formula(_entry(document, "weight", str), "weight").expression,
+        "method": _entry(document, "method", str),
+        "parameters": _entry(document, "parameters", dict),
+        "rounded": tuple(rounded),
+    }
