@@ -14,7 +14,7 @@ from flint import acb, arb, fmpq
 
 from polysym.core.errors import FormulaError
 from polysym.core.precision import Ball, elementwise, working_bits
-from polysym.core.program import Program
+from polysym.core.program import Program, is_reciprocal_gamma
 
 ZERO, ONE, NAN = arb(0), arb(1), arb("nan")
 _UNDECIDED = arb(0.5, 0.5)
@@ -182,6 +182,8 @@ _ONE_ARGUMENT = {"elliptic_e", "LambertW"}
 
 def _power(node: sp.Pow) -> Callable[..., Any]:
     exponent = node.exp
+    if is_reciprocal_gamma(node):
+        return elementwise(operator.methodcaller("rgamma"))
     if exponent.is_Integer:
         whole = int(exponent)
         return lambda base: _integer_power(base, whole)

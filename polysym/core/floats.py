@@ -11,6 +11,7 @@ from flint import acb, arb
 
 from polysym.core.balls import accurate_value, ball_arithmetic, program_for
 from polysym.core.precision import Array, elementwise, to_floats, working_bits
+from polysym.core.program import is_reciprocal_gamma
 
 _SAME_NAME = ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sign", "floor")
 _INVERSES = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "tan2")
@@ -87,6 +88,8 @@ def float_arithmetic(node: sp.Basic) -> Callable[..., Any]:
         return lambda *_: constant
     if node.is_Mul:
         return _product(node)
+    if is_reciprocal_gamma(node):
+        return _through_balls(node)
     if node.is_Pow and node.exp.is_Rational:
         exponent = int(node.exp) if node.exp.is_Integer else float(node.exp)
         return lambda base: base**exponent

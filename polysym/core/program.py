@@ -15,6 +15,11 @@ from polysym.core.errors import FormulaError
 Arithmetic = Callable[[sp.Basic], Callable[..., Any]]
 
 
+def is_reciprocal_gamma(node: sp.Basic) -> bool:
+    """1/gamma(z) is one operation, as it is finite at the poles of gamma."""
+    return node.is_Pow and isinstance(node.base, sp.gamma) and node.exp == -1
+
+
 def operands(node: sp.Basic) -> tuple[sp.Basic, ...]:
     """The subexpressions whose values the operation of `node` receives."""
     if node.is_Atom or hasattr(node, "as_ball"):
@@ -23,8 +28,8 @@ def operands(node: sp.Basic) -> tuple[sp.Basic, ...]:
         return tuple(part for branch in node.args for part in branch.args)
     if isinstance(node, sp.hyper):
         return (*node.args[0], *node.args[1], node.args[2])
-    if isinstance(node, sp.Heaviside):
-        return node.args
+    if is_reciprocal_gamma(node):
+        return node.base.args
     if isinstance(node, sp.Pow) and node.exp.is_Rational:
         return (node.base,)
     return node.args

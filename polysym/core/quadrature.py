@@ -1,0 +1,197 @@
+"""Nested tanh-sinh sampling of a vector of functions on an interval.
+
+The functions must be analytic inside the interval, and may be singular at its ends.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from flint import arb
+
+from polysym.core.errors import ConvergenceError
+from polysym.core.precision import (
+    Array,
+    Ball,
+    ball_array,
+    elementwise,
+    radii,
+    upper_sizes,
+    working_bits,
+)
+
+# Exact points, and the absolute error allowed at each, give one row of balls a point.
+Functions = Callable[[Array, Array], Array]
+# The two ends, at the working precision.
+Ends = Callable[[], tuple[Ball, Ball]]
+
+FIRST_LEVEL = 2  # at level L the step is 2^-L
+LAST_LEVEL = 13
+_UNIT = 2**LAST_LEVEL
+_SHIFT = 0.0137  # keeps nodes off the midpoint, where a formula may be 0/0
+_MAX_DEPTH = 2**17  # bits by which a node may approach an end that is not 0
+_MAX_REACH = 1500 * _UNIT
+
+_lower_sizes = elementwise(lambda ball: ball.abs_lower())
+_is_finite = elementwise(lambda ball: ball.is_finite())
+
+
+@lru_cache(maxsize=2**16)
+def unit_node(index: int, bits: int) -> tuple[Ball, Ball, float]:
+    """A node's distance from the nearer end of [0, 1], the Jacobian, and -log2(distance)."""
+    with working_bits(bits + 32 + 2 * abs(index) // _UNIT):
+        t = arb(index) / _UNIT + _SHIFT
+        growth = arb.pi() * (t if index >= 0 else -t).sinh()
+        distance = 1 / (1 + growth.exp())
+        jacobian = arb.pi() * t.cosh() * distance * (1 - distance)
+        return distance.mid(), jacobian.mid(), min(float(growth), 1e18) / math.log(2) + 1
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The functions' values at the nodes of one level, in order along the interval."""
+
+    indices: Array
+    points: Array
+    weights: Array
+    values: Array
+
+    @property
+    def is_shared(self) -> Array:
+        """Which nodes the level before has too; there their weights are twice as large."""
+        return self.indices % (2 * (self.indices[1] - self.indices[0])) == 0
+
+
+class TanhSinh:
+    """Samples `functions` so that sums over a fine enough level are right to `bits`."""
+
+    def __init__(self, functions: Functions, ends: Ends, bits: int, floor: Ball = 0) -> None:
+        self._functions, self._ends, self.bits = functions, ends, bits
+        self._table_bits = -(-bits // 32) * 32
+        self._floor = arb(floor)  # an absolute error in the integral that is of no concern
+        self._tolerance = self._floor
+        self._levels: dict[int, Samples] = {}
+
+    def level(self, level: int) -> Samples:
+        """The samples at a step of 2^-level."""
+        if level > LAST_LEVEL:
+            raise ConvergenceError(
+                "the weight has a feature that its formula does not show, or oscillates too fast "
+                "to integrate; write the place of a kink or peak into the formula"
+            )
+        with working_bits(self.bits + 16):
+            if level not in self._levels:
+                self._levels[level] = self._first() if level == FIRST_LEVEL else self._halve(level)
+            return self._levels[level]
+
+    def _first(self) -> Samples:
+        step = _UNIT >> FIRST_LEVEL
+        reach = step * math.ceil(math.asinh(self.bits * math.log(2) / math.pi) * _UNIT / step + 1)
+        samples = self._sample(np.arange(-4 * step, 5 * step, step), FIRST_LEVEL)
+        self._set_tolerance(samples)
+        outer = np.arange(5 * step, max(reach, 6 * step) + 1, step)
+        samples = _merged(samples, self._sample(np.concatenate([-outer, outer]), FIRST_LEVEL))
+        self._set_tolerance(samples)
+        for side in (-1, 1):
+            while self._tail_matters(samples, side):
+                last = int(samples.indices[0 if side < 0 else -1])
+                more = last + side * step * np.arange(1, 2 + abs(last) // (8 * _UNIT) * 8)
+                samples = _merged(samples, self._sample(more, FIRST_LEVEL))
+        return samples
+
+    def _set_tolerance(self, samples: Samples) -> None:
+        scale = (_lower_sizes(samples.values).max(axis=1) * samples.weights).max()
+        self._tolerance = self._floor.max(scale * arb(2) ** -self.bits).upper()
+
+    def _tail_matters(self, samples: Samples, side: int) -> bool:
+        tail = side * samples.indices >= _UNIT
+        shares = (_lower_sizes(samples.values[tail]) * samples.weights[tail, None])[::side]
+        limit = shares.max(axis=0) * arb(2) ** -self.bits + self._floor
+        return bool((shares[-1] > limit).any())
+
+    def _halve(self, level: int) -> Samples:
+        old = self.level(level - 1)
+        new = self._sample(old.indices[:-1] + (_UNIT >> level), level)
+        return _merged(Samples(old.indices, old.points, old.weights / 2, old.values), new)
+
+    def _sample(self, indices: Array, level: int) -> Samples:
+        nodes = [unit_node(index, self._table_bits) for index in indices.tolist()]
+        depths = np.array([node[2] for node in nodes])
+        points, length = self._points(indices, [node[0] for node in nodes], depths)
+        weights = ball_array([node[1] for node in nodes]) * (length / 2**level)
+        allowed = self._tolerance / (weights * 2**level)
+        return Samples(indices, points, weights, self._accurately(points, allowed, depths))
+
+    def _points(self, indices: Array, distances: list[Ball], depths: Array) -> tuple[Array, Ball]:
+        """Exact points, with as many bits as it takes to keep their distances from the ends."""
+        start, end = self._ends()
+        near_nonzero_end = (indices >= 0) | (not start.is_zero())
+        depth = int(depths[near_nonzero_end].max(initial=0))
+        if depth > _MAX_DEPTH or np.abs(indices).max() > _MAX_REACH:
+            raise ConvergenceError(
+                "the weight is too close to not being integrable to be sampled; "
+                "this is possible only for sums of Jacobi terms"
+            )
+        bits = self.bits + 32 + depth
+        for _ in range(8):
+            with working_bits(bits):
+                start, end = self._ends()
+                length = end - start
+                if length.rel_accuracy_bits() >= self.bits + 8 + depth:
+                    break
+            bits *= 2
+        with working_bits(bits):
+            start, end, length = start.mid(), end.mid(), length.mid()
+            points = [
+                (end - length * distance if index >= 0 else start + length * distance).mid()
+                for index, distance in zip(indices.tolist(), distances, strict=True)
+            ]
+        return ball_array(points), length
+
+    def _accurately(self, points: Array, allowed: Array, depths: Array) -> Array:
+        """Evaluate, raising the precision at those points where cancellation eats it."""
+        bits = self.bits + 16
+        values = np.array(self._functions(points, allowed))
+        pending = np.arange(len(points))
+        while True:
+            rows = values[pending]
+            finite = _is_finite(rows).astype(bool).all(axis=1)
+            limit = upper_sizes(rows).max(axis=1) * arb(2) ** -self.bits + allowed[pending]
+            good = finite & (radii(rows).max(axis=1) <= limit)
+            exhausted = bits > np.minimum(4 * (self.bits + depths[pending]) + 2048, 4 * _MAX_DEPTH)
+            if (exhausted & ~finite).any():
+                point = points[pending[exhausted & ~finite][0]]
+                raise ConvergenceError(f"the weight has no finite real value near {float(point)}")
+            pending = pending[~good & ~exhausted]
+            if not len(pending):
+                return values
+            bits *= 2
+            with working_bits(bits):
+                values[pending] = self._functions(points[pending], allowed[pending])
+
+
+def _merged(first: Samples, second: Samples) -> Samples:
+    order = np.argsort(np.concatenate([first.indices, second.indices]))
+    fields = ("indices", "points", "weights", "values")
+    return Samples(
+        *(np.concatenate([getattr(first, name), getattr(second, name)])[order] for name in fields)
+    )
+
+
+def integral(function: Callable[[Array], Array], ends: Ends, bits: int) -> Ball:
+    """The integral of one function, right to `bits` of the integral of its absolute value."""
+    sampler = TanhSinh(
+        lambda points, _: np.broadcast_to(function(points), points.shape)[:, None], ends, bits + 8
+    )
+    level = FIRST_LEVEL + 1
+    with working_bits(bits + 24):
+        while True:
+            samples = sampler.level(level)
+            shares = samples.values[:, 0] * samples.weights
+            total = shares.sum()
+            change = abs(total - 2 * shares[samples.is_shared].sum()).lower()
+            if change <= upper_sizes(shares).sum() * arb(2) ** -bits:
+                return total
+            level += 1

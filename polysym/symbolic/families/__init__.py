@@ -1,0 +1,17 @@
+"""Families of cores with closed-form Fourier coefficients.
+
+Each file has `derive(core, cell)`, which gives the kernels of a core that is cut off outside the
+cell, or None if the core is not of that family.
+"""
+
+from polysym.symbolic.families import (
+    arcs,
+    caps,
+    exponential,
+    logarithm,
+    power,
+    quadrant,
+    rational,
+)
+
+FAMILIES = (arcs, exponential, logarithm, power, rational, caps, quadrant)

@@ -1,0 +1,125 @@
+"""Where a formula can stop being analytic, read off its tree."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from polysym.core.errors import FormulaError
+
+SWITCHES = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling)
+_SINGULAR_AT: dict[type, tuple[int, ...]] = {
+    **dict.fromkeys((sp.log, sp.Ei, sp.Ci, sp.bessely, sp.besselk, sp.expint, sp.acot), (0,)),
+    **dict.fromkeys((sp.lowergamma, sp.uppergamma, sp.coth, sp.csch), (0,)),
+    **dict.fromkeys((sp.asin, sp.acos, sp.acosh, sp.atanh), (-1, 1)),
+    **dict.fromkeys((sp.elliptic_k, sp.elliptic_e, sp.polylog, sp.hyper, sp.zeta), (1,)),
+    **dict.fromkeys((sp.gamma, sp.loggamma, sp.polygamma), (0, -1, -2, -3)),
+}
+# Functions that turn a large argument into a narrow peak or a steep front.
+_CONCENTRATING = (sp.exp, sp.tanh, sp.cosh, sp.sinh, sp.sech, sp.erf, sp.erfc, sp.atan, sp.asinh)
+_HIGH_POWER = 100
+_MAX_BRANCHES = 256
+
+
+def nodes(expression: sp.Basic) -> Iterator[sp.Basic]:
+    """Each distinct subexpression that is not a constant, in a fixed order."""
+    distinct = dict.fromkeys(sp.preorder_traversal(expression))
+    return (node for node in distinct if node.args and node.free_symbols)
+
+
+def switch_arguments(node: sp.Basic) -> list[sp.Expr]:
+    """Functions whose signs choose the branch of `node`."""
+    if isinstance(node, (sp.Abs, sp.sign, sp.Heaviside)):
+        return [node.args[0]]
+    if isinstance(node, (sp.Max, sp.Min)):
+        return [first - second for first, second in itertools.combinations(node.args, 2)]
+    if isinstance(node, Relational):
+        return [node.lhs - node.rhs]
+    if isinstance(node, (sp.floor, sp.ceiling)):
+        return [sp.sin(sp.pi * node.args[0])]
+    return []
+
+
+def singular_arguments(node: sp.Basic) -> list[sp.Expr]:
+    """Functions at whose zeros `node` has a pole or a branch point."""
+    if node.is_Pow:
+        return [] if node.exp.is_Integer and node.exp >= 0 else [node.base]
+    if isinstance(node, sp.atan2):
+        return list(node.args)
+    if isinstance(node, (sp.besselj, sp.besseli)):
+        return [] if node.args[0].is_integer else [node.args[1]]
+    return [node.args[-1] - place for place in _SINGULAR_AT.get(type(node), ())]
+
+
+def concentrating_arguments(node: sp.Basic) -> list[tuple[sp.Expr, sp.Expr]]:
+    """Pairs of a function that places a peak of `node`, and one whose range says how narrow."""
+    if isinstance(node, _CONCENTRATING):
+        return [(node.args[0], node.args[0])]
+    if node.is_Pow and node.exp.free_symbols:
+        return [(node.exp, node.exp * sp.log(node.base))]
+    if node.is_Pow and abs(node.exp) > _HIGH_POWER:
+        return [(node.base, node.exp * sp.log(node.base))]
+    return []
+
+
+def branches(expression: sp.Expr) -> list[sp.Expr]:
+    """Every formula free of switches that `expression` may equal somewhere."""
+    if not expression.has(*SWITCHES):
+        return [expression]
+    if isinstance(expression, (sp.floor, sp.ceiling)):
+        raise FormulaError("floor or ceiling inside another switch or singularity is not supported")
+    if isinstance(expression, sp.sign):
+        return [sp.S.One, sp.S.NegativeOne]
+    if isinstance(expression, sp.Heaviside):
+        return [sp.S.One, sp.S.Zero]
+    if isinstance(expression, sp.Abs):
+        return [side * inner for inner in branches(expression.args[0]) for side in (1, -1)]
+    if isinstance(expression, (sp.Max, sp.Min, sp.Piecewise)):
+        piecewise = isinstance(expression, sp.Piecewise)
+        options = [pair.expr for pair in expression.args] if piecewise else expression.args
+        return [branch for option in options for branch in branches(option)]
+    choices = itertools.product(*map(branches, expression.args))
+    chosen = list(itertools.islice(choices, _MAX_BRANCHES + 1))
+    if len(chosen) > _MAX_BRANCHES:
+        raise FormulaError(f"nested switches give more than {_MAX_BRANCHES} cases")
+    return list(dict.fromkeys(expression.func(*arguments) for arguments in chosen))
+
+
+def resolved(expression: sp.Expr, value_of: Callable[[sp.Expr], Any]) -> sp.Expr:
+    """The branch of `expression` in force at a point.
+
+    `value_of` gives a formula's ball there, or None if parameters leave it open.
+    """
+
+    def holds(condition: sp.Basic) -> bool | None:
+        value = value_of(condition)
+        return None if value is None else value == 1
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if not node.has(*SWITCHES):
+            return node
+        if isinstance(node, sp.Piecewise):
+            for branch, condition in node.args:
+                verdict = holds(condition)
+                if verdict is not False:
+                    return visit(branch) if verdict else node
+            return sp.nan
+        if isinstance(node, (sp.Max, sp.Min)):
+            values = [value_of(option) for option in node.args]
+            if any(value is None for value in values):
+                return node
+            best = max if isinstance(node, sp.Max) else min
+            return visit(node.args[values.index(best(values))])
+        if isinstance(node, SWITCHES):
+            value = value_of(node.args[0])
+            if value is None:
+                return node
+            if isinstance(node, sp.Abs):
+                return visit(node.args[0]) * (-1 if value < 0 else 1)
+            return sp.Rational(round(2 * float(value_of(node))), 2)
+        parts = [visit(part) for part in node.args]
+        return sp.S.Zero if node.is_Mul and 0 in parts else node.func(*parts)
+
+    return visit(expression)

@@ -1,0 +1,66 @@
+"""Points of the plane at which two formulas vanish together, by Newton's method."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import arb, ctx
+
+from polysym.core.balls import ball_arithmetic
+from polysym.core.floats import approximately, float_arithmetic
+from polysym.core.precision import Ball, working_bits
+from polysym.core.program import Arithmetic, Program
+from polysym.symbolic.constants import NumericConstant, recognised
+from polysym.symbolic.symbols import phi, r
+
+_SEEDS = 24, 61
+_FLOAT_STEPS = 60
+_SAME = 1e-6  # of the outer radius
+
+
+@lru_cache(maxsize=256)
+def _system(first: sp.Expr, second: sp.Expr) -> Program:
+    parts = [part for f in (first, second) for part in (f, f.diff(r), f.diff(phi))]
+    return Program(parts, (r, phi))
+
+
+def _newton_step(system: Program, arithmetic: Arithmetic, radius: Any, angle: Any) -> Any:
+    f, f_r, f_phi, g, g_r, g_phi = system.run(arithmetic, radius, angle)
+    determinant = f_r * g_phi - f_phi * g_r
+    return (f * g_phi - g * f_phi) / determinant, (g * f_r - f * g_r) / determinant
+
+
+class CommonZero(NumericConstant):
+    """`CommonZero(f, g, radius, angle)`: the radius of the common zero near that point."""
+
+    def compute(self) -> Ball:
+        first, second, *start = self.definition
+        bits = ctx.prec
+        radius, angle = (arb(float(value)) for value in start)
+        with working_bits(3 * bits):  # at a multiple zero, Newton gains only a bit a step
+            for _ in range(3 * bits):
+                steps = _newton_step(_system(first, second), ball_arithmetic, radius, angle)
+                if not all(step.is_finite() for step in steps):
+                    break
+                radius, angle = (radius - steps[0]).mid(), (angle - steps[1]).mid()
+                if abs(steps[0]) + radius * abs(steps[1]) < radius * arb(2) ** -(bits + 8):
+                    break
+            return arb(radius, radius * arb(2) ** -bits)
+
+
+def common_zero_radii(first: sp.Expr, second: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[Any]:
+    """The radii of the isolated common zeros with low < r < high."""
+    start, end = approximately(low), approximately(high)
+    radius, angle = np.meshgrid(
+        np.linspace(start, end, _SEEDS[0] + 2)[1:-1], np.linspace(0.05, 6.28, _SEEDS[1])
+    )
+    with np.errstate(all="ignore"):
+        for _ in range(_FLOAT_STEPS):
+            steps = _newton_step(_system(first, second), float_arithmetic, radius, angle)
+            radius, angle = radius - steps[0], angle - steps[1]
+        settled = np.abs(steps[0]) / end + np.abs(steps[1]) < _SAME / 10
+        settled = settled & (radius > start + _SAME * end) & (radius < end * (1 - _SAME))
+    points = sorted(zip(radius[settled], angle[settled], strict=True))
+    distinct = [p for i, p in enumerate(points) if not i or p[0] - points[i - 1][0] > _SAME * end]
+    return [recognised(CommonZero(first, second, *map(sp.Rational, point))) for point in distinct]
