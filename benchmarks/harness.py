@@ -1,0 +1,80 @@
+"""Timing and reporting shared by the benchmarks. Every figure is a ratio within one run."""
+
+import os
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from polysym.core.display import Table, as_text
+
+
+def seconds(work: Callable[[], object]) -> float:
+    """The wall-clock time of one call."""
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def best_times(*works: Callable[[], object], repeat: int = 5) -> list[float]:
+    """The best time of each work. They take turns, so a slow spell hits them all alike."""
+    rounds = [[seconds(work) for work in works] for _ in range(repeat)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
+def first_call(statement: str, setup: str = "", repeat: int = 3, timeout: float = 600) -> float:
+    """The best time of `statement` in a fresh interpreter, after an untimed `setup`."""
+    script = "\n".join(
+        [
+            "from time import perf_counter as _clock",
+            setup,
+            "_start = _clock()",
+            statement,
+            "print(_clock() - _start)",
+        ]
+    )
+
+    def run() -> float:
+        output = subprocess.check_output([sys.executable, "-c", script], timeout=timeout)
+        return float(output.split()[-1])
+
+    return min(run() for _ in range(repeat))
+
+
+@dataclass(frozen=True)
+class Row:
+    """A comparison. `at_least` is a target for peer/ours, and `at_most` one for ours/peer."""
+
+    work: str
+    ours: float
+    peer: float
+    peer_name: str
+    at_least: float | None = None
+    at_most: float | None = None
+    unit: str = "s"
+
+    @property
+    def ratio(self) -> float:
+        return self.peer / self.ours if self.at_most is None else self.ours / self.peer
+
+    @property
+    def met(self) -> bool:
+        return (self.at_least or 0) <= self.ratio <= (self.at_most or float("inf"))
+
+    def cells(self) -> list[str]:
+        kind = "gain" if self.at_most is None else "cost"
+        target = f">= {self.at_least:g}" if self.at_least else ""
+        target = f"<= {self.at_most:g}" if self.at_most else target
+        ours, peer = (f"{amount:.3g} {self.unit}" for amount in (self.ours, self.peer))
+        verdict = "" if not target else "met" if self.met else "MISSED"
+        return [self.work, ours, self.peer_name, peer, f"{self.ratio:.3g}x {kind}", target, verdict]
+
+
+def report(title: str, rows: list[Row]) -> bool:
+    """Print the comparisons and the machine, and say whether every target was met."""
+    machine = f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    header = ["work", "polysym", "peer", "peer takes", "ratio", "target", ""]
+    print(as_text([f"{title} ({machine})", Table(header, [row.cells() for row in rows]), ""]))
+    return all(row.met for row in rows)

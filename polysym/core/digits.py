@@ -1,0 +1,93 @@
+"""Numbers as text, with only the digits that are right.
+
+A digit counts as right if the printed number is within one unit of its last place of the truth.
+"""
+
+import re
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from polysym.core.display import Math
+from polysym.core.precision import bits_for, working_bits
+
+FLOAT_DIGITS = 15
+
+
+def _significant(value: Any, count: int) -> str:
+    text = mpmath.nstr(value, count, strip_zeros=False, min_fixed=-5, max_fixed=count)
+    return text.replace(".e", "e").rstrip(".")
+
+
+def _right_count(value: Any, error: Any, most: int) -> int:
+    if not value or not mpmath.isfinite(error):
+        return 0
+    if not error:
+        return most
+    # Half a unit of the last place is left for the error, and half for the rounding.
+    last_place = mpmath.ceil(mpmath.log10(2 * error))
+    return max(0, min(most, int(mpmath.floor(mpmath.log10(abs(value))) - last_place) + 1))
+
+
+def _is_complex(value: Any) -> bool:
+    return isinstance(value, complex | np.complexfloating | mpmath.mpc)
+
+
+def right_digits(value: Any, error: Any = 0, digits: int | None = None) -> str:
+    """A real or complex number, or an array, cut where `error` begins and after `digits`.
+
+    `digits=None` stands for float64. A part with no right digit is shown as 0.
+
+    >>> right_digits(3.14159265, 2e-5)
+    '3.1416'
+    """
+    if np.ndim(value):
+        pairs = zip(value, np.broadcast_to(error, np.shape(value)), strict=True)
+        return f"[{', '.join(right_digits(*pair, digits) for pair in pairs)}]"
+    value, error = np.asarray(value).item(), np.asarray(error).item()
+    if _is_complex(value):
+        real, imag = (right_digits(part, error, digits) for part in (value.real, value.imag))
+        return f"{real} - {imag[1:]}j" if imag.startswith("-") else f"{real} + {imag}j"
+    most = digits or FLOAT_DIGITS
+    with working_bits(bits_for(most + 5)):
+        number = mpmath.mpf(value)
+        count = _right_count(number, mpmath.mpf(error), most)
+        return _significant(number, count) if count else "0"
+
+
+def rough(value: Any, count: int = 2) -> str:
+    """A real number to `count` digits, for errors and bounds; any exponent is allowed.
+
+    >>> rough(1.234e-13)
+    '1.2e-13'
+    """
+    with working_bits(bits_for(count + 5)):
+        number = mpmath.mpf(np.asarray(value).item())
+        if not number or not mpmath.isfinite(number):
+            return f"{float(number):g}"
+        return _significant(number, count)
+
+
+def with_error(value: Any, error: Any, digits: int | None = None) -> str:
+    """`right_digits`, followed by the largest error.
+
+    >>> with_error(3.14159265, 2e-5), with_error(0.8, 0.3)
+    ('3.1416 ± 2.0e-5', '0 ± 1.1')
+    """
+    text = right_digits(value, error, digits)
+    with working_bits(bits_for(None)):
+        errors = np.broadcast_to(error, np.shape(value)).ravel()
+        widest = max(errors, default=0)
+        for entry, own in zip(np.ravel(value), errors, strict=True):
+            for part in (entry.real, entry.imag):
+                if right_digits(part, own, 1) == "0":  # the part left out counts as error
+                    widest = max(widest, own + abs(part))
+    shown = f"({text})" if not np.ndim(value) and text.endswith("j") else text
+    return f"{shown} ± {rough(widest)}"
+
+
+def typeset(number: str) -> Math:
+    """Text from the functions above as mathematics, with powers of ten."""
+    tex = re.sub(r"e\+?(-?\d+)", r"\\times 10^{\1}", number).replace("inf", r"\infty")
+    return Math(number, tex.replace("j", r"\,i").replace("±", r"\pm"))

@@ -1,0 +1,87 @@
+"""A progress bar for long work. Short work never imports tqdm and shows nothing."""
+
+import os
+import sys
+import threading
+import time
+from typing import Any
+
+DELAY_SECONDS = 2.0
+
+_wanted: bool | None = None
+_thread = threading.local()
+
+
+def show_progress(wanted: bool | None = True) -> None:
+    """Turn the progress bars of long computations on or off.
+
+    Bars appear after two seconds, in a notebook or on a terminal, and never in a pipe.
+
+    Parameters
+    ----------
+    wanted : bool or None
+        None returns to the default: on, unless the environment has POLYSYM_PROGRESS=0.
+
+    Examples
+    --------
+    >>> show_progress(False)
+    >>> show_progress(None)
+    """
+    global _wanted
+    _wanted = wanted
+
+
+def _is_visible() -> bool:
+    setting = os.environ.get("POLYSYM_PROGRESS", "").strip().lower()
+    wanted = setting not in ("0", "false", "no", "off") if _wanted is None else _wanted
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return wanted and (in_notebook or (sys.stderr is not None and sys.stderr.isatty()))
+
+
+class Progress:
+    """A context for work of `total` steps, or of an unknown number; call `advance` after each.
+
+    One bar shows at a time: the first of nested contexts to report after the delay.
+    """
+
+    def __init__(self, label: str, total: int | None = None, unit: str = "steps") -> None:
+        self._label, self._total, self._unit = label, total, unit
+        self._done = 0
+        self._due = time.monotonic() + DELAY_SECONDS
+        self._bar: Any = None
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def advance(self, steps: int = 1, note: str | None = None) -> None:
+        """Count finished steps. `note` stands beside the bar, as in "error 1e-9"."""
+        self._done += steps
+        if self._bar is not None:
+            if note is not None:
+                self._bar.set_postfix_str(note, refresh=False)
+            self._bar.update(steps)
+        elif time.monotonic() >= self._due and not getattr(_thread, "busy", False):
+            self._open(note)
+
+    def _open(self, note: str | None) -> None:
+        if not _is_visible():
+            self._due = float("inf")
+            return
+        from tqdm import tqdm
+
+        # The text bar needs no widgets, so it works in every notebook front end.
+        self._bar = tqdm(
+            desc=self._label,
+            total=self._total,
+            initial=self._done,
+            unit=f" {self._unit}",
+            postfix=note,
+            leave=False,
+            file=sys.stderr,
+        )
+        _thread.busy = True
+
+    def __exit__(self, *exception: object) -> None:
+        if self._bar is not None:
+            _thread.busy = False
+            self._bar.close()

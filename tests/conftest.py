@@ -1,0 +1,22 @@
+"""Hypothesis draws the same few examples on every run; `--hypothesis-profile deep` draws more."""
+
+import os
+
+from hypothesis import HealthCheck, settings
+
+# The suite runs in parallel processes already, and idle BLAS threads spin.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
+settings.register_profile(
+    "quick",
+    max_examples=25,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.register_profile(
+    "deep", settings.get_profile("quick"), max_examples=500, derandomize=False
+)
+settings.load_profile("quick")
