@@ -1,0 +1,47 @@
+"""The three-term recurrence of a positive measure's monic orthogonal polynomials."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flint import arb, arb_poly
+
+from polysym.core.precision import Array, Ball, ball_array, midpoints
+
+
+@dataclass(frozen=True)
+class Recurrence:
+    """p[n+1](t) = (t - a[n]) p[n](t) - b[n] p[n-1](t), for n < N.
+
+    `b` has N + 1 entries. The first is the mass, and b[0]···b[n] is the integral of p[n]².
+    """
+
+    a: Array
+    b: Array
+
+    def __len__(self) -> int:
+        return len(self.a)
+
+    @property
+    def accuracy(self) -> int:
+        """The relative accuracy of the worst coefficient, in bits."""
+        return min(ball.rel_accuracy_bits() for ball in (*self.a, *self.b))
+
+    def moved(self, center: Ball, scale: Ball) -> "Recurrence":
+        """The recurrence in the variable (t - center)/scale, with exact coefficients."""
+        b = midpoints(self.b) / (scale * scale)
+        b[0] = self.b[0]
+        return Recurrence(midpoints((midpoints(self.a) - center) / scale), midpoints(b))
+
+
+def from_moments(moments: Sequence[Ball]) -> Recurrence:
+    """Chebyshev's algorithm on 2N + 1 moments. It loses many bits, and the balls show how many."""
+    # Coefficient j of `row` is the integral of t^(n+j) p[n]; it is zero for lower powers of t.
+    row, previous = arb_poly(list(moments)), arb_poly()
+    a, b, last_ratio = [], [row[0]], arb(0)
+    for n in range(len(moments) // 2):
+        ratio = row[1] / row[0]
+        a.append(ratio - last_ratio)
+        following = row.right_shift(2) - a[n] * row.right_shift(1) - b[n] * previous.right_shift(2)
+        b.append(following[0] / row[0])
+        row, previous, last_ratio = following.truncate(len(moments) - 2 * n - 2), row, ratio
+    return Recurrence(ball_array(a), ball_array(b))
