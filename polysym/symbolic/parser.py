@@ -4,6 +4,7 @@ Precedence is Python's, except that ^ is a power and that & and | bind more loos
 comparisons. A product may omit its sign wherever that leaves one reading.
 """
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -216,14 +217,17 @@ class _Parser:
         if token := self.take("name"):
             if function:
                 return self.application(token, function)
+            kinds = [following.kind for following in self.tokens[self.index : self.index + 3]]
+            if kinds == ["[", "number", "]"]:
+                raise Unreadable("indexing has no meaning here; write x and y", self.next.start)
             return _at(token, value_named, token.text, token.module, self.next.kind in ("(", "["))
         place = "at the end" if self.next.kind == "end" else f"before '{self.next.text}'"
         raise Unreadable(f"a value is missing {place}", self.next.start)
 
     def numeral(self, token: Token) -> sp.Expr:
-        if token.kind == "fraction":
-            return sp.Rational(*map(int, token.text.split("⁄")))
-        value = _at(token, exact_decimal, token.text.rstrip("j"), self.rounded)
+        parts = re.split("[ᐟ⁄/]", token.text.rstrip("j"))
+        top, *bottom = (_at(token, exact_decimal, part, self.rounded) for part in parts)
+        value = top / bottom[0] if bottom else top
         return value * sp.I if token.text.endswith("j") else value
 
     def bracketed(self) -> Any:
@@ -272,6 +276,8 @@ class _Parser:
             raise Unreadable(reason, name.start)
         argument = self.bracketed() if self.next.kind in BRACKETS else self.bare_argument(name)
         arguments = argument if isinstance(argument, tuple) else (argument,)
+        if function.build is sp.Piecewise and len(arguments) == 2 and is_condition(arguments[1]):
+            arguments = (arguments,)  # the brackets of a lone branch have merged with the call's
         value = _at(name, call, name.text, function, arguments)
         return value if exponent is None else _at(name, _power, value, exponent)
 

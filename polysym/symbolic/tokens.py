@@ -61,12 +61,12 @@ _PATTERN = re.compile(
         for kind, pattern in {
             "opening": r"\\(?:left|[bB]igg?l)\s*(?:\||\\l?vert)",
             "closing": r"\\(?:right|[bB]igg?r)\s*(?:\||\\r?vert)",
-            "space": r"[\s$\u200b-\u200d\u2060-\u2062\ufeff]+|\\[,;:!\s()\[\]]"
+            "space": r"[\s$\u200b-\u200d\u2060-\u2062\ufeff]+|\\[,;:!\s()\[\]]|#.*|;\s*\Z"
             r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![A-Za-z])",
             "number": r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
             r"(?:j(?![A-Za-z0-9_]))?",
             "fraction": "[¼-¾⅐-⅞]",
-            "superscript": "[⁺⁻]?[⁰¹²³⁴-⁹]+",
+            "superscript": "[⁺⁻]?[⁰¹²³⁴-⁹]+(?:[ᐟ⁄/][¹²³⁴-⁹][⁰¹²³⁴-⁹]*)?",
             "upright": r"\\(?:operatorname|mathrm|text)\s*\{\s*[A-Za-z]+\s*\}",
             "name": rf"(?:\\[A-Za-z]+|[Α-Ωα-ωϑϕϵµ]|(?:{_MODULES})*[A-Za-z][A-Za-z0-9]*)"
             rf"{_SUBSCRIPT}*",

@@ -115,6 +115,8 @@ _FUNCTIONS = {
     "hypot": Function(lambda a, b: power(a**2 + b**2, sp.S.Half), "nn"),
     "Rational": Function(lambda p, q=sp.S.One: p / q, "nn?"),
     "float": Function(lambda value: value),
+    "ones_like": Function(lambda value: sp.S.One),
+    "zeros_like": Function(lambda value: sp.S.Zero),
     "exp2": Function(partial(power, sp.Integer(2))),
     "expm1": Function(lambda value: power(sp.E, value) - 1),
     "log1p": Function(lambda value: sp.log(1 + value)),
@@ -184,9 +186,10 @@ def function_named(name: str, module: str, called: bool) -> Function | None:
 
 
 def _run_together(name: str) -> list[str]:
-    """The known words that `name` consists of, as in sinx or rcos; otherwise nothing."""
-    word = "(?:sqrt|sinh?|cosh?|tanh?|exp|log|ln|abs|theta|phi|pi|[xyr])"
-    if re.fullmatch(rf"{word}(?:[0-9]*{word})+", name):
+    """The known words that `name` consists of, as in sinx, rcos or cos2; otherwise nothing."""
+    function = "(?:sqrt|sinh?|cosh?|tanh?|exp|log|ln|abs)"
+    word = f"(?:{function}|theta|phi|pi|[xyr])"
+    if re.fullmatch(f"{word}(?:[0-9]*{word})+|{word}*{function}[0-9]+", name):
         return re.findall(f"{word}|[0-9]+", name)
     return []
 
@@ -195,6 +198,10 @@ def value_named(name: str, module: str, called: bool) -> sp.Basic:
     """The coordinate, constant or parameter of that name."""
     plain = _spelled_out(name)
     known = COORDINATE_NAMES | _CONSTANTS | (_PREFIXED_CONSTANTS if module else {})
+    if called and plain in ("theta", "vartheta"):
+        raise FormulaError(
+            f"{name}(...) may be a step or a product; write Heaviside(...) or {name}*(...)"
+        )
     if plain in known:
         return known[plain]
     if plain in _NOT_FINITE:
