@@ -6,6 +6,7 @@ working thread instead.
 
 import ctypes
 import threading
+import time
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -18,7 +19,10 @@ _REPEAT_SECONDS = 0.2
 
 
 def within(seconds: float, step: Callable[[], Value], fallback: Fallback) -> Value | Fallback:
-    """Return `step()`, or `fallback` if it is still running after `seconds`."""
+    """Return `step()`, or `fallback` once it has used `seconds` of processor time.
+
+    Processor time keeps results from depending on how busy the machine is.
+    """
 
     class Expired(BaseException):  # one class a call, so that nested budgets do not mix
         pass
@@ -28,8 +32,11 @@ def within(seconds: float, step: Callable[[], Value], fallback: Fallback) -> Val
     running = True
 
     def watch() -> None:
-        wait = seconds
+        wait, end = seconds, time.process_time() + seconds
         while not finished.wait(wait):
+            if (wait := end - time.process_time()) > 0:
+                wait = max(wait, _REPEAT_SECONDS / 10)
+                continue
             with turn:
                 if not running:
                     return

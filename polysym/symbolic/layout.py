@@ -61,13 +61,18 @@ class Layout:
         angles = [angle for curve in self.curves for angle in curve.cuts(radius)]
         return [value for value, _, _ in _round_the_circle(angles)]
 
+    def arcs(self, radius: Ball) -> list[tuple[Ball, Ball]]:
+        """The arcs between the cuts of one circle."""
+        cuts = self.cuts(radius) or [arb(0)]
+        return list(itertools.pairwise([*cuts, cuts[0] + 2 * arb.pi()]))
+
     def cells(self) -> Iterator[list[Cell]] | None:
         """The cells of each ring in turn, or None if a curve has no formula."""
         if any(curve.angles is None for curve in self.curves):
             return None
-        return (self._arcs(low, high) for low, high in itertools.pairwise(self.radii))
+        return (self._cells(low, high) for low, high in itertools.pairwise(self.radii))
 
-    def _arcs(self, low: sp.Expr, high: sp.Expr) -> list[Cell]:
+    def _cells(self, low: sp.Expr, high: sp.Expr) -> list[Cell]:
         angles = [angle for curve in self.curves for angle in curve.angles or ()]
         with working_bits(256):
             radius = ball_value(between(low, high))

@@ -9,6 +9,7 @@ from polysym.symbolic.symbols import phi, r, x, y
 
 _MAX_PRODUCTS = 200
 _REWRITES = {
+    sp.Abs: lambda u: sp.Mul(*map(sp.Abs, u.as_independent(phi, as_Add=False))),
     sp.tan: lambda u: sp.sin(u) / sp.cos(u),
     sp.cot: lambda u: sp.cos(u) / sp.sin(u),
     sp.sec: lambda u: 1 / sp.cos(u),

@@ -36,7 +36,7 @@ def require_valid(weight: sp.Expr, layout: Layout, center: tuple[sp.Expr, sp.Exp
     with working_bits(8 * _DEPTHS[-1] + 2 * literal_bits(weight)):
         for low, high in itertools.pairwise(layout.radii):
             radius = ball_value(between(low, high))
-            for start, end in _arcs(layout, radius):
+            for start, end in layout.arcs(radius):
                 angle = start + (end - start) * ball_value(GENERIC_FRACTION)
                 if not size(radius, angle).is_finite():
                     raise WeightError(
@@ -62,7 +62,7 @@ def _require_radial_integrability(
         octaves = range(1, int(-2 * log2_size(distance)) + 24, _OCTAVES) if layout.curves else [2]
         fractions: Array = ball_array([arb(2) ** -octave for octave in octaves]) * 0.77
         total = arb(0)
-        for start, stop in _arcs(layout, radius):
+        for start, stop in layout.arcs(radius):
             steps = (stop - start) * fractions
             total += ((size(radius, start + steps) + size(radius, stop - steps)) * steps).sum()
         return total * radius
@@ -70,11 +70,6 @@ def _require_radial_integrability(
     if _diverges(circle_mass):
         where = "the centre" if end == 0 else f"the circle r = {end}"
         raise WeightError(f"the weight is not integrable: its integral diverges at {where}")
-
-
-def _arcs(layout: Layout, radius: Ball) -> list[tuple[Ball, Ball]]:
-    cuts = layout.cuts(radius) or [arb(0)]
-    return list(itertools.pairwise([*cuts, cuts[0] + 2 * arb.pi()]))
 
 
 def _diverges(size: Callable[[Ball], Ball]) -> bool:

@@ -1,0 +1,116 @@
+"""Numerical Fourier coefficients of any core, by tanh-sinh rules on the arcs of each circle."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+import sympy as sp
+from flint import acb, arb, ctx
+
+from polysym.core.balls import ball_value
+from polysym.core.precision import (
+    Array,
+    Ball,
+    ball_array,
+    elementwise,
+    matrix_product,
+    midpoints,
+    radii,
+    upper_sizes,
+    working_bits,
+)
+from polysym.core.quadrature import FIRST_LEVEL, Ends, TanhSinh
+from polysym.symbolic.constants import GENERIC_FRACTION
+from polysym.symbolic.layout import Layout
+from polysym.symbolic.symbols import phi, r
+
+_turn = elementwise(lambda angle: acb(0, angle).exp())
+
+
+@dataclass(frozen=True)
+class NumericKernel:
+    """A core with no closed form, which is analytic between the curves of `layout`."""
+
+    core: sp.Expr
+    layout: Layout
+
+    is_closed = False
+
+    @property
+    def is_radial(self) -> bool:
+        """Whether the coefficients depend on r."""
+        return self.core.has(r)
+
+    def sample(self, circles: Array, top: int, allowed: Array) -> Array:
+        """The integrals of the core times exp(i k phi), k = 0 .. top, a row for each radius."""
+        if not self.is_radial:
+            return _separable_row(self, top, ctx.prec)[None, :]
+        rows = zip(circles, allowed, strict=True)
+        return np.array([self.circle(radius, top, error) for radius, error in rows])
+
+    def circle(self, radius: Ball, top: int, allowed: Ball) -> Array:
+        """The same for one radius. The balls' radii are estimates."""
+        bits, total = ctx.prec, np.full(top + 1, acb(0), dtype=object)
+        allowed = allowed.lower() / 16 if allowed.is_finite() else arb(0)
+        # Near a critical radius, the cuts depend on every bit of it.
+        extra = 2 * radius.bits()
+
+        @cache
+        def arcs(precision: int) -> list[tuple[Ball, Ball]]:
+            with working_bits(precision + extra):
+                return self.layout.arcs(radius)
+
+        for start, end in arcs(bits + 32):
+
+            def ends(start: Ball = start) -> tuple[Ball, Ball]:
+                finer = arcs(-(-ctx.prec // 256) * 256)
+                return min(finer, key=lambda arc: abs(arc[0] - start).mid())
+
+            with working_bits(bits + 32 + extra):
+                inside = start + (end - start) * ball_value(GENERIC_FRACTION)
+                if ball_value(self.core, {r: radius, phi: inside}).is_zero():
+                    continue
+            total += self._arc(radius, ends, top, allowed)
+        return total
+
+    def _arc(self, radius: Ball, ends: Ends, top: int, allowed: Ball) -> Array:
+        def values(angles: Array, _: Array) -> Array:
+            column = ball_value(self.core, {r: radius, phi: angles})
+            return np.broadcast_to(column, angles.shape)[:, None]
+
+        bits = ctx.prec
+        sampler = TanhSinh(values, ends, bits, allowed)
+        start, end = ends()
+        level = max(FIRST_LEVEL + 1, int(math.log2(1 + top * float(end - start) / 4)))
+        with working_bits(bits + 16):
+            while True:
+                samples = sampler.level(level)
+                shares, shared = samples.values[:, 0] * samples.weights, samples.is_shared
+                error = upper_sizes(shares).sum() * arb(2) ** -bits + allowed + radii(shares).sum()
+                # The lowest and the highest harmonic are the last to converge.
+                extremes = (shares, shares * _turn(samples.points * top))
+                changes = (row[shared].sum() - row[~shared].sum() for row in extremes)
+                if not any(change.abs_lower() > error for change in changes):
+                    break
+                level += 1
+            sums = _power_sums(2 * shares[shared], _turn(samples.points[shared]), top)
+            return midpoints(sums) + acb(arb(0, error.upper()), arb(0, error.upper()))
+
+
+@lru_cache(maxsize=64)
+def _separable_row(kernel: NumericKernel, top: int, bits: int) -> Array:
+    with working_bits(bits):
+        return kernel.circle(arb(1), top, arb(0))
+
+
+def _power_sums(shares: Array, points: Array, top: int) -> Array:
+    """The sums of shares points^k, k = 0 .. top, as one product of small and large powers."""
+    stride = math.isqrt(top) + 1
+    small = [shares]
+    for _ in range(stride - 1):
+        small.append(small[-1] * points)
+    large, leap = [np.full(len(points), acb(1), dtype=object)], points**stride
+    for _ in range(top // stride):
+        large.append(midpoints(large[-1] * leap))
+    return matrix_product(ball_array(large), ball_array(small).T).ravel()[: top + 1]
