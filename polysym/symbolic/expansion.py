@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 
 import sympy as sp
+from sympy.polys.polyerrors import BasePolynomialError
 
 from polysym.core.deadline import within
 from polysym.core.errors import PolysymError
@@ -24,7 +25,14 @@ from polysym.symbolic.terms import Term, sample_terms
 
 _DERIVATION_SECONDS = 8.0
 # What SymPy raises on formulas that it cannot handle.
-_FAILURES = (PolysymError, ArithmeticError, NotImplementedError, TypeError, sp.PolynomialError)
+_FAILURES = (
+    ArithmeticError,
+    NotImplementedError,
+    PolysymError,
+    TypeError,
+    ValueError,
+    BasePolynomialError,
+)
 
 
 @dataclass(frozen=True, eq=False)
