@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from polysym.core.arguments import checked_digits, require_memory, whole_number
+from polysym.core.arguments import checked_digits, whole_number
 from polysym.core.balls import accurate_value
 from polysym.core.errors import InputError, PrecisionWarning
 from polysym.core.precision import Array, Ball, ball_array, bits_for, rounded, working_bits
@@ -109,7 +109,6 @@ def gauss_jacobi(N: int, alpha: Any, beta: Any, digits: int | None = None) -> tu
     True
     """
     N, digits = whole_number("N", N, 1, MAX_NODES), checked_digits(digits)
-    require_memory(16 * N, digits)  # the solver's table of powers
     first, second = _exponent(alpha, "alpha"), _exponent(beta, "beta")
     warn_rounded(first.rounded + second.rounded, digits)
     nodes, weights, _ = jacobi_rule(N, first.expression, second.expression, bits_for(digits))

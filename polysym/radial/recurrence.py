@@ -1,11 +1,21 @@
 """The three-term recurrence of a positive measure's monic orthogonal polynomials."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 from flint import arb, arb_poly
 
-from polysym.core.precision import Array, Ball, ball_array, midpoints
+from polysym.core.errors import ConvergenceError
+from polysym.core.precision import (
+    Array,
+    Ball,
+    ball_array,
+    log2_size,
+    midpoints,
+    upper_sizes,
+    working_bits,
+)
 
 
 @dataclass(frozen=True)
@@ -24,7 +34,19 @@ class Recurrence:
     @property
     def accuracy(self) -> int:
         """The relative accuracy of the worst coefficient, in bits."""
-        return min(ball.rel_accuracy_bits() for ball in (*self.a, *self.b))
+        return max(0, min(ball.rel_accuracy_bits() for ball in (*self.a, *self.b)))
+
+    @property
+    def is_positive(self) -> bool:
+        """Whether it can belong to a positive measure."""
+        return bool((self.b > 0).all())
+
+    def distance(self, other: "Recurrence") -> float:
+        """log2 of the relative change in the measure that would explain the differences."""
+        roots = np.sqrt(abs(self.b[1:]))
+        spread = np.minimum(roots + np.append(arb(0), roots[:-1]), abs(self.a))
+        changes = np.append((self.a - other.a) / spread, other.b / self.b - 1)
+        return log2_size(upper_sizes(changes).sum())
 
     def moved(self, center: Ball, scale: Ball) -> "Recurrence":
         """The recurrence in the variable (t - center)/scale, with exact coefficients."""
@@ -33,7 +55,7 @@ class Recurrence:
         return Recurrence(midpoints((midpoints(self.a) - center) / scale), midpoints(b))
 
 
-def from_moments(moments: Sequence[Ball]) -> Recurrence:
+def from_moments(moments: Array) -> Recurrence:
     """Chebyshev's algorithm on 2N + 1 moments. It loses many bits, and the balls show how many."""
     # Coefficient j of `row` is the integral of t^(n+j) p[n]; it is zero for lower powers of t.
     row, previous = arb_poly(list(moments)), arb_poly()
@@ -45,3 +67,25 @@ def from_moments(moments: Sequence[Ball]) -> Recurrence:
         b.append(following[0] / row[0])
         row, previous, last_ratio = following.truncate(len(moments) - 2 * n - 2), row, ratio
     return Recurrence(ball_array(a), ball_array(b))
+
+
+class MomentPrecision:
+    """Finds the precision that Chebyshev's algorithm needs, and keeps it for the next measure."""
+
+    def __init__(self, N: int, bits: int) -> None:
+        self.bits = bits + 96 + 9 * N
+        self._limit = 64 * self.bits
+
+    def recurrence(self, moments: Callable[[], Array], bits: int) -> Recurrence:
+        """The recurrence to `bits`, from moments that come at the working precision."""
+        while True:
+            with working_bits(self.bits):
+                recurrence = from_moments(moments())
+            known = recurrence.accuracy
+            if known >= bits:
+                return recurrence
+            if self.bits > self._limit:
+                raise ConvergenceError(
+                    "the mode is too concentrated for a Gauss rule of this size; lower N"
+                )
+            self.bits += bits - known + self.bits // 8 if known else self.bits

@@ -4,24 +4,25 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from flint import arb, arb_mat, arb_poly
+from flint import arb, arb_poly
 
 from polysym.core.errors import ConvergenceError
 from polysym.core.precision import (
     Array,
     Ball,
-    ball_array,
     log2_size,
     midpoints,
     radii,
     upper_sizes,
     working_bits,
 )
+from polysym.core.progress import Progress
 from polysym.radial.recurrence import Recurrence
 from polysym.radial.seeds import seeds
 
 _SEED_BITS = 50
-_MAX_PASSES = 60
+_MAX_PASSES = 100
+_BLOCK = 128
 
 
 def solve(source: Callable[[int], Recurrence], bits: int) -> tuple[Array, Array, Recurrence]:
@@ -33,11 +34,13 @@ def solve(source: Callable[[int], Recurrence], bits: int) -> tuple[Array, Array,
     margin = 64
     while True:
         recurrence = source(bits + margin)
-        with working_bits(bits + margin):
+        with working_bits(bits + margin), Progress("Gauss nodes") as progress:
             center = recurrence.a.mean().mid()
             reach = abs(recurrence.a - center).max() + 2 * recurrence.b[1:].max().sqrt()
             scale = reach.upper()
-            zeros, weights = _newton(recurrence.moved(center, scale), bits, center / scale)
+            zeros, weights = _newton(
+                recurrence.moved(center, scale), bits, center / scale, progress
+            )
             nodes = midpoints(center + scale * zeros)
             # An error in the coefficients moves every node by about as much as the largest.
             least = abs(np.diff(nodes, prepend=arb(0))).min()
@@ -47,26 +50,28 @@ def solve(source: Callable[[int], Recurrence], bits: int) -> tuple[Array, Array,
         margin = math.ceil(min(lost, bits + 2 * margin)) + 16
 
 
-def _newton(recurrence: Recurrence, bits: int, origin: Ball) -> tuple[Array, Array]:
+def _newton(
+    recurrence: Recurrence, bits: int, origin: Ball, progress: Progress
+) -> tuple[Array, Array]:
     """The rule for zeros in [-1, 1]; a zero z is right to `bits` relative to z + origin."""
     N = len(recurrence)
-    block = min(N, max(24, 2 * math.isqrt(N)))
-    guard = 48 + 2 * block + 6 * (N // block)  # for monomials, and for the growth of the balls
+    block = min(N, _BLOCK)
+    guard = 48 + 3 * block // 2 + 8 * (N // block)  # for monomials, and for the growth of the balls
     zeros, known, polynomials = seeds(recurrence), _SEED_BITS, None
     for _ in range(_MAX_PASSES):
         with working_bits(bits + guard):
             polynomials = polynomials or _blocks(recurrence, block)
         precision = min(2 * known, bits) + guard
         with working_bits(precision):
-            value, slope, lower, lower_slope = _evaluate(polynomials, zeros)
+            value, slope, lower, lower_slope = _evaluate(polynomials, zeros, progress)
             steps = value / slope
             gaps = np.diff(zeros, prepend=arb(-3), append=arb(3))
             # How fast a weight, or a node, changes in relative terms as the node moves.
             rates = abs(lower_slope / lower) + N / np.minimum(gaps[1:], gaps[:-1])
             rates = upper_sizes(rates + 1 / abs(zeros + origin.mid()).clip(arb(2) ** -precision))
-            error = max(map(log2_size, steps * rates))
+            error = _largest(steps * rates)
             weights = recurrence.b[:-1].prod() / (slope * lower)
-            noise = max(map(log2_size, radii(steps) * rates + radii(weights) / midpoints(weights)))
+            noise = _largest(radii(steps) * rates + radii(weights) / midpoints(weights))
             if all(step.is_finite() for step in steps):
                 zeros = midpoints(zeros - midpoints(steps))
             if max(error, noise) <= -bits and (gaps > 0).all():
@@ -74,15 +79,20 @@ def _newton(recurrence: Recurrence, bits: int, origin: Ball) -> tuple[Array, Arr
         if noise > guard - precision - 2:
             guard += math.ceil(min(noise + precision - guard, guard)) + 32
             polynomials = None
-        known *= 2
+        known = min(2 * known, bits)
     raise ConvergenceError(f"the nodes of a Gauss rule with N = {N} did not settle; lower N")
 
 
-def _blocks(recurrence: Recurrence, size: int) -> list[arb_mat]:
-    """The recurrence, `size` steps at a time, as polynomials that FLINT evaluates in one product.
+def _largest(balls: Array) -> float:
+    """log2 of a bound on all the sizes, which is infinite if a ball is."""
+    return log2_size(upper_sizes(balls).sum())
 
-    Steps m to n give p[n] = A p[m] + B p[m-1] and p[n-1] = C p[m] + D p[m-1]. The rows of a
-    block are the coefficients of A, B, C, D and of their derivatives.
+
+def _blocks(recurrence: Recurrence, size: int) -> list[list[arb_poly]]:
+    """The recurrence, `size` steps at a time, as polynomials that FLINT evaluates by itself.
+
+    Steps m to n give p[n] = A p[m] + B p[m-1] and p[n-1] = C p[m] + D p[m-1]. A block holds
+    A, B, C and D, each followed by its derivative.
     """
     blocks = []
     for start in range(0, len(recurrence), size):
@@ -90,17 +100,22 @@ def _blocks(recurrence: Recurrence, size: int) -> list[arb_mat]:
         for a, b in zip(recurrence.a[start : start + size], recurrence.b[start:], strict=False):
             linear = arb_poly([-a, 1])
             A, B, C, D = linear * A - b * C, linear * B - b * D, A, B
-        rows = [row.coeffs() for p in (A, B, C, D) for row in (p, p.derivative())]
-        blocks.append(arb_mat([row + [0] * (size + 1 - len(row)) for row in rows]))
+        blocks.append([row for p in (A, B, C, D) for row in (p, p.derivative())])
     return blocks
 
 
-def _evaluate(blocks: list[arb_mat], points: Array) -> tuple[Array, Array, Array, Array]:
+def _evaluate(
+    blocks: list[list[arb_poly]], points: Array, progress: Progress
+) -> tuple[Array, Array, Array, Array]:
     """p[N], its derivative, p[N-1] and its derivative."""
-    powers = arb_mat(powers_of(points, blocks[0].ncols()).tolist())
-    tables = (ball_array((block * powers).entries()).reshape(8, -1) for block in blocks)
-    p, dp, _, _, q, dq, _, _ = next(tables)
-    for A, dA, B, dB, C, dC, D, dD in tables:
+
+    def values(polynomial: arb_poly) -> Array:
+        return np.fromiter(map(polynomial, points), object, len(points))
+
+    p, dp, q, dq = (values(blocks[0][index]) for index in (0, 1, 4, 5))
+    for block in blocks[1:]:
+        progress.advance()
+        A, dA, B, dB, C, dC, D, dD = map(values, block)
         p, dp, q, dq = (
             A * p + B * q,
             dA * p + A * dp + dB * q + B * dq,
@@ -108,10 +123,3 @@ def _evaluate(blocks: list[arb_mat], points: Array) -> tuple[Array, Array, Array
             dC * p + C * dp + dD * q + D * dq,
         )
     return p, dp, q, dq
-
-
-def powers_of(points: Array, count: int) -> Array:
-    """The rows 1, points, points², ..., `count` of them."""
-    rows = np.empty((count, len(points)), dtype=object)
-    rows[0], rows[1:] = arb(1), points
-    return np.multiply.accumulate(rows)

@@ -69,10 +69,11 @@ def _split(balls: Array) -> tuple[Array, Array]:
     return high, to_floats(balls - high.astype(object))
 
 
-def _float_products(radii: Array, factors: Array) -> Array:
+def float_products(radii: Array, factors: Array) -> Array:
     """The outer product, within an ulp, with no work on balls for each node."""
-    (r_high, r_low), (high, low) = _split(radii), _split(factors)
-    return np.outer(r_high, high) + (np.outer(r_high, low) + np.outer(r_low, high))
+    with np.errstate(all="ignore"):
+        (r_high, r_low), (high, low) = _split(radii), _split(factors)
+        return np.outer(r_high, high) + (np.outer(r_high, low) + np.outer(r_low, high))
 
 
 def _nonzero_weights(weights: Array) -> tuple[Array, Array]:
@@ -126,7 +127,7 @@ def rule_on_circles(
         if digits is None:
             values = to_floats(values) if values.dtype == object else values
             _require_float_range(radii, values, domain)
-            offsets = np.array([_float_products(radii, factors)[kept] for factors in roots])
+            offsets = np.array([float_products(radii, factors)[kept] for factors in roots])
             offsets, values = offsets[:, values != 0], values[values != 0]  # some may underflow
         else:
             circle, angle = np.nonzero(kept)

@@ -1,0 +1,129 @@
+"""Polynomials that stand in for all the modes of a weight on an interval inside a piece.
+
+A mode that changes sign must be cut at its own zeros. The polynomial finds them, and gives the
+values between them, so that no mode needs samples of its own.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+import sympy as sp
+from flint import arb, arb_mat, arb_poly, fmpq, fmpz_poly
+
+from polysym.core.errors import ConvergenceError
+from polysym.core.precision import (
+    Array,
+    Ball,
+    ball_array,
+    elementwise,
+    imaginary_parts,
+    matrix_product,
+    midpoints,
+    radii,
+    real_parts,
+    upper_sizes,
+    working_bits,
+)
+from polysym.core.quadrature import Ends
+from polysym.core.solve import refine_root, sign_of
+from polysym.radial.jacobi import jacobi_rule
+
+_TAIL = 4  # the last Chebyshev coefficients, which measure the error
+
+_widened = elementwise(lambda ball, error: arb(ball.mid(), error), 2)
+
+
+@lru_cache(maxsize=16)
+def _interpolation(size: int, bits: int) -> tuple[Array, Array, arb_mat]:
+    """Chebyshev points, and the maps from values there to the tail and to the monomials."""
+    with working_bits(bits):
+        cosines = ball_array([arb.cos_pi_fmpq(fmpq(j, 2 * size)) for j in range(4 * size)])
+        angles = np.outer(np.arange(size), 2 * np.arange(size) + 1) % (4 * size)
+        transform = cosines[angles] * 2 / size
+        transform[0] /= 2
+        rows = [fmpz_poly.chebyshev_t(j).coeffs() + [0] * (size - 1 - j) for j in range(size)]
+        monomials = arb_mat(rows).transpose() * arb_mat(transform.tolist())
+        return cosines[angles[1]], transform[-_TAIL:], monomials
+
+
+class Panel:
+    """Interpolates complex columns of values to `bits` of the largest, or to an absolute `floor`.
+
+    `depth` is the number of bits that the two ends have in common.
+    """
+
+    def __init__(
+        self,
+        functions: Callable[[Array, Array], Array],
+        ends: Ends,
+        bits: int,
+        depth: int,
+        floor: Ball,
+    ) -> None:
+        self._bits, self._size = bits, 12 + 2 * bits // 5
+        self._precision = bits + 48 + 3 * self._size // 2
+        points, tail, self._monomials = _interpolation(self._size, self._precision)
+        with working_bits(self._precision + depth):
+            start, end = ends()
+            self._middle, self._half = ((start + end) / 2).mid(), ((end - start) / 2).mid()
+            self._depth, places = depth, midpoints(self._middle + self._half * points)
+        values, tolerance = self._sample(functions, places, floor)
+        with working_bits(self._precision):
+            self._values = np.stack([real_parts(values), imaginary_parts(values)], 2)
+            columns = self._values.reshape(self._size, -1)
+            tails = upper_sizes(matrix_product(tail, midpoints(columns))).sum(axis=0)
+            noise = radii(columns).max(axis=0)
+            self.is_resolved = bool((tails <= 4 * _TAIL * (tolerance + noise.max())).all())
+            self._errors = upper_sizes(tails + 4 * noise).reshape(-1, 2)
+
+    def _sample(
+        self, functions: Callable[[Array, Array], Array], places: Array, floor: Ball
+    ) -> tuple[Array, Ball]:
+        for doublings in range(6):
+            with working_bits((self._bits + 32 + self._depth) << doublings):
+                values = functions(places, np.full(len(places), floor, dtype=object))
+                sizes = upper_sizes(values)
+                tolerance = (sizes.max() * arb(2) ** -self._bits + floor).upper()
+                if sizes.sum().is_finite() and radii(values).max() <= tolerance:
+                    break
+        if not sizes.sum().is_finite():
+            raise ConvergenceError(f"the weight has no finite value near {float(self._middle)}")
+        return values, tolerance
+
+    def cut(self, k: int, l: int, degree: int) -> list[tuple[int, Array, Array]]:
+        """(sign, radii, masses) for each interval between the zeros of one column.
+
+        The masses integrate the column times any polynomial up to `degree`.
+        """
+        count = -(-(self._size + degree) // 32) * 16  # a few sizes, so that modes share them
+        nodes, weights, _ = jacobi_rule(count, sp.S.Zero, sp.S.Zero, self._bits + 16)
+        error = self._errors[k, l - 1]
+        with working_bits(self._precision + self._depth):
+            column = arb_mat(self._size, 1, midpoints(self._values[:, k, l - 1]).tolist())
+            polynomial = arb_poly(
+                midpoints(ball_array((self._monomials * column).entries())).tolist()
+            )
+
+            def sample(points: Array) -> Array:
+                return _widened(np.fromiter(map(polynomial, points), object, len(points)), error)
+
+            scanned = np.concatenate([[arb(-1)], 2 * nodes - 1, [arb(1)]])
+            values = sample(scanned)
+            signed = [
+                (s, sign) for s, v in zip(scanned, values, strict=True) if (sign := sign_of(v))
+            ]
+            zeros = [
+                refine_root(polynomial, low, high).mid()
+                for (low, before), (high, after) in pairwise(signed)
+                if before != after
+            ]
+            sign, pieces = signed[0][1] if signed else 0, []
+            for low, high in pairwise([arb(-1), *zeros, arb(1)]):
+                points = low + (high - low) * nodes
+                masses = sample(points) if zeros else values[1:-1]
+                places = midpoints(self._middle + self._half * points)
+                pieces.append((sign, places, masses * weights * ((high - low) * self._half)))
+                sign = -sign
+        return pieces
