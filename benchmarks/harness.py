@@ -54,17 +54,22 @@ class Row:
     at_least: float | None = None
     at_most: float | None = None
     unit: str = "s"
+    cost: bool = False  # show ours/peer even without a target
+
+    @property
+    def is_cost(self) -> bool:
+        return self.cost or self.at_most is not None
 
     @property
     def ratio(self) -> float:
-        return self.peer / self.ours if self.at_most is None else self.ours / self.peer
+        return self.ours / self.peer if self.is_cost else self.peer / self.ours
 
     @property
     def met(self) -> bool:
         return (self.at_least or 0) <= self.ratio <= (self.at_most or float("inf"))
 
     def cells(self) -> list[str]:
-        kind = "gain" if self.at_most is None else "cost"
+        kind = "cost" if self.is_cost else "gain"
         target = f">= {self.at_least:g}" if self.at_least else ""
         target = f"<= {self.at_most:g}" if self.at_most else target
         ours, peer = (f"{amount:.3g} {self.unit}" for amount in (self.ours, self.peer))

@@ -4,7 +4,10 @@ import os
 import sys
 import threading
 import time
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
 
 DELAY_SECONDS = 2.0
 
@@ -85,3 +88,11 @@ class Progress:
         if self._bar is not None:
             _thread.busy = False
             self._bar.close()
+
+
+def tracked(items: Iterable[Item], label: str, total: int, unit: str = "steps") -> Iterator[Item]:
+    """`items`, each counted as a step once the next one is asked for."""
+    with Progress(label, total, unit) as progress:
+        for item in items:
+            yield item
+            progress.advance()

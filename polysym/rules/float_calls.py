@@ -1,6 +1,7 @@
 """Calling a user's function on float64 points, all at once if it allows that."""
 
 import ctypes
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,9 +9,11 @@ import numpy as np
 
 from polysym.core.errors import SampleError
 from polysym.core.precision import Array
+from polysym.core.progress import tracked
 
 # What code written for scalars raises when it is given arrays.
 _SCALAR_ONLY = (TypeError, ValueError, AttributeError, ctypes.ArgumentError)
+_WANTS_TO_WRITE = re.compile("read-?only|write?able|inout")
 _SPOT_CHECKS = 8
 # With this few points, a constant vector could pass for one value a point.
 _FEW_POINTS = 4
@@ -63,16 +66,22 @@ class FloatCalls:
         self._takes_arrays: bool | None = None
 
     def __call__(self, points: Points) -> Array:
-        """Values of shape (..., n). `points` makes x and y anew, as the function may alter them."""
+        """Values of shape (..., n). The function may alter x and y, so `points` makes them anew,
+        or gives read-only arrays, which are copied if the function objects.
+        """
         if self._takes_arrays is False:
             return self._one_by_one(*points())
         x, y = points()
         count = len(x)
+        if not count:
+            return np.empty(0)
         if count == 1:  # float() accepts an array of one element, which would prove nothing
             return self(lambda: (points()[0].repeat(2), points()[1].repeat(2)))[..., :1]
         try:
             result = self._function(x, y)
         except _SCALAR_ONLY as error:
+            if not x.flags.writeable and _WANTS_TO_WRITE.search(str(error)):
+                return self(lambda: (points()[0].copy(), points()[1].copy()))
             if self._takes_arrays:
                 raise
             failure: Exception = error
@@ -119,7 +128,7 @@ class FloatCalls:
         return joined([first, self._one_by_one(x[1:], y[1:])])
 
     def _one_by_one(self, x: Array, y: Array) -> Array:
-        results = map(self._function, x.tolist(), y.tolist())
+        results = tracked(map(self._function, x.tolist(), y.tolist()), "sampling", len(x), "points")
         # The copy guards against a function that fills and returns the same buffer each time.
         values = [
             result if type(result) is float else _numbers(result).copy() for result in results

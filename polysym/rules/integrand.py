@@ -1,7 +1,7 @@
 """An integrand of any kind, sampled in float64 or in balls."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
@@ -15,7 +15,7 @@ from polysym.core.floats import float_arithmetic
 from polysym.core.precision import Array, Ball, ball_array, elementwise, working_bits
 from polysym.core.program import Program
 from polysym.rules.coordinates import coordinate_values
-from polysym.rules.float_calls import FloatCalls, joined
+from polysym.rules.float_calls import FloatCalls, Points, joined
 from polysym.rules.precise_calls import call_precisely, inexact_constants, refuse_hidden_floats
 from polysym.rules.transport import on_packed, pack, unpack
 from polysym.rules.workers import Mapper, map_pieces
@@ -65,7 +65,8 @@ def _doubtful(values: Array, bits: int) -> Array:
     return np.flatnonzero(doubtful)
 
 
-def _require_finite(finite: Array, dx: Array, dy: Array, center: Sequence[Any]) -> None:
+def require_finite(finite: Array, dx: Array, dy: Array, center: Sequence[Any]) -> None:
+    """Raise a SampleError that names the first point center + (dx, dy) that is not `finite`."""
     if finite.all():
         return
     x, y = (array.ravel() for array in np.broadcast_arrays(dx + center[0], dy + center[1]))
@@ -104,27 +105,28 @@ class Integrand:
     ) -> Array:
         """The values at center + (dx, dy), of shape (..., n), in float64 or complex128."""
         if mapper is None and len(dx) <= MAX_POINTS_A_CALL:
-            return self.float_block(dx, dy, center)
-        offsets, sample = np.array([dx, dy]), partial(self._float_piece, center)
-        if mapper is not None:
-            return joined(map_pieces(mapper, sample, offsets, MAX_POINTS_A_CALL))
-        pieces = np.array_split(offsets, math.ceil(len(dx) / MAX_POINTS_A_CALL), axis=1)
-        return joined([sample(piece) for piece in pieces])
+            return self._float_piece(center, (dx, dy))
+        sample = partial(self._float_piece, center)
+        return joined(map_pieces(mapper, sample, np.array([dx, dy]), MAX_POINTS_A_CALL))
 
-    def _float_piece(self, center: Sequence[float], offsets: Array) -> Array:
-        return self.float_block(offsets[0], offsets[1], center)
-
-    def float_block(self, dx: Array, dy: Array, center: Sequence[Any]) -> Array:
-        """As `floats`, in one call; the arguments may broadcast, and the points come out flat."""
-        if self.expression is not None:
-            with np.errstate(all="ignore"):
-                values = self._evaluate(float_arithmetic, dx, dy, center)
-        elif dx.size:
-            values = self._float_calls(lambda: ((dx + center[0]).ravel(), (dy + center[1]).ravel()))
-        else:
-            values = np.empty(0)
-        _require_finite(np.isfinite(values), dx, dy, center)
+    def _float_piece(self, center: Sequence[float], offsets: Any) -> Array:
+        dx, dy = offsets
+        values = self.unchecked_floats(
+            lambda: (dx + center[0], dy + center[1]), lambda: (dx, dy, center)
+        )
+        require_finite(np.isfinite(values), dx, dy, center)
         return values
+
+    def unchecked_floats(self, points: Points, offsets: Callable[[], tuple[Any, ...]]) -> Array:
+        """The values from one call, NaN included, at points that are offered in two forms.
+
+        A callable gets `points()`, the flat x and y. An expression needs `offsets()`, which are
+        dx, dy and the centre, and may broadcast.
+        """
+        if self.expression is None:
+            return self._float_calls(points)
+        with np.errstate(all="ignore"):
+            return self._evaluate(float_arithmetic, *offsets())
 
     def _evaluate(self, arithmetic: Any, dx: Array, dy: Array, center: Sequence[Any]) -> Array:
         program, symbols = _compiled(self._expressions)
@@ -157,7 +159,7 @@ class Integrand:
                     break
                 values[..., again] = self._ball_pass(points[:, again], more, mapper)
         with working_bits(bits):
-            _require_finite(_is_finite(values).astype(bool), dx, dy, center)
+            require_finite(_is_finite(values).astype(bool), dx, dy, center)
             if self.expression is None and not self._probed:
                 refuse_hidden_floats(self._function, dx + center[0], dy + center[1], bits)
                 self._probed = True
@@ -165,11 +167,10 @@ class Integrand:
 
     def _ball_pass(self, points: Array, bits: int, mapper: Mapper | None) -> Array:
         sample = partial(self._ball_piece, bits)
-        if mapper is not None:
-            packed = map_pieces(mapper, partial(on_packed, sample), pack(points), _MAX_BALLS_A_CALL)
-            return unpack(joined(packed))
-        pieces = np.array_split(points, math.ceil(points.shape[1] / _MAX_BALLS_A_CALL), axis=1)
-        return joined([sample(piece) for piece in pieces])
+        if mapper is None:
+            return joined(map_pieces(None, sample, points, _MAX_BALLS_A_CALL))
+        packed = map_pieces(mapper, partial(on_packed, sample), pack(points), _MAX_BALLS_A_CALL)
+        return unpack(joined(packed))
 
     def _ball_piece(self, bits: int, points: Array) -> Array:
         dx, dy, center = points[0], points[1], points[2:]

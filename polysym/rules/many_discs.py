@@ -1,15 +1,18 @@
 """One rule, moved and scaled to many discs."""
 
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from polysym.core.balls import accurate_value
 from polysym.core.errors import InputError, InputTypeError
+from polysym.core.floats import approximately
 from polysym.core.precision import Array, midpoints, working_bits
+from polysym.core.progress import tracked
 from polysym.rules.float_calls import joined
-from polysym.rules.integrand import Integrand
+from polysym.rules.integrand import Integrand, require_finite
 from polysym.rules.sums import center_point, finite_sums, precise_sum, sampling_bits
 from polysym.rules.workers import Mapper, map_pieces
 from polysym.symbolic.domain import Domain, read_domain
@@ -40,26 +43,48 @@ def _table(centers: Any, radii: Any) -> tuple[Array, Array]:
 def _as_floats(values: Array, name: str) -> Array:
     if values.dtype.kind not in "iufOU":
         raise InputTypeError(f"{name} must be real numbers, not {values.dtype}")
-    try:
+    if values.dtype.kind in "iuf" or all(issubclass(t, Real) for t in set(map(type, values.flat))):
         floats = values.astype(float, copy=False)
-    except (TypeError, ValueError):  # text such as "1/3"
-        exact = [read_number(value, name).expression for value in values.flat]
-        floats = np.array([float(accurate_value(value, 60)) for value in exact])
+    else:  # text such as "1/3"
+        floats = np.array([approximately(read_number(v, name).expression) for v in values.flat])
     if not np.isfinite(floats).all():
         raise InputError(f"{name} must be finite")
     return floats.reshape(values.shape)
 
 
+def _block_sums(f: Integrand, lifted: Array, weights: Array, discs: Array) -> Array:
+    """The sums on a few discs, unscaled. `lifted` holds the rows (dx, 1) and (dy, 1)."""
+    x, y, scales = discs[:, :, None]
+
+    def points() -> tuple[Array, Array]:
+        # scale·dx + x as a matrix product is five times as fast as broadcasting it. With a vector
+        # BLAS rounds differently, and a result would depend on how the discs are cut into blocks.
+        if 1 in (len(x), len(weights)):
+            return (scales * lifted[0, 0] + x).ravel(), (scales * lifted[1, 0] + y).ravel()
+        return (discs[[2, 0]].T @ lifted[0]).ravel(), (discs[[2, 1]].T @ lifted[1]).ravel()
+
+    def offsets() -> tuple[Any, ...]:
+        scale = scales[:1] if (scales == scales[:1]).all() else scales
+        return scale * lifted[0, 0], scale * lifted[1, 0], (x, y)
+
+    values = f.unchecked_floats(points, offsets)
+    sums = np.einsum(
+        "...j,j->...", values.reshape(*values.shape[:-1], len(x), len(weights)), weights
+    )
+    if not np.isfinite(sums).all():
+        require_finite(np.isfinite(values), *offsets())
+    return sums
+
+
 def _float_integrals(f: Integrand, offsets: Array, weights: Array, discs: Array) -> Array:
     """The rows of `discs` are x, y and scale."""
-    step, sums = max(_POINTS_A_BLOCK // max(len(weights), 1), 1), []
-    one_scale = discs.size and discs[2].min() == discs[2].max()
-    for start in range(0, max(discs.shape[1], 1), step):
-        x, y, scales = discs[:, start : start + step, None]
-        scale = scales[:1] if one_scale else scales
-        values = f.float_block(scale * offsets[0], scale * offsets[1], (x, y))
-        values = values.reshape(*values.shape[:-1], len(x), len(weights))
-        sums.append(np.einsum("...j,j->...", values, weights))
+    lifted = np.stack([offsets, np.ones_like(offsets)], axis=1)
+    step = max(_POINTS_A_BLOCK // max(len(weights), 1), 1)
+    starts = range(0, max(discs.shape[1], 1), step)
+    sums = [
+        _block_sums(f, lifted, weights, discs[:, start : start + step])
+        for start in tracked(starts, "discs", len(starts), "blocks")
+    ]
     with np.errstate(all="ignore"):
         return finite_sums(joined(sums) * discs[2] ** 2)
 
@@ -81,9 +106,7 @@ def floats_over(
         disc = int(np.argmax(discs[2] <= 0))
         raise InputError(f"radii must be positive, and that of disc {disc} is not")
     integrals = partial(_float_integrals, f, offsets, weights)
-    if mapper is None:
-        return integrals(discs)
-    return joined(map_pieces(mapper, integrals, discs, max(len(centers), 1)))
+    return joined(map_pieces(mapper, integrals, discs, max(len(centers), 1), least=1))
 
 
 def exact_discs(centers: Any, radii: Any) -> list[Domain]:
@@ -103,7 +126,7 @@ def precise_over(
 ) -> Array:
     """The integrals, of shape (..., n), by a rule whose rows of `balls` are dx, dy and weights."""
     sums = []
-    for disc in discs:
+    for disc in tracked(discs, "discs", len(discs), "discs"):
         bits = sampling_bits(disc, digits)
         with working_bits(bits):
             scale = accurate_value(disc.radius / domain.radius, bits)

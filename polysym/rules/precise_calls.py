@@ -15,6 +15,7 @@ from flint import acb, arb, fmpq
 from polysym.core.balls import ball_value
 from polysym.core.errors import SampleError
 from polysym.core.precision import Array, Ball, ball_array, to_mpmath, working_bits
+from polysym.core.progress import tracked
 from polysym.rules.float_calls import joined
 from polysym.symbolic.decimals import exact_decimal
 
@@ -62,7 +63,8 @@ def _sample(function: Callable[..., Any], x: Any, y: Any) -> Array:
 
 def call_precisely(function: Callable[..., Any], x: Array, y: Array) -> Array:
     """Balls of shape (..., n) for the values at the balls' midpoints, at the working precision."""
-    return joined([_sample(function, *point) for point in zip(*to_mpmath([x, y]), strict=True)])
+    points = tracked(zip(*to_mpmath([x, y]), strict=True), "sampling", len(x), "points")
+    return joined([_sample(function, *point) for point in points])
 
 
 def refuse_hidden_floats(function: Callable[..., Any], x: Array, y: Array, bits: int) -> None:

@@ -9,15 +9,19 @@ from typing import Any, TextIO
 import numpy as np
 import sympy as sp
 
+from polysym.core.digits import right_digits
+from polysym.core.display import Displayed, Table, as_text
 from polysym.core.errors import InputError
 from polysym.core.floats import approximately
 from polysym.core.precision import Array, Ball, ball_array, to_mpmath, working_bits
 from polysym.rules import many_discs, storage, sums
 from polysym.rules.files import Location, write_atomically
-from polysym.rules.integrand import Integrand
-from polysym.rules.workers import worker_map
+from polysym.rules.integrand import MAX_POINTS_A_CALL, Integrand, require_finite
+from polysym.rules.workers import Mapper, worker_map
 from polysym.symbolic.domain import Domain
 from polysym.symbolic.reading import warn_rounded
+
+_SHOWN_DIGITS = 12
 
 
 def _read_only(values: Array) -> Array:
@@ -42,7 +46,7 @@ def _brief(value: Any) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Rule:
+class Rule(Displayed):
     """Nodes and weights whose sum approximates the integral of f times a weight function.
 
     Rules come from `polyharmonic_rule`, `midpoint_rule` and the like, or from `load_rule`.
@@ -141,11 +145,22 @@ class Rule:
         warn_rounded(integrand.rounded, self.digits)
         with worker_map(workers) as mapper:
             if self.digits is None:
-                values = integrand.floats(self.offsets[0], self.offsets[1], self._center, mapper)
-                return sums.float_sum(values, self.weights)
+                return self._float_integral(integrand, mapper)
             dx, dy, weights = self._balls
             values = integrand.balls(dx, dy, self._center, self._bits, mapper)
         return sums.precise_sum(values, weights, self._bits, self.digits)
+
+    def _float_integral(self, f: Integrand, mapper: Mapper | None) -> Any:
+        (dx, dy), center = self.offsets, self._center
+        if mapper is None and len(self) <= MAX_POINTS_A_CALL:
+            x, y = self.nodes
+            values = f.unchecked_floats(lambda: (x, y), lambda: (dx, dy, center))
+        else:
+            values = f.floats(dx, dy, center, mapper)
+        total = sums.float_sum(values, self.weights)
+        if not np.isfinite(total).all():  # a bad sample spoils the sum, so one look serves all
+            require_finite(np.isfinite(values), dx, dy, center)
+        return sums.finite_sums(total) if total.ndim else sums.finite_sums(total).item()
 
     def over(self, f: Any, centers: Any, radii: Any, *, workers: Any = None) -> Array:
         """Apply the rule on many discs, in bounded memory.
@@ -221,13 +236,27 @@ class Rule:
     def __hash__(self) -> int:
         return hash(self._identity())
 
-    def __repr__(self) -> str:
+    def _heading(self) -> tuple[Any, ...]:
         sizes = ", ".join(f"{name}={_brief(value)}" for name, value in self.parameters.items())
         precision = "float64" if self.digits is None else f"{self.digits} digits"
-        return (
-            f"<Rule: {self.method}({sizes}) for the weight {self.weight} on {self.domain}; "
-            f"{len(self):,} node{'s' * (len(self) != 1)}, {precision}>"
-        )
+        count = f"{len(self):,} node{'s' * (len(self) != 1)}"
+        name = f"Rule: {self.method}({sizes}) for the weight "
+        return name, self.weight, f" on {self.domain}; {count}, {precision}"
+
+    def __repr__(self) -> str:
+        return f"<{as_text([self._heading()])}>"
+
+    def _blocks(self) -> list[Any]:
+        with working_bits(self._bits):
+            total, size = self.weights.sum(), abs(self.weights).sum()
+            noise = size * 2.0**-50 if self.digits is None else size / 10**self.digits
+            negative = sum(weight.real < 0 for weight in self.weights.tolist())
+        rows = [
+            ["sum of weights", right_digits(total, noise, _SHOWN_DIGITS)],
+            ["sum of |weights|", right_digits(size, noise, _SHOWN_DIGITS)],
+            ["negative weights", f"{negative:,}"],
+        ]
+        return [self._heading(), Table([], rows)]
 
 
 def load_rule(path: Location) -> Rule:
@@ -246,4 +275,4 @@ def load_rule(path: Location) -> Rule:
     InputError
         If the file is damaged, is not a rule, or comes from a newer version; it names the cause.
     """
-    return Rule(**storage.read_fields(path))
+    return storage.read_rule(path, Rule)

@@ -4,7 +4,7 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import mpmath
@@ -72,10 +72,10 @@ def json_lines(fields: dict[str, Any]) -> Iterator[str]:
     yield "\n}\n"
 
 
-def read_fields(path: Location) -> dict[str, Any]:
-    """The fields of the rule in a JSON file."""
+def read_rule(path: Location, build: Callable[..., Any]) -> Any:
+    """`build` called with the fields of the rule in a JSON file."""
     try:
-        return _fields(_document(path))
+        return build(**_fields(_document(path)))
     except PolysymError as error:
         raise InputError(f"cannot load a rule from {path}: {error}") from None
 

@@ -20,6 +20,7 @@ from polysym.core.precision import (
 from polysym.symbolic.domain import Domain
 
 _SUM_GUARD_BITS = 32
+_RUN = 128
 
 # The conversion from mpmath is exact.
 to_balls = elementwise(lambda number: acb(number) if hasattr(number, "_mpc_") else arb(number))
@@ -33,9 +34,8 @@ def sampling_bits(domain: Domain, digits: int | None) -> int:
 
 def center_point(domain: Domain, bits: int) -> tuple[Ball, Ball]:
     """The centre, rounded to `bits`, as exact balls."""
-    return accurate_value(domain.center[0], bits).mid(), accurate_value(
-        domain.center[1], bits
-    ).mid()
+    x, y = (accurate_value(coordinate, bits).mid() for coordinate in domain.center)
+    return x, y
 
 
 def finite_sums(sums: Any) -> Any:
@@ -46,10 +46,14 @@ def finite_sums(sums: Any) -> Any:
 
 
 def float_sum(values: Array, weights: Array) -> Any:
-    """Σ weights·values over the last axis, summed pairwise."""
+    """Σ weights·values over the last axis: runs of terms in one pass, then the runs pairwise."""
+    values, runs = np.ascontiguousarray(values), len(weights) // _RUN
+    shape, end = (*values.shape[:-1], runs, _RUN), runs * _RUN
     with np.errstate(all="ignore"):
-        total = finite_sums(np.multiply(values, weights, order="C").sum(axis=-1))
-    return total if total.ndim else total.item()
+        whole = np.einsum(
+            "...ij,ij->...i", values[..., :end].reshape(shape), weights[:end].reshape(runs, _RUN)
+        )
+        return whole.sum(axis=-1) + (values[..., end:] * weights[end:]).sum(axis=-1)
 
 
 def precise_sum(values: Array, weights: Array, bits: int, digits: int) -> Any:

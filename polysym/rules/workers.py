@@ -9,12 +9,14 @@ import numpy as np
 from polysym.core.arguments import whole_number
 from polysym.core.errors import InputError, InputTypeError
 from polysym.core.precision import Array
+from polysym.core.progress import tracked
 
 Mapper = Callable[..., Iterable[Any]]
 
 MAX_PROCESSES = 1024
 # Work is cut in the same places for any number of workers, so that results cannot depend on it.
 _PIECES = 64
+_LEAST_POINTS = 5  # on fewer, a function's values for arrays are checked point by point
 _IDLE_SECONDS = 30
 
 
@@ -72,16 +74,25 @@ class _Portable:
 
 
 def map_pieces(
-    mapper: Mapper, function: Callable[[Array], Array], items: Array, most: int
+    mapper: Mapper | None,
+    function: Callable[[Array], Array],
+    items: Array,
+    most: int,
+    least: int = _LEAST_POINTS,
 ) -> list[Array]:
     """`function` of consecutive pieces of `items`, cut along the last axis to at most `most`.
 
-    The caller must not hold `working_bits`, for which a worker thread would wait.
+    With a `mapper` there are many pieces, of at least `least` items, and the caller must not hold
+    `working_bits`, for which a worker thread would wait.
     """
     count = items.shape[-1]
-    pieces = np.array_split(items, max(min(count, _PIECES), -(-count // most), 1), axis=-1)
-    results = list(mapper(_Portable(function), pieces))
+    wanted = 1 if mapper is None else min(count // least, _PIECES)
+    pieces = np.array_split(items, max(wanted, -(-count // most), 1), axis=-1)
+    outcomes = map(function, pieces) if mapper is None else mapper(_Portable(function), pieces)
+    results = [
+        outcome.result() if hasattr(outcome, "result") else outcome  # Dask's map gives futures
+        for outcome in tracked(outcomes, "sampling", len(pieces), "pieces")
+    ]
     if len(results) != len(pieces):
         raise InputError(f"workers returned {len(results)} results for {len(pieces)} tasks")
-    # Dask's client.map returns futures.
-    return [result.result() if hasattr(result, "result") else result for result in results]
+    return results
