@@ -9,8 +9,11 @@ import numpy as np
 import sympy as sp
 
 from polysym.core.balls import ball_value
+from polysym.core.errors import InputError
 from polysym.core.precision import Array, imaginary_parts, real_parts
 from polysym.symbolic.coefficients import normalisation, piece_formula
+from polysym.symbolic.jacobi_form import JacobiForm, jacobi_sum
+from polysym.symbolic.signs.pattern import Segment, SignPattern
 from polysym.symbolic.symbols import r
 
 
@@ -45,6 +48,53 @@ class Mode:
     def is_closed(self) -> bool:
         """Whether the coefficient has a formula; if not, it is computed numerically."""
         return not self.coefficient.has(sp.Integral)
+
+    @cached_property
+    def jacobi_sum(self) -> tuple[JacobiForm, ...] | None:
+        """The Jacobi measures whose sum is the mode's measure, or None if there are none."""
+        return jacobi_sum(
+            [(self.weight.inner_radius, self.weight.radius, self.coefficient)], self.k
+        )
+
+    @property
+    def jacobi(self) -> JacobiForm | None:
+        """The measure as `constant` rho^`alpha` (R^2 - rho)^`beta`, or None if it is not one."""
+        forms = self.jacobi_sum or ()
+        return forms[0] if len(forms) == 1 else None
+
+    @cached_property
+    def signs(self) -> SignPattern:
+        """The analysis behind `sign`, `proved` and `segments`, for a mode with real values."""
+        if self.is_complex:
+            raise InputError("the mode is complex; ask this of each real weight in .weight.parts")
+        return SignPattern(self.weight.parts[0][1].expansion, self.k, self.l)
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether the coefficient has an imaginary part."""
+        return any(not part.mode(self.k, self.l).is_zero for _, part in self.weight.parts[1:])
+
+    @property
+    def sign(self) -> int | None:
+        """+1 or -1, or 0 for a zero mode. None if it changes, hangs on a parameter or is complex."""
+        return None if self.is_complex else self.signs.sign
+
+    @property
+    def proved(self) -> bool:
+        """Whether it is proved that the mode keeps one sign, or that it does not."""
+        return not self.is_complex and self.signs.proved
+
+    @property
+    def segments(self) -> tuple[Segment, ...]:
+        """(piece, low, high, sign) for the intervals on which the mode has one sign, in order."""
+        if self.signs.segments is None:
+            self.weight.require_numbers()
+        return self.signs.segments or ()
+
+    @property
+    def sign_changes(self) -> tuple[sp.Expr, ...]:
+        """The radii at which the sign changes; across a gap in the support, the gap's outer end."""
+        return tuple(b.low for a, b in itertools.pairwise(self.segments) if a.sign != b.sign)
 
     def sample(self, piece: int, radii: Array, allowed: Array) -> Array:
         """The coefficient at exact radii inside one piece, as balls."""

@@ -18,6 +18,7 @@ from polysym.symbolic.polar import real_and_imaginary, to_polar
 from polysym.symbolic.reading import read_formula, read_number
 from polysym.symbolic.symbols import COORDINATES
 from polysym.symbolic.validity import require_valid
+from polysym.symbolic.verdict import Verdict, pseudo_definite
 
 MAX_MODE = 100_000
 _ANALYSIS_SECONDS = 30.0
@@ -163,6 +164,18 @@ class Weight:
         orders = range(whole_number("K", last, 0, MAX_MODE) + 1)
         return [mode for k in orders for l in (1, 2) if not (mode := self.mode(k, l)).is_zero]
 
+    def pseudo_definite(self, K: int | None = None) -> Verdict:
+        """Whether each mode with k <= K keeps one sign; `K=None` asks it of every k.
+
+        Examples
+        --------
+        >>> ps.Weight("|y|").pseudo_definite()
+        Pseudo-definite for every k (proved).
+        >>> ps.Weight("r - 9999/10000").pseudo_definite().holds
+        False
+        """
+        return _verdict(self, _last_order(K))
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Weight):
             return NotImplemented
@@ -186,6 +199,13 @@ def _pairs(values: tuple[Any, ...]) -> Any:
     if len(values) > 1 or (values and not isinstance(values[0], Mapping | list | tuple)):
         raise InputTypeError("give values as subs(a=2), subs(a, 2) or subs({a: 2})")
     return values[0] if values else ()
+
+
+def _last_order(K: Any) -> int | None:
+    return None if K is None else whole_number("K", K, 0, MAX_MODE)
+
+
+_verdict = lru_cache(maxsize=512)(pseudo_definite)
 
 
 @lru_cache(maxsize=2**14)

@@ -1,0 +1,162 @@
+"""Proofs that a formula in r alone keeps one sign: root counting, and ball arithmetic."""
+
+import itertools
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+from flint import arb, fmpq, fmpq_poly
+
+from polysym.core.balls import NAN, ball_value
+from polysym.core.errors import PolysymError
+from polysym.core.precision import Array, Ball, ball_array, elementwise, working_bits
+from polysym.core.solve import sign_of
+from polysym.symbolic.constants import GENERIC_FRACTION, literal_bits
+from polysym.symbolic.roots import real_roots, scan_points
+from polysym.symbolic.signs.edges import DISCONTINUOUS, LEAST_DEPTH, Edge
+from polysym.symbolic.symbols import r
+
+_NO_DERIVATIVE = (*DISCONTINUOUS, sp.I)
+_MAX_CELLS = 6000
+_MAX_DEGREE = 600
+_DEPTHS = (LEAST_DEPTH, 8, 16, 32, 64)
+
+hull = elementwise(arb.union, 2)
+signs_of = elementwise(sign_of)
+_real = elementwise(lambda ball: ball.real if ball.imag.is_zero() else NAN)
+_tighter = elementwise(lambda a, b: a if not b.is_finite() or a.rad() < b.rad() else b, 2)
+
+
+def bits_to_resolve(*formulas: sp.Basic) -> int:
+    """A precision at which the numbers written in some formulas can be told apart."""
+    return 128 + 2 * literal_bits(sp.Tuple(*formulas))
+
+
+def values_at(function: sp.Expr, radii: Array) -> Array:
+    """A formula's balls at an array of radii; NaN where it may not be real."""
+    return _real(np.broadcast_to(ball_value(function, {r: radii}), radii.shape))
+
+
+def cell_enclosure(function: sp.Expr) -> Callable[[Array, Array], Array]:
+    """Encloses a formula between arrays of radii, plainly or by the mean value theorem."""
+    slope = sp.nan if function.has(*_NO_DERIVATIVE) else function.diff(r)
+
+    def enclose(starts: Array, ends: Array) -> Array:
+        cells, middles = hull(starts, ends), (starts + ends) / 2
+        plain = values_at(function, cells)
+        if slope.has(sp.nan, sp.Derivative):
+            return plain
+        centred = values_at(function, middles) + values_at(slope, cells) * (cells - middles)
+        return _tighter(plain, centred)
+
+    return enclose
+
+
+def graded_cells(depths: tuple[int, int]) -> tuple[Array, Array]:
+    """Cells that cover [2^-depths[0], 1 - 2^-depths[1]], and halve in width towards each end."""
+    left, right = ([arb(2) ** -j for j in range(depth, 1, -1)] for depth in depths)
+    marks = ball_array([*left, arb(0.5), *(1 - mark for mark in reversed(right))])
+    return marks[:-1], marks[1:]
+
+
+def halved(starts: Array, ends: Array) -> tuple[Array, Array]:
+    """Both halves of each cell."""
+    middles = (starts + ends) / 2
+    return np.concatenate([starts, middles]), np.concatenate([middles, ends])
+
+
+@lru_cache(maxsize=4096)
+def proved_sign(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> int | None:
+    """+1 if the formula is proved to be >= 0 for low < r < high, -1 if <= 0, otherwise None."""
+    with working_bits(bits_to_resolve(function, low, high)):
+        points = scan_points(ball_value(low), ball_value(high), 24)
+        seen = set(signs_of(values_at(function, points))) - {0}
+        if len(seen) != 1:
+            return None
+        sign = seen.pop()
+        crossings = crossings_of_rational(function, low, high)
+        if crossings is not None:
+            return None if crossings else sign
+        if function.has(sp.I):  # its parts have no order, which the arguments below rely on
+            return None
+        if _is_positive(sign * function, low, high):
+            return sign
+        try:  # a zero that it only touches can be approached like an end
+            marks = [low, *real_roots(function, r, low, high), high]
+        except PolysymError:
+            return None
+        parts = itertools.pairwise(marks)
+        proved = len(marks) > 2 and all(_is_positive(sign * function, *part) for part in parts)
+        return sign if proved else None
+
+
+def crossings_of_rational(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[Ball] | None:
+    """Disjoint balls round the sign changes of a rational function with rational coefficients.
+
+    None for other formulas, and if a root cannot be told from an end.
+    """
+    polynomials = _fraction(function)
+    if polynomials is None:
+        return None
+    odd = fmpq_poly(1)
+    for factor, multiplicity in (polynomials[0] * polynomials[1]).factor_squarefree()[1]:
+        odd *= factor ** (multiplicity % 2)
+    roots = [root.real for root, _ in odd.complex_roots() if root.imag.is_zero()]
+    for end in (low, high):
+        near = [root for root in roots if root.overlaps(ball_value(end))]
+        if near:
+            terms = (sp.Rational(int(c.p), int(c.q)) * end**j for j, c in enumerate(odd.coeffs()))
+            if len(near) > 1 or sp.expand(sp.Add(*terms)) != 0:
+                return None
+            roots = [root for root in roots if root is not near[0]]
+    return [root for root in roots if ball_value(low) < root < ball_value(high)]
+
+
+def _fraction(node: sp.Expr) -> tuple[fmpq_poly, fmpq_poly] | None:
+    one = fmpq_poly(1)
+    if node.is_Rational or node == r:
+        return fmpq_poly([0, 1] if node == r else [fmpq(int(node.p), int(node.q))]), one
+    if node.is_Pow and node.exp.is_Integer:
+        base, power = _fraction(node.base), abs(int(node.exp))
+        if base is None or power * max(part.degree() for part in base) > _MAX_DEGREE:
+            return None
+        top, bottom = base if node.exp > 0 else base[::-1]
+        return top**power, bottom**power
+    if not (node.is_Add or node.is_Mul):
+        return None
+    top, bottom = (one if node.is_Mul else fmpq_poly(0)), one
+    for part in map(_fraction, node.args):
+        if part is None:
+            return None
+        top = top * part[0] if node.is_Mul else top * part[1] + bottom * part[0]
+        bottom *= part[1]
+    return top, bottom
+
+
+def _positive_depth(function: sp.Expr, end: sp.Expr, other: sp.Expr) -> int | None:
+    """A depth such that the formula is positive within 2^-depth of the way from an end."""
+    for depth in _DEPTHS:
+        term = Edge(end, other - end, depth).leading(function)
+        if term.is_signed:
+            return depth if term.ball > 0 else None
+    return None
+
+
+def _is_positive(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
+    left = _positive_depth(function, low, high)
+    right = left and _positive_depth(function, high, low)
+    if not left or not right:
+        return False
+    start, span, enclose = ball_value(low), ball_value(high - low), cell_enclosure(function)
+    starts, ends = graded_cells((left, right))
+    used = 0
+    while len(starts) and used < _MAX_CELLS:
+        used += len(starts) + 50  # so that the chase of a single zero ends too
+        unsettled = signs_of(enclose(start + span * starts, start + span * ends)) != 1
+        starts, ends = starts[unsettled], ends[unsettled]
+        probes = start + span * (starts + (ends - starts) * ball_value(GENERIC_FRACTION))
+        if len(starts) and (signs_of(values_at(function, probes)) != 1).any():
+            return False
+        starts, ends = halved(starts, ends)
+    return not len(starts)

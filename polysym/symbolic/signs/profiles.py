@@ -1,0 +1,185 @@
+"""A mode on one piece, as a function of the radius whose sign is in question."""
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import arb, ctx
+
+from polysym.core.balls import ball_value
+from polysym.core.deadline import within
+from polysym.core.errors import PolysymError
+from polysym.core.precision import Array, Ball, ball_array, midpoints, working_bits
+from polysym.core.solve import refine_root, sign_of
+from polysym.symbolic.constants import literal_bits, rational, recognised
+from polysym.symbolic.expansion import Expansion
+from polysym.symbolic.jacobi_form import Piece
+from polysym.symbolic.roots import Root, real_roots
+from polysym.symbolic.signs.certificates import (
+    bits_to_resolve,
+    crossings_of_rational,
+    signs_of,
+    values_at,
+)
+from polysym.symbolic.signs.scan import Reading, scan
+from polysym.symbolic.signs.structure import sign_carrier
+from polysym.symbolic.symbols import r
+
+PROOF_SECONDS = 3.0
+_BLOCK = 32  # numeric modes are sampled this many at a time
+_NUMERIC_BITS = 80
+_ROOT_BITS = 44
+_DOUBT = 256  # a numeric value has a sign only if it exceeds its estimated error this many times
+
+
+def on_fixed_interval(low: sp.Expr, high: sp.Expr, formula: sp.Expr) -> Piece:
+    """The same question with real symbols, on an interval of numbers.
+
+    A symbolic outer radius becomes the unit of length. A symbolic hole is filled in.
+    """
+    if high.free_symbols:
+        formula, low = formula.xreplace({r: high * r}), low / high
+    symbols = sorted(formula.free_symbols - {r}, key=str)
+    real = {s: _stand_in(s, s == high) for s in symbols if s == high or not s.is_real}
+    ends = sp.S.Zero if low.free_symbols else low, sp.S.One if high.free_symbols else high
+    return (*ends, formula.xreplace(real))
+
+
+@lru_cache(maxsize=256)
+def _stand_in(symbol: sp.Symbol, is_radius: bool) -> sp.Dummy:
+    return sp.Dummy(symbol.name, **{"positive" if is_radius else "real": True})
+
+
+def carrier_of(low: sp.Expr, high: sp.Expr, formula: sp.Expr) -> sp.Expr | None:
+    """`sign_carrier` for any piece, within a time budget."""
+    low, high, formula = on_fixed_interval(low, high, formula)
+    if formula.has(sp.Integral):
+        return None
+    try:
+        return within(PROOF_SECONDS, lambda: sign_carrier(formula, low, high), None)
+    except (PolysymError, sp.PolynomialError):  # a part of the formula that balls cannot take
+        return None
+
+
+@dataclass(frozen=True)
+class FormulaProfile:
+    """A formula in r alone. Its readings are enclosures, so their signs are certain."""
+
+    formula: sp.Expr
+    low: sp.Expr
+    high: sp.Expr
+
+    @cached_property
+    def bits(self) -> int:
+        """The precision of the readings."""
+        return bits_to_resolve(self.formula, self.low, self.high) + 64
+
+    def values(self, radii: Array) -> Array:
+        """Balls at some radii, with more precision where the sign is lost to cancellation."""
+        values = np.array(values_at(self.formula, radii))
+        unsigned = signs_of(values) == 0
+        with working_bits(8 * ctx.prec):
+            values[unsigned] = values_at(self.formula, radii[unsigned])
+        return values
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        """What a scan finds, with a point between any two roots of a polynomial factor."""
+        with working_bits(self.bits):
+            low, high = ball_value(self.low), ball_value(self.high)
+            depths = np.geomspace(80, self.bits - 64, 4).astype(int).tolist()
+            extra = [a + (b - a) / 2**j for j in depths for a, b in ((low, high), (high, low))]
+            for factor in sp.Mul.make_args(sp.factor_terms(self.formula)):
+                roots = crossings_of_rational(factor, self.low, self.high) or []
+                extra += [(a + b) / 2 for a, b in itertools.pairwise([low, *sorted(roots), high])]
+            return scan(self.values, (low, high), (48, 256, 2048, 16384), extra)
+
+    def change(self, before: Reading, after: Reading) -> sp.Expr:
+        """The radius between two readings at which the sign changes."""
+        bracket = rational(before.radius), rational(after.radius)
+        radial = self.formula.as_independent(r, as_Add=False)[1]
+        if radial.is_rational_function(r) and radial.count_ops() < 40:
+            exact = within(PROOF_SECONDS, lambda: real_roots(radial, r, *bracket), ())
+            if len(exact) == 1:
+                return exact[0]
+        root = Root(radial, r, *bracket)
+        known = recognised(root)
+        return known if bracket[0] < known < bracket[1] else root
+
+
+@dataclass(frozen=True)
+class NumericProfile:
+    """A mode with no closed form. Its readings rest on estimated errors."""
+
+    expansion: Expansion
+    piece: int
+    k: int
+    l: int
+
+    def values(self, radii: Array) -> Array:
+        """Balls that are proportional to the mode. Neighbouring modes share the work."""
+        top, radii = self.k | (_BLOCK - 1), midpoints(radii)
+        rows = _rows(self.expansion, self.piece, top, ctx.prec)
+        new = ball_array([radius for radius in radii if radius.man_exp() not in rows])
+        if len(new):
+            table = self.expansion.sample(self.piece, new, top, np.full(len(new), arb(0)))
+            rows.update(zip((radius.man_exp() for radius in new), table, strict=True))
+        column = (rows[radius.man_exp()][self.k] for radius in radii)
+        parts = (value.real if self.l == 1 else value.imag for value in column)
+        return ball_array([arb(part.mid(), part.rad() * _DOUBT) for part in parts])
+
+    @cached_property
+    def _scanned(self) -> tuple[int, list[Reading]]:
+        least = _NUMERIC_BITS + literal_bits(self.expansion.polar)
+        for bits in (least, 3 * least):  # a high mode may lie far below the weight
+            with working_bits(bits):
+                ends = self.expansion.breaks[self.piece : self.piece + 2]
+                readings = scan(self.values, tuple(map(ball_value, ends)), (32, 128, 512))
+            if len(readings) > 16:
+                break
+        return bits, readings
+
+    @property
+    def bits(self) -> int:
+        """The precision of the readings."""
+        return self._scanned[0]
+
+    @property
+    def readings(self) -> list[Reading]:
+        """What a scan finds."""
+        return self._scanned[1]
+
+    def change(self, before: Reading, after: Reading) -> sp.Expr:
+        """The radius at which the sign changes, to about 12 digits."""
+
+        def value(radius: Ball) -> Ball:
+            with working_bits(self.bits):
+                return self.values(ball_array([radius]))[0]
+
+        with working_bits(_ROOT_BITS):
+            return rational(refine_root(value, before.radius, after.radius))
+
+
+@lru_cache(maxsize=32)
+def _rows(expansion: Expansion, piece: int, top: int, bits: int) -> dict[Any, Array]:
+    """The samples taken so far, by radius."""
+    return {}
+
+
+Profile = FormulaProfile | NumericProfile
+
+
+def short_radius(profile: Profile, run: list[Reading]) -> sp.Expr:
+    """A short decimal fraction among neighbouring readings of one sign, that has their sign."""
+    first, last = rational(run[0].radius), rational(run[-1].radius)
+    with working_bits(profile.bits):
+        for places in range(profile.bits // 4):
+            radius = sp.floor((first + last) / 2 * 10**places + sp.S.Half) / 10**places
+            if first <= radius <= last:
+                value = profile.values(ball_array([ball_value(radius)]))[0]
+                if sign_of(value) == run[0].sign:
+                    return radius
+    return first
