@@ -25,7 +25,7 @@ from polysym.symbolic.terms import Term, sample_terms
 
 _DERIVATION_SECONDS = 8.0
 # What SymPy raises on formulas that it cannot handle.
-_FAILURES = (
+FAILURES = (
     ArithmeticError,
     NotImplementedError,
     PolysymError,
@@ -119,7 +119,7 @@ def expansion_of(polar: sp.Expr, domain: Domain) -> Expansion:
 def _attempt(step: Callable[[], object]) -> object:
     try:
         return within(_DERIVATION_SECONDS, step, None)
-    except _FAILURES:
+    except FAILURES:
         return None
 
 
