@@ -27,7 +27,7 @@ def _ball_angle(dx: Ball, dy: Ball) -> Ball:
     return angle + 2 * arb.pi() if dy < 0 else angle.union(angle + 2 * arb.pi())
 
 
-_FLOATS = {r: np.hypot, phi: _float_angle}
+_FLOATS: dict[sp.Symbol, Any] = {r: np.hypot, phi: _float_angle}
 _BALLS = {
     r: elementwise(lambda dx, dy: (dx * dx + dy * dy).nonnegative_part().sqrt(), 2),
     phi: elementwise(_ball_angle, 2),

@@ -128,7 +128,7 @@ class Integrand:
         with np.errstate(all="ignore"):
             return self._evaluate(float_arithmetic, *offsets())
 
-    def _evaluate(self, arithmetic: Any, dx: Array, dy: Array, center: Sequence[Any]) -> Array:
+    def _evaluate(self, arithmetic: Any, dx: Array, dy: Array, center: Any) -> Array:
         program, symbols = _compiled(self._expressions)
         results = program.run(arithmetic, *coordinate_values(symbols, dx, dy, center))
         points = dx.shape if dx.dtype == object else np.broadcast(dx, center[0]).shape

@@ -1,0 +1,1 @@
+"""The parts of the `polysym` command, whose entry is `polysym.cli`."""
