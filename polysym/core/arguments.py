@@ -26,11 +26,20 @@ def checked_digits(digits: Any) -> int | None:
     return None if digits is None else whole_number("digits", digits, 1, MAX_DIGITS)
 
 
+def _bytes_a_node(digits: int | None) -> int:
+    return 64 if digits is None else 1200 + 3 * digits
+
+
+def fits_in_memory(nodes: int, digits: int | None) -> bool:
+    """Whether a rule of this size is within the memory limit."""
+    return nodes * _bytes_a_node(digits) <= MEMORY_LIMIT
+
+
 def require_memory(nodes: int, digits: int | None) -> None:
     """Refuse a rule that would not fit in the memory limit, before it is allocated."""
-    per_node = 64 if digits is None else 1200 + 3 * digits
-    if nodes * per_node > MEMORY_LIMIT:
+    if not fits_in_memory(nodes, digits):
+        most = MEMORY_LIMIT // _bytes_a_node(digits)
         raise InputError(
             f"a rule of {nodes:,} nodes is past the memory limit of {MEMORY_LIMIT // 2**30} GiB "
-            f"(at most {MEMORY_LIMIT // per_node:,} nodes at this precision); use smaller sizes"
+            f"(at most {most:,} nodes at this precision); use smaller sizes"
         )

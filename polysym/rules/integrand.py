@@ -87,6 +87,7 @@ class Integrand:
     expression: sp.Expr | tuple[sp.Expr, ...] | None
 
     def __init__(self, f: Any) -> None:
+        self.source = f
         if isinstance(f, sp.Lambda) and len(f.variables) == 2:
             f = f(*COORDINATES[:2])
         if callable(f) and not isinstance(f, sp.Basic):
