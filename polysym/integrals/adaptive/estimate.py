@@ -1,0 +1,123 @@
+"""The value of a sampled grid, and the error that each of its two axes leaves in it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from polysym.core.precision import Array
+from polysym.integrals.adaptive.arithmetic import Arithmetic
+from polysym.integrals.adaptive.axes import FIRST_RAYS, Rays, Rings
+from polysym.integrals.adaptive.grids import PROBED_RAYS, GridWeights, kept_nodes
+
+_SAFETY = 4
+# If the last doubling gained less than this, convergence may be algebraic.
+_FAST_GAIN = 1e4
+_SLOW_SAFETY = 3
+
+
+@dataclass
+class AxisError:
+    """`noise` is the part that refining does not remove. Sizes of tails are in units of `unit`."""
+
+    truncation: Any
+    noise: Any
+    unit: Any
+    tails: Array
+    level: float
+
+    def add_probes(self, misses: Array, tails: Array, masses: Array, nodes: int) -> None:
+        """Count the probes that miss the interpolant by more than its tails can explain."""
+        alarms = np.where(misses > self.level + 8 * nodes**0.5 * tails, misses, 0)
+        self.truncation += self.unit * (_SAFETY * float(np.vdot(alarms, masses)))
+
+    def add_change(self, change: Any) -> None:
+        """Count the change since the coarser grid, unless convergence is clearly fast."""
+        if self.truncation * _FAST_GAIN > change:
+            self.truncation += _SLOW_SAFETY * change
+
+
+class Estimate:
+    """One component of f on a grid, in multiples of the weights' unit.
+
+    The weights may be those of a coarser grid; then only the errors from the tails mean much.
+    """
+
+    def __init__(
+        self, samples: Array, rings: Rings, rays: Rays, weights: GridWeights, least_noise: Any
+    ) -> None:
+        self._samples, self._rings, self._rays, self._weights = samples, rings, rays, weights
+        arithmetic: Arithmetic = weights.arithmetic
+        self.largest = arithmetic.largest(samples)
+        self._level = arithmetic.noise(samples, self.largest) + least_noise
+        ring_mass, ray_mass, shared = weights.ring_mass, weights.ray_mass, samples
+        if samples.shape != weights.values.shape:
+            shared = samples[kept_nodes(weights.values.shape, samples.shape)]
+            ring_mass, ray_mass = map(_stretched, (ring_mass, ray_mass), samples.shape)
+        self.value, self.rounding = arithmetic.weighted_sum(
+            shared, weights.values, self.largest * weights.mass
+        )
+        self.axes = (
+            self._from_tail(arithmetic.product(rings.tail, samples), ray_mass),
+            self._from_tail(arithmetic.product(rays.tail, samples.T), ring_mass),
+        )
+
+    @property
+    def error(self) -> Any:
+        """The whole estimate."""
+        radial, angular = self.axes
+        return self.rounding + radial.truncation + radial.noise + angular.truncation + angular.noise
+
+    def _from_tail(self, tail: Array, masses: Array) -> AxisError:
+        """Truncation errors add up over the lines; rounding errors mostly average out."""
+        arithmetic = self._weights.arithmetic
+        unit = self.largest if tail.dtype != object else arithmetic.largest(tail)
+        unit = unit + self._level if self.largest > 0 else self.largest + 1
+        relative = arithmetic.in_units(tail, unit)
+        level = float(self._level / unit)
+        tails = np.abs(relative).max(axis=0)
+        shares = tails * masses
+        truncation = float(shares @ (tails > level))
+        noise = float(shares @ shares) ** 0.5 + float(np.abs(relative @ masses).max())
+        return AxisError(
+            unit * (_SAFETY * truncation), unit * (_SAFETY * noise), unit, tails, level
+        )
+
+    def add_probes(self, probes: Array) -> None:
+        """Hold the interpolant against f at the points of `probe_nodes`."""
+        samples, weights, rings = self._samples, self._weights, self._rings
+        arithmetic, (radial, angular) = weights.arithmetic, self.axes
+        count, rays = samples.shape
+        each = np.arange(count)
+        rows = self._rays.probe_rows
+        misses = arithmetic.product(rows, samples.T)[each % len(rows), each] - probes[:count]
+        angular.add_probes(self._sizes(misses, angular), angular.tails, weights.ring_mass, rays)
+        probed = PROBED_RAYS * (rays // FIRST_RAYS)
+        misses = arithmetic.product(rings.probe_rows, samples[:, probed]).ravel() - probes[count:]
+        zones = rings.probe_shares @ weights.ring_mass / len(probed)
+        sizes = self._sizes(misses, radial).reshape(-1, len(probed))
+        radial.add_probes(sizes, radial.tails[probed], zones.repeat(len(probed)), count)
+
+    def _sizes(self, misses: Array, axis: AxisError) -> Array:
+        arithmetic = self._weights.arithmetic
+        if misses.dtype == object and (unit := arithmetic.largest(misses)) > axis.unit:
+            # At high precision the ratio can be past the range of a float.
+            shrink = float(axis.unit / unit)
+            axis.unit, axis.level = unit, axis.level * shrink
+            axis.tails *= shrink
+        return np.abs(arithmetic.in_units(misses, axis.unit))
+
+    def add_changes(self) -> None:
+        """Compare with the two coarser grids, along the axes that rounding does not rule."""
+        halves = self._samples[1::2], self._samples[:, ::2]
+        for index, axis in enumerate(self.axes):
+            if axis.truncation > 0:
+                coarser = self._weights.coarser[index]
+                value, _ = self._weights.arithmetic.weighted_sum(halves[index], coarser, 0)
+                axis.add_change(abs(value - self.value))
+
+
+def _stretched(masses: Array, count: int) -> Array:
+    """The masses of a coarser grid's lines, shared out over `count` lines."""
+    finer = np.interp(np.linspace(0, 1, count), np.linspace(0, 1, len(masses)), masses)
+    return finer * (len(masses) / count)

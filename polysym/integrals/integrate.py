@@ -1,0 +1,160 @@
+"""`integrate`: the integral of f times a weight, to a tolerance."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from flint import acb, arb
+
+from polysym.core.arguments import whole_number
+from polysym.core.digits import rough
+from polysym.core.errors import ConvergenceError, InputError
+from polysym.core.precision import Ball, ball_array, bits_for, rounded, working_bits
+from polysym.core.progress import Progress
+from polysym.integrals.adaptive.refinement import LEAST_EVALUATIONS, Ending, Work
+from polysym.integrals.paper_engine import paper_total
+from polysym.integrals.result import Result
+from polysym.integrals.rough import mild_pairs
+from polysym.integrals.tolerance import Tolerance, read_tolerance
+from polysym.integrals.totals import Job, Total, total_of
+from polysym.rules.integrand import Integrand
+from polysym.rules.workers import worker_map
+from polysym.symbolic.reading import warn_rounded
+from polysym.symbolic.weight import Weight, as_weight
+
+MAX_EVALUATIONS = 4_000_000
+METHODS = ("grid", "polyharmonic")
+
+
+def integrate(
+    f: Any,
+    w: Any = 1,
+    *,
+    rtol: float | None = None,
+    atol: float = 0,
+    digits: int | None = None,
+    method: str = "grid",
+    max_evaluations: int = MAX_EVALUATIONS,
+    workers: Any = None,
+) -> Result:
+    """The integral of f times the weight w over its disc or annulus.
+
+    Parameters
+    ----------
+    f : str, SymPy expression, number, list of those, or callable
+        The kinks, jumps, singularities and narrow peaks of a formula move into the weight, and
+        cost nothing. A callable ``f(x, y)`` should be smooth. It gets arrays if it takes them,
+        and with `digits` it gets mpmath numbers.
+    w : Weight, str, SymPy expression or number
+        A `Weight` brings its domain; anything else lives on the unit disc.
+    rtol, atol : float
+        The error must be below ``max(atol, rtol * abs(value))``. `rtol` is 1e-12 if left out.
+    digits : int, optional
+        In place of `rtol`: work with mpmath numbers, and get this many significant digits right.
+    method : {"grid", "polyharmonic"}
+        The second takes its value from the paper's cubature. It needs far more evaluations.
+    max_evaluations : int
+        The most points at which f is evaluated.
+    workers : int or map-like callable, optional
+        The number of processes (-1 for all cores), or a map such as ``executor.map``.
+
+    Returns
+    -------
+    Result
+        With `value`, `error` and `evaluations`. An integral that cannot be told from zero is 0,
+        with an absolute error at the level of rounding.
+
+    Raises
+    ------
+    ConvergenceError
+        If the tolerance is missed. Its `result` holds the best attempt.
+
+    Examples
+    --------
+    >>> import polysym as ps
+    >>> round(ps.integrate("cos(10x + 20y)", "|y|").value, 13)
+    0.0144500372486
+    >>> print(str(ps.integrate("1", "1/r", digits=30))[:31])
+    6.28318530717958647692528676656
+    """
+    tolerance = read_tolerance(rtol, atol, digits)
+    most = whole_number("max_evaluations", max_evaluations, 1)
+    if method not in METHODS:
+        raise InputError(f"method must be one of {METHODS}, not {method!r:.40}")
+    integrand, weight = Integrand(f), as_weight(w)
+    weight.require_numbers()
+    warn_rounded((*integrand.rounded, *weight.rounded), tolerance.digits)
+    sums = _sums(integrand, weight)
+    if most < (least := LEAST_EVALUATIONS * sum(map(len, sums))):
+        raise ConvergenceError(f"the first grid takes {least:,} evaluations; raise max_evaluations")
+    with worker_map(workers) as mapper, Progress("integrate", unit="evaluations") as progress:
+        work, totals = Work(most, mapper, progress), []
+        for jobs in sums:
+            least -= LEAST_EVALUATIONS * len(jobs)
+            work.most = most - least
+            total = total_of(jobs, tolerance, work)
+            totals.append(total if method == "grid" else paper_total(jobs, total, tolerance, work))
+    shape = totals[0].shape if integrand.expression is None else integrand.shape
+    result = _result(totals, shape, tolerance, work.evaluations)
+    for total in totals:
+        if total.ending is not Ending.TOLERANCE:
+            raise ConvergenceError(_failure(total.ending, result, integrand), result)
+    return result
+
+
+def _sums(integrand: Integrand, weight: Weight) -> list[list[Job]]:
+    """For each formula of the integrand, or for a callable, the integrals that add up to it."""
+    if integrand.expression is None:
+        return [[(integrand, weight)]]
+    formulas = integrand.expression if integrand.shape else [integrand.expression]
+    return [[(Integrand(mild), part) for mild, part in mild_pairs(f, weight)] for f in formulas]
+
+
+def _result(
+    totals: list[Total], shape: tuple[int, ...], tolerance: Tolerance, evaluations: int
+) -> Result:
+    digits, pairs = tolerance.digits, []
+    for total in totals:
+        with working_bits(total.bits):
+            for value, error in zip(total.values, total.errors, strict=True):
+                if total.ending is Ending.TOLERANCE and not tolerance.atol > 0:
+                    value, error = _without_noise(value, error)
+                last_place = abs(value) * arb(2) ** -(bits_for(digits) if digits else 53)
+                pairs.append((value, (error + last_place).upper()))
+                if digits is None:
+                    _require_float_range(*pairs[-1])
+    values, errors = (rounded(ball_array(column), digits) for column in zip(*pairs, strict=True))
+    if shape:
+        return Result(values.reshape(shape), errors.reshape(shape), evaluations, digits)
+    return Result(values.item(), errors.item(), evaluations, digits)
+
+
+def _without_noise(value: Ball, error: Ball) -> tuple[Ball, Ball]:
+    """Set a part that is below the error to zero."""
+    parts = [value.real, value.imag] if isinstance(value, acb) else [value]
+    kept = [part if abs(part) > error else arb(0) for part in parts]
+    cleaned = type(value)(*kept)
+    return cleaned, error + abs(value - cleaned)
+
+
+def _require_float_range(value: Ball, error: Ball) -> None:
+    size = float(abs(value))
+    if size + float(error) > sys.float_info.max or (size < sys.float_info.min and value != 0):
+        raise InputError(
+            f"the integral, of size {abs(value).str(3, radius=False)}, is outside the range of "
+            "float64; rescale the problem, or pass digits"
+        )
+
+
+def _failure(ending: Ending, result: Result, integrand: Integrand) -> str:
+    reached = f"the error is still about {rough(np.max(result.error))}"
+    if ending is Ending.ROUNDING:
+        return (
+            f"{reached}, because the samples of f cancel in float64; allow that with rtol or atol, "
+            "give f as a formula, or pass digits"
+        )
+    advice = "f oscillates too fast, or loosen the tolerance"
+    advice = f"raise max_evaluations if {advice}"
+    if integrand.expression is None:
+        advice += "; if f has a kink, jump or singularity, give it as a formula or move that into w"
+    return f"{reached} after {result.evaluations:,} evaluations; {advice}"

@@ -1,0 +1,70 @@
+"""Moving the rough factors of an integrand into the weight, term by term."""
+
+from functools import lru_cache
+
+import sympy as sp
+
+from polysym.core.errors import InputError, WeightError
+from polysym.radial.span import Span, support
+from polysym.symbolic.features import (
+    concentrating_arguments,
+    nodes,
+    singular_arguments,
+    switch_arguments,
+)
+from polysym.symbolic.mildness import is_mild
+from polysym.symbolic.polar import to_polar
+from polysym.symbolic.symbols import phi
+from polysym.symbolic.weight import Weight, weight_on
+
+_MAX_TERMS = 24
+_ONE = sp.S.One
+
+# {rough factor: mild factor}, for the sum of their products
+_Terms = dict[sp.Expr, sp.Expr]
+
+
+@lru_cache(maxsize=1024)
+def mild_pairs(f: sp.Expr, weight: Weight) -> tuple[tuple[sp.Expr, Weight], ...]:
+    """Mild integrands and their weights, whose integrals add up to that of f against `weight`."""
+    terms = _split(f, weight, support(weight))
+    try:
+        return tuple((mild, _times(rough, weight)) for rough, mild in terms.items())
+    except WeightError:  # it may be that only the sum is integrable, as in sin(x)/x
+        pass
+    try:
+        return ((_ONE, _times(f, weight)),)
+    except WeightError as error:
+        reason = str(error).replace("the weight", "the integrand times the weight", 1)
+        raise InputError(reason) from None
+
+
+def _times(rough: sp.Expr, weight: Weight) -> Weight:
+    return weight if rough == 1 else weight_on(rough * weight.expression, weight.domain)
+
+
+def _is_mild(f: sp.Expr, weight: Weight, span: Span) -> bool:
+    features = (switch_arguments, singular_arguments, concentrating_arguments)
+    if not f.has(phi) and not any(find(node) for node in nodes(f) for find in features):
+        return True
+    return is_mild(to_polar(f, weight.center), span.low, span.high)
+
+
+def _split(f: sp.Expr, weight: Weight, span: Span) -> _Terms:
+    if _is_mild(f, weight, span):
+        return {_ONE: f}
+    if not (f.is_Add or f.is_Mul):
+        return {f: _ONE}
+    parts = [_split(part, weight, span) for part in f.args]
+    terms = parts[0]
+    for part in parts[1:]:
+        if f.is_Add:
+            pairs = [*terms.items(), *part.items()]
+        else:
+            pairs = [(a * b, u * v) for a, u in terms.items() for b, v in part.items()]
+        terms = {}
+        for rough, mild in pairs:
+            terms[rough] = terms.get(rough, 0) + mild
+        if len(terms) > _MAX_TERMS:
+            return {f: _ONE}
+    return terms

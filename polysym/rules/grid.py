@@ -1,0 +1,68 @@
+"""One polar grid for all modes, exact for polynomials up to a given degree."""
+
+from typing import Any
+
+import sympy as sp
+
+from polysym.core.arguments import checked_digits, require_memory, whole_number
+from polysym.core.balls import ball_value
+from polysym.core.precision import bits_for, working_bits
+from polysym.radial.chebyshev import chebyshev_moments
+from polysym.radial.span import last_order, support
+from polysym.rules.circles import rule_on_circles
+from polysym.rules.interpolation import chebyshev_points, chebyshev_weights, ring_shares
+from polysym.rules.rule import Rule
+from polysym.symbolic.weight import as_weight
+
+MAX_DEGREE = 2000
+_GUARD_BITS = 16
+
+
+def grid_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
+    """A rule on one polar grid that is exact for polynomials in x and y of a total degree.
+
+    It needs no sign condition on the weight. There are degree//2 + 1 rings, at Chebyshev points
+    in r², and at most 2 degree + 1 angles; fewer if the weight has few modes.
+
+    Parameters
+    ----------
+    w : Weight, str, SymPy expression or number
+    degree : int
+    digits : int, optional
+        The precision of nodes and weights; float64 if left out.
+
+    Returns
+    -------
+    Rule
+
+    Examples
+    --------
+    >>> import polysym as ps
+    >>> round(ps.grid_rule("|y|", 12)("30 x^12") * 13, 12)
+    8.0
+    """
+    degree, digits = whole_number("degree", degree, 0, MAX_DEGREE), checked_digits(digits)
+    weight = as_weight(w)
+    weight.require_numbers()
+    top = int(min(degree, last_order(weight)))
+    # Harmonics up to `degree` must not alias onto the weight's, which go up to `top`.
+    rings, M = degree // 2 + 1, degree + top + 1
+    require_memory(rings * M, digits)
+    span, bits = support(weight, power=2), bits_for(digits) + _GUARD_BITS
+    weights: Any = 0
+    with working_bits(bits + 32 + span.thinness):
+        radii = span.radii(chebyshev_points(rings))
+        for unit, part in weight.parts:
+            moments = chebyshev_moments(part, span, rings, top, bits)
+            shares = ring_shares(moments, radii, top, chebyshev_weights)
+            weights += shares.ball_weights(M, sp.S.Zero) * ball_value(unit)
+    return rule_on_circles(
+        radii,
+        weights,
+        digits=digits,
+        domain=weight.domain,
+        weight=weight.expression,
+        method="grid",
+        parameters={"degree": degree},
+        rounded=weight.rounded,
+    )
