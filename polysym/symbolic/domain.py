@@ -24,6 +24,11 @@ class Domain:
         """The parameters in the radii and the centre."""
         return sp.Tuple(self.radius, *self.center, self.inner_radius).free_symbols
 
+    def xreplace(self, rule: dict[sp.Symbol, sp.Expr]) -> "Domain":
+        """The domain with other symbols or values for its parameters, unchecked."""
+        lengths = sp.Tuple(self.radius, self.inner_radius, *self.center).xreplace(rule)
+        return Domain(lengths[0], (lengths[2], lengths[3]), lengths[1], self.rounded)
+
     def __str__(self) -> str:
         if self.inner_radius != 0:
             shape = f"the annulus {self.inner_radius} < r < {self.radius}"
