@@ -1,0 +1,88 @@
+"""The actual errors of a cubature, each at the precision that its own digits need."""
+
+import math
+import time
+from collections.abc import Mapping
+
+from flint import acb, arb
+
+from polysym.core.precision import Ball, bits_for, log2_size, working_bits
+from polysym.core.progress import Progress
+from polysym.theorems.stages import Stages
+
+# Each error is the difference of two stages.
+ENDS = {"truncation": (0, 1), "radial": (1, 2), "angular": (2, 3), "total": (0, 3)}
+LEAST_DIGITS = 30
+_SPARE_DIGITS = 13
+_SEARCHED_DIGITS = 150  # how far below the terms an error of unknown size is looked for
+_SEARCH_SECONDS = 4
+_DIGITS_BELOW_A_BOUND = 12
+_LEAST_FLOAT = -325
+_GROWTH, _COST_EXPONENT = 2.5, 2.5
+
+
+def _log10(ball: Ball) -> float:
+    return log2_size(ball) * math.log10(2)
+
+
+def _radius(ball: Ball) -> Ball:
+    return ball.real.rad() + ball.imag.rad() if isinstance(ball, acb) else ball.rad()
+
+
+def _missing_digits(error: Ball, bound: Ball, wanted: int, floor: float) -> float:
+    """How many more digits the error is expected to need; a bound may tell its size."""
+    size = arb(error.abs_lower())
+    if size.is_zero():
+        size, wanted = bound, wanted + _DIGITS_BELOW_A_BOUND
+    return _log10(_radius(error)) - max(_log10(size) - wanted, floor)
+
+
+def _known_zero(error: Ball, bound: Ball) -> Ball:
+    return 0 * error if bound.is_zero() and error.contains(0) else error
+
+
+def actual_errors(
+    stages: Stages,
+    sizes: tuple[int, int, int],
+    bounds: Mapping[str, Ball],
+    *,
+    wanted: int,
+    as_floats: bool,
+    deadline: float,
+) -> dict[str, Ball]:
+    """The errors named in `bounds`, to `wanted` digits unless that would pass the deadline.
+
+    The bounds say how far down to look for an error that cannot yet be told from zero.
+    """
+    used = {
+        stage: max(wanted + _SPARE_DIGITS, LEAST_DIGITS) for name in bounds for stage in ENDS[name]
+    }
+    values, costs = {}, dict.fromkeys(used, 0.0)
+    radii, floor = dict.fromkeys(bounds, math.inf), _LEAST_FLOAT if as_floats else -math.inf
+    with Progress("actual errors", unit="stages") as progress:
+        while True:
+            for stage, digits in used.items():
+                start = time.process_time()
+                values[stage] = stages.value(stage, digits, *sizes)
+                costs[stage] = max(costs[stage], time.process_time() - start)
+                progress.advance(note=f"{digits} digits")
+            with working_bits(bits_for(max(used.values())) + 64):
+                errors = {name: values[ENDS[name][0]] - values[ENDS[name][1]] for name in bounds}
+            before = dict(used)
+            for name, error in errors.items():
+                level, radius = min(before[stage] for stage in ENDS[name]), _log10(_radius(error))
+                is_stuck, radii[name] = radius > radii[name] - 1, radius
+                if is_stuck or stages.is_float_only or _log10(bounds[name]) <= floor:
+                    continue
+                missing, limit = _missing_digits(error, bounds[name], wanted, floor), deadline
+                if not missing > 0 and error.contains(0):
+                    # It may be zero by symmetry, so the search goes on only while it is cheap.
+                    missing = min(wanted + _SEARCHED_DIGITS - level, radius - floor)
+                    limit = min(deadline, time.process_time() + _SEARCH_SECONDS)
+                goal = math.ceil(min(level + max(missing, 0) + 3, level * _GROWTH))
+                behind = [stage for stage in ENDS[name] if used[stage] < goal]
+                cost = sum(costs[s] * (goal / before[s]) ** _COST_EXPONENT for s in behind)
+                if missing > 0 and time.process_time() + cost < limit:
+                    used.update(dict.fromkeys(behind, goal))
+            if used == before:
+                return {name: _known_zero(errors[name], bounds[name]) for name in errors}

@@ -1,0 +1,136 @@
+"""How large f and its derivatives in phi are: the constants of the angular and tail estimates."""
+
+import math
+from functools import cached_property, lru_cache
+
+import sympy as sp
+from flint import acb_series, arb
+
+from polysym.core.balls import ball_value
+from polysym.core.precision import Ball
+from polysym.integrals.proofs.bounds import INFINITE
+from polysym.symbolic.harmonics import Harmonics, harmonics, is_trigonometric
+from polysym.symbolic.mildness import is_periodic
+from polysym.symbolic.symbols import phi, r
+from polysym.theorems.continuation import PolarFormula, has_strip, strip_bound
+from polysym.theorems.suprema import (
+    BITS,
+    Box,
+    Side,
+    Supremum,
+    best_width,
+    span,
+    supremum,
+    upper_end,
+)
+from polysym.theorems.taylor import Series, coefficient, taylor_series, working_series
+from polysym.theorems.trapezoid import Wave, wave_height
+
+# Past this order, Taylor arithmetic on boxes loses more than a Cauchy estimate does.
+TAYLOR_ORDER = 25
+_PROBES = [((j / 2, j / 2), (s / 37, s / 37)) for j in (1, 2) for s in range(37)]
+
+
+def as_harmonics(expression: sp.Expr) -> Harmonics | None:
+    """The coefficients of a formula that is a trigonometric polynomial in phi, or None."""
+    waves = {
+        wave: sp.cos(wave.exp / sp.I) + sp.I * sp.sin(wave.exp / sp.I)
+        for wave in expression.atoms(sp.exp)
+        if (wave.exp.diff(phi) / sp.I).is_Integer and wave.has(phi)
+    }
+    expanded = expression.xreplace(waves)
+    return harmonics(expanded) if is_trigonometric(expanded) else None
+
+
+@lru_cache(maxsize=2**14)
+def _wave_series(wave: Wave, side: Side, length: int) -> Series:
+    angle = wave[0] * acb_series([span(side, arb(0), 2 * arb.pi()), 1], prec=length)
+    return wave_height(wave) * (angle.cos() if wave[1] == 1 else angle.sin())
+
+
+@lru_cache(maxsize=2**14)
+def _series(f: PolarFormula, box: Box, length: int) -> Series:
+    radii = span(box[0], ball_value(f.low), ball_value(f.high))
+    values = {r: radii, phi: span(box[1], arb(0), 2 * arb.pi())}
+    return taylor_series(f.expression, phi, values)
+
+
+class AngularSizes:
+    """The suprema over the domain that the estimates need. Use it at `BITS` of precision.
+
+    `smoothed` is f with its kinks written as ramps.
+    """
+
+    def __init__(self, f: PolarFormula, smoothed: PolarFormula | None = None) -> None:
+        self.f, self._smoothed = f, smoothed or f
+        self.derivative = lru_cache(maxsize=None)(self._derivative)
+        self.guesses = lru_cache(maxsize=None)(self._guesses)
+
+    @cached_property
+    def amplitudes(self) -> dict[Wave, Ball] | None:
+        """For a trigonometric polynomial, bounds of the factors of cos(k phi) and sin(k phi)."""
+        series = as_harmonics(self.f.expression)
+        if series is None:
+            return None
+        factors = {(k, l): pair[l - 1] for k, *pair in series for l in (1, 2) if pair[l - 1] != 0}
+        return {
+            wave: AngularSizes(PolarFormula(factor, self.f.low, self.f.high))._search(0).upper
+            for wave, factor in factors.items()
+        }
+
+    @cached_property
+    def smoothness(self) -> float:
+        """The order up to which the derivatives in phi are proved continuous and bounded."""
+        if has_strip(self.f):
+            return math.inf
+        orders = range(TAYLOR_ORDER + 1 if is_periodic(self.f.expression) else 0)
+        failing = (m for m in orders if not self._search(m, slack=math.inf).upper.is_finite())
+        return next(failing, len(orders)) - 1
+
+    def _product(self, box: Box, wave: Wave | None, length: int) -> Series:
+        series = _series(self._smoothed, box, length)
+        return series if wave is None else series * _wave_series(wave, box[1], length)
+
+    def _search(
+        self, order: int, wave: Wave | None = None, slack: float = 1.01, splits: int = 400
+    ) -> Supremum:
+        def values_on(box: Box) -> Ball:
+            return coefficient(self._product(box, wave, order + 1), order) * math.factorial(order)
+
+        turns = (self.f.expression.has(phi) + (wave[0] / 4 if wave else 0)) * 4
+        with working_series(order + 1, BITS):
+            return supremum(
+                values_on, (self.f.expression.has(r), turns), slack=slack, splits=splits
+            )
+
+    def _guesses(self, wave: Wave | None) -> list[Ball]:
+        """Values that the derivatives up to TAYLOR_ORDER attain: a guide to the best order."""
+        with working_series(TAYLOR_ORDER + 1, BITS):
+            probes = [self._product(box, wave, TAYLOR_ORDER + 1) for box in _PROBES]
+        guesses = []
+        for order in range(TAYLOR_ORDER + 1):
+            values = (coefficient(series, order) for series in probes)
+            sizes = [value.abs_lower() for value in values if value.is_finite()]
+            guesses.append(max(sizes, default=arb(0)) * math.factorial(order))
+        return guesses
+
+    def _derivative(self, order: int, wave: Wave | None, splits: int) -> Supremum:
+        """The supremum of a derivative of f Y, or of f for no wave, with `splits` bisections at most."""
+        if order > self.smoothness:
+            return Supremum(arb(0), INFINITE)
+        k, height = (wave[0], wave_height(wave)) if wave else (0, arb(1))
+        found = Supremum(arb(0), INFINITE)
+        if order <= TAYLOR_ORDER:
+            found = self._search(order, wave, splits=splits)
+        uppers = [found.upper]
+        if self.amplitudes is not None:
+            terms = (size * (n + k) ** order for (n, _), size in self.amplitudes.items() if n + k)
+            uppers.append(upper_end(height * sum(terms)))
+        elif has_strip(self.f) and not found.upper < 4 * found.lower:
+
+            def cauchy(width: float) -> Ball:
+                size = height * strip_bound(self.f, width) * (k * arb(width)).cosh()
+                return size * math.factorial(order) / arb(width) ** order
+
+            uppers.append(best_width(cauchy)[0])
+        return Supremum(found.lower, min(uppers))

@@ -1,0 +1,197 @@
+"""The error of the paper's cubature in three parts, each beside its bound."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from polysym.core.arguments import checked_digits
+from polysym.core.digits import rough, typeset
+from polysym.core.display import Displayed, Table
+from polysym.core.precision import Ball, bits_for, working_bits
+from polysym.symbolic.weight import Weight
+from polysym.theorems.actual import ENDS, actual_errors
+from polysym.theorems.angular import angular_bound
+from polysym.theorems.estimates import Estimate, estimate
+from polysym.theorems.figures import nearest, plain, shown, shown_bound, uncertainty, upward
+from polysym.theorems.problem import Problem, checked_order, checked_seconds, read_sizes, heading
+from polysym.theorems.radial import radial_bound
+from polysym.theorems.stages import Stages
+from polysym.theorems.suprema import BITS
+from polysym.theorems.truncation import truncation_bound
+
+
+@dataclass(frozen=True, repr=False)
+class Part(Displayed):
+    """One part of the error.
+
+    Attributes
+    ----------
+    actual : number
+        The signed error, exact minus approximate.
+    error : number
+        An estimate of the error of `actual`, which is 0 if it is smaller than this.
+    bound : number
+        An upper bound of |actual|, which may be infinite.
+    method : str
+        Where the bound comes from. `order` is its p or D, if it has one.
+    reason : str or None
+        Why the bound is infinite.
+    proved : bool
+        False if the bound rests on a norm of the weight that is known only numerically.
+    """
+
+    name: str
+    actual: Any
+    error: Any
+    bound: Any
+    method: str
+    order: int | None
+    reason: str | None
+    proved: bool
+
+    def _row(self) -> list[Any]:
+        with working_bits(bits_for(None)):
+            ratio = rough(self.bound / abs(self.actual)) if self.actual and not self.reason else ""
+        method = self.method + ("" if self.proved else " (norm of w estimated)")
+        cells = shown(self.actual, self.error), shown_bound(self.bound), ratio and typeset(ratio)
+        return [self.name, *cells, "" if self.reason else method]
+
+    def _blocks(self) -> list[Any]:
+        return _table([self])
+
+
+def _table(parts: Any) -> list[Any]:
+    header = ("part", "actual", "bound", "bound/|actual|", "bound from")
+    reasons = [f"No {part.name} bound: {part.reason}." for part in parts[:3] if part.reason]
+    return [Table(header, [part._row() for part in parts]), *reasons]
+
+
+@dataclass(frozen=True, repr=False)
+class Budget(Displayed):
+    """The error `integral - value` of a cubature, as `truncation + radial + angular`.
+
+    `f` is the integrand's formula, or None for a callable.
+    """
+
+    f: sp.Expr | None
+    weight: Weight
+    N: int
+    M: int
+    K: int
+    digits: int | None
+    integral: Any
+    value: Any
+    truncation: Part
+    radial: Part
+    angular: Part
+    total: Part
+
+    @property
+    def parts(self) -> tuple[Part, Part, Part, Part]:
+        """The three parts and their total."""
+        return self.truncation, self.radial, self.angular, self.total
+
+    def as_dict(self) -> dict[str, Any]:
+        """The numbers as data that strict JSON can hold."""
+        data = {name: getattr(self, name) for name in ("N", "M", "K", "integral", "value")}
+        return {name: plain(value, self.digits) for name, value in data.items()} | {
+            part.name: {k: plain(v, self.digits) for k, v in vars(part).items() if k != "name"}
+            for part in self.parts
+        }
+
+    def _blocks(self) -> list[Any]:
+        integral, value = (
+            shown(number, self.total.error, self.digits or 15)
+            for number in (self.integral, self.value)
+        )
+        return [
+            heading("Error budget", self.f, self.weight, (self.N, self.M, self.K)),
+            ("integral ", integral, ", cubature ", value),
+            *_table(self.parts),
+        ]
+
+
+def _total(estimates: list[Estimate]) -> Estimate:
+    reason = "; ".join(dict.fromkeys(each.reason for each in estimates if each.reason))
+    bound, proved = sum(each.bound for each in estimates), all(each.proved for each in estimates)
+    return estimate(bound, "sum", reason, proved=proved)
+
+
+def _part(name: str, error: Ball, found: Estimate, digits: int | None) -> Part:
+    numbers = nearest(error, digits), uncertainty(error, digits), upward(found.bound, digits)
+    reason = found.reason
+    if reason is None and numbers[2] == float("inf"):
+        reason = "the bound is past the range of float64; pass digits"
+    return Part(name, *numbers, found.method, found.order, reason, found.proved)
+
+
+def error_budget(
+    f: Any,
+    w: Any,
+    N: int,
+    M: int,
+    K: int,
+    *,
+    p: int | None = None,
+    D: int | None = None,
+    digits: int | None = None,
+    max_seconds: float = 45,
+) -> Budget:
+    """Split the error of `polyharmonic_rule(w, N, M, K)(f)` into three parts, and bound each.
+
+    Parameters
+    ----------
+    f : str, SymPy expression, number or callable
+        A callable gets its actual errors, and no bounds.
+    w : Weight, str, SymPy expression or number
+    N, M, K : int
+        Circles for each mode, angles on each circle, and the last mode kept.
+    p, D : int, optional
+        Use the truncation theorem with 2p derivatives, and the angular one with 2D + 1. Left
+        out, the smallest bound is taken: over these orders, the geometric bounds for an analytic
+        f, and those from the harmonics of a trigonometric polynomial.
+    digits : int, optional
+        Return mpmath numbers with this many digits, in place of floats.
+    max_seconds : float
+        The precision rises until each actual error has all its digits, but no step is begun that
+        would take the processor time past this. `.error` of each part says where it stopped.
+
+    Returns
+    -------
+    Budget
+        `.truncation`, `.radial`, `.angular` and `.total`, each with `.actual` and `.bound`. Where
+        a hypothesis fails, the bound is infinite and `.reason` says why.
+
+    Examples
+    --------
+    >>> budget = error_budget("r^4", 1, 1, 4, 0)
+    >>> round(budget.radial.actual, 6), round(budget.radial.bound, 6), budget.angular.bound
+    (0.261799, 0.261799, 0.0)
+    """
+    deadline = time.process_time() + checked_seconds(max_seconds)
+    N, M, K = read_sizes(N, M, K)
+    p, D, digits = checked_order("p", p), checked_order("D", D), checked_digits(digits)
+    problem = Problem(f, w)
+    with working_bits(BITS):
+        best = [truncation_bound(problem, K), radial_bound(problem, N, K)]
+        best.append(angular_bound(problem, N, M, K))
+        chosen = [
+            truncation_bound(problem, K, p) if p else best[0],
+            best[1],
+            angular_bound(problem, N, M, K, D) if D else best[2],
+        ]
+        best, chosen = ([*estimates, _total(estimates)] for estimates in (best, chosen))
+    stages, bounds = Stages(problem), {n: each.bound for n, each in zip(ENDS, best, strict=True)}
+    errors = actual_errors(
+        stages,
+        (N, M, K),
+        bounds,
+        wanted=(digits or 16) + 1,
+        as_floats=not digits,
+        deadline=deadline,
+    )
+    ends = (nearest(stages.value(stage, 1, N, M, K), digits) for stage in ENDS["total"])
+    parts = (_part(n, errors[n], found, digits) for n, found in zip(ENDS, chosen, strict=True))
+    return Budget(problem.formula, problem.weight, N, M, K, digits, *ends, *parts)

@@ -1,0 +1,134 @@
+"""The claims about the three errors.
+
+A printed estimate is claimed for every smoothness order. Unless one is given, the lowest orders
+are tried for a violation, and the corrected estimate is shown at the same order.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from flint import arb
+
+from polysym.core.precision import Ball, log2_size
+from polysym.theorems.angular import mode_derivatives, trapezoid_constant
+from polysym.theorems.estimates import Estimate
+from polysym.theorems.figures import nearest, uncertainty, upward
+from polysym.theorems.problem import MAX_ORDER, Problem, mode_rules
+from polysym.theorems.profiles import rough_power
+from polysym.theorems.report import Claim, Hypothesis, Statement
+from polysym.theorems.rule_claims import definiteness, finite_norm
+from polysym.theorems.smoothness import is_smooth
+from polysym.theorems.suprema import Supremum
+from polysym.theorems.truncation import SPLITS
+
+_PRINTED_D = (1, 2, 3)
+
+# The corrected theorem's bound at a given order.
+Theorem = Callable[[int], Estimate]
+
+
+def _class(problem: Problem, order: int) -> Hypothesis:
+    holds = None if problem.polar is None else is_smooth(problem.polar, order)
+    return Hypothesis(f"f is in C^{order}", holds)
+
+
+def _statement(
+    text: str, hypotheses: tuple[Hypothesis, ...], error: Ball, right: Ball, guess: Ball, note: str
+) -> Statement:
+    """`right` encloses the right side, and `guess` is the value shown for it."""
+    left = arb(error.abs_lower())
+    comparison = None if not right.is_finite() else False if left > right else left <= right or None
+    size = abs(nearest(error, None))
+    shown = upward(guess, None) if right.is_finite() else math.inf
+    return Statement(text, hypotheses, size, shown, comparison, "≤", note, uncertainty(error, None))
+
+
+def _corrected(
+    text: str, needs: tuple[Hypothesis, ...], error: Ball, found: Estimate, note: str
+) -> Statement:
+    return _statement(text, needs, error, found.bound, found.bound, note)
+
+
+def _in_phi(problem: Problem, order: int) -> Hypothesis:
+    holds = problem.sizes is not None and problem.sizes.smoothness >= order
+    return Hypothesis(f"f has {order} continuous derivatives in phi", holds or None)
+
+
+def _enclosure(size: Supremum) -> Ball:
+    return size.lower.union(size.upper)
+
+
+def truncation_claim(
+    problem: Problem, K: int, p: int | None, error: Ball, theorem: Theorem
+) -> Claim:
+    """The printed bound has the second derivative whatever p is, so it tends to zero with p."""
+    norm, proved = problem.norm()
+    unknown = Supremum(arb(0), arb("inf"))
+    second = problem.sizes.derivative(2, None, SPLITS) if problem.sizes else unknown
+    factor = (2 * arb.pi()).sqrt() * norm
+    if p is None:
+        p = 1
+        excess = log2_size(factor * second.upper) - log2_size(arb(error.abs_lower()))
+        if K > 1 and math.isfinite(excess):
+            first = max(1, math.floor(excess / (2 * math.log2(K))) + 1)
+            p = first if first <= MAX_ORDER and _class(problem, 2 * first).holds else 1
+    factor /= arb(K) ** (2 * p)
+    printed = _statement(
+        "|error| ≤ √(2π) ‖w‖ ‖∂²f/∂φ²‖ / K^(2p)",
+        (finite_norm(norm, proved), _class(problem, 2 * p), Hypothesis("K ≥ 1", K >= 1)),
+        error,
+        factor * _enclosure(second),
+        factor * second.lower,
+        f"p = {p}",
+    )
+    needs = (finite_norm(*problem.norm(K + 1)), _in_phi(problem, 2 * p))
+    text = "|error| ≤ √(2π) ‖∂^(2p) f/∂φ^(2p)‖ / (K + 1)^(2p) × the norm of the modes past K"
+    needs_met = needs if problem.drops_modes(K) else ()
+    return Claim("truncation", printed, _corrected(text, needs_met, error, theorem(p), f"p = {p}"))
+
+
+def radial_claim(problem: Problem, N: int, K: int, error: Ball, found: Estimate) -> Claim:
+    """The printed bound is the corrected one, but its hypothesis does not keep it finite."""
+    rules, f = mode_rules(problem.weight, N, K), problem.polar
+    powers = [rough_power(f, rule.wave) for rule in rules if f and not found.bound.is_finite()]
+    unbounded = any(s is not None and s < 2 * N for s in powers)
+    is_bounded = found.bound.is_finite() or (False if unbounded else None)
+    text = "|error| ≤ Σ ‖g^(2N)‖ / ((2N)! κ²) < ∞"
+    needs = (
+        definiteness(rules),
+        Hypothesis(f"each g has a bounded derivative of order {2 * N}", is_bounded),
+    )
+    corrected = _corrected(text, needs, error, found, "")
+    printed = replace(corrected, hypotheses=(needs[0], _class(problem, 2 * N)))
+    if unbounded:
+        printed = replace(printed, comparison=False, note="the derivative of g is unbounded")
+    return Claim("radial", printed, corrected)
+
+
+def angular_claim(
+    problem: Problem, N: int, M: int, K: int, D: int | None, error: Ball, theorem: Theorem
+) -> Claim:
+    """The printed bound has half the constant, and the signed integrals of the modes."""
+    rules = mode_rules(problem.weight, N, K)
+    masses = [rule.parts[0].factor * rule.mass for rule in rules]
+    needs = definiteness(rules), Hypothesis("w is real", problem.weight.is_real)
+
+    def printed_at(order: int) -> Statement:
+        right = guess = arb("inf")
+        if problem.sizes and all(need.holds for need in needs):
+            pairs = list(zip(mode_derivatives(problem.sizes, rules, order), masses, strict=True))
+            constant = trapezoid_constant(M, order) / 2
+            right = constant * sum(_enclosure(size) * mass for size, mass in pairs)
+            guess = constant * sum(size.lower * mass for size, mass in pairs)
+        text = "|error| ≤ 2π ζ(2D + 1) / M^(2D+1) × Σ M_(k,l)(f) ∫ w_(k,l) r dr"
+        hypotheses = (*needs, _class(problem, 2 * order + 1))
+        return _statement(text, hypotheses, error, right, guess, f"D = {order}")
+
+    if D is None:
+        D = next((order for order in _PRINTED_D if printed_at(order).holds is False), 1)
+    text = "|error| ≤ 4π ζ(2D + 1) / M^(2D+1) × Σ M_(k,l)(f) ∫ |w_(k,l)| r dr"
+    corrected = _corrected(
+        text, (needs[0], _in_phi(problem, 2 * D + 1)), error, theorem(D), f"D = {D}"
+    )
+    return Claim("angular", printed_at(D), corrected)

@@ -1,0 +1,84 @@
+"""The claims about the rule alone: its stability, the Chebyshev inequalities, its size."""
+
+from collections.abc import Iterator, Sequence
+
+from flint import arb
+
+from polysym.core.precision import Ball
+from polysym.rules.polyharmonic import polyharmonic_rule
+from polysym.symbolic.norm_bounds import mass_bound
+from polysym.theorems.estimates import sign_change
+from polysym.theorems.figures import nearest, upward
+from polysym.theorems.problem import ModeRule, Problem, as_ball, mode_rules
+from polysym.theorems.report import Claim, Hypothesis, Statement
+from polysym.theorems.trapezoid import trapezoid_weights
+
+# Two of these inequalities are sharp, and the rules are right to more bits than this.
+_ROUNDING = 1 + arb(2) ** -50
+
+
+def definiteness(rules: Sequence[ModeRule]) -> Hypothesis:
+    """The paper's general assumption, for the modes in use."""
+    return Hypothesis("the modes in use keep their signs", sign_change(rules) is None)
+
+
+def finite_norm(norm: Ball, proved: bool) -> Hypothesis:
+    """The paper's summability condition."""
+    return Hypothesis("the norm of w is finite", norm.is_finite() or (False if proved else None))
+
+
+def _at_most(
+    text: str, hypotheses: tuple[Hypothesis, ...], left: Ball, right: Ball, note: str = ""
+) -> Statement:
+    sides = nearest(left, None), upward(right, None)
+    return Statement(text, hypotheses, *sides, not left > right * _ROUNDING, note=note)
+
+
+def stability(problem: Problem, N: int, M: int, K: int) -> Claim:
+    """The sum of the absolute weights, before repeated nodes are merged."""
+    rules = mode_rules(problem.weight, N, K)
+    columns = trapezoid_weights([rule.wave for rule in rules], M).T
+    pairs = zip(rules, columns, strict=True)
+    left = sum((rule.gauss_sum * sum(map(abs, column)) for rule, column in pairs), arb(0))
+    norm, proved = problem.norm()
+    printed = _at_most(
+        "Σ|weights| ≤ √π ‖w‖",
+        (definiteness(rules), finite_norm(norm, proved)),
+        left,
+        arb.pi().sqrt() * norm,
+    )
+    doubled = [k for k, l in (rule.wave for rule in rules) if k and l == 1 and 2 * k % M == 0]
+    corrected = _at_most(
+        f"Σ|weights| ≤ {'2√π' if doubled else '√(2π)'} × the norm of the modes up to K",
+        (definiteness(rules),),
+        left,
+        ((4 if doubled else 2) * arb.pi()).sqrt() * problem.norm(0, K)[0],
+        f"2√π, as M divides 2k for k = {doubled[0]}" if doubled else "",
+    )
+    return Claim("stability", printed, corrected)
+
+
+def chebyshev_inequalities(problem: Problem, N: int, K: int) -> Iterator[Claim]:
+    """One claim for each mode; the paper has these right."""
+    for rule in mode_rules(problem.weight, N, K):
+        statement = _at_most(
+            "Σ|λ| t^(-k/2) ≤ ∫|w_(k,l)| r dr",
+            (Hypothesis("the mode keeps its sign", sign_change([rule]) is None),),
+            rule.gauss_sum,
+            as_ball(mass_bound(rule.mode).value),
+        )
+        part = "" if rule.unit == 1 else " of Im w"
+        yield Claim(f"chebyshev {rule.wave}{part}", statement, statement)
+
+
+def point_count(problem: Problem, N: int, M: int, K: int) -> Claim:
+    """The number of distinct nodes."""
+    count = len(polyharmonic_rule(problem.weight, N, M, K))
+    rules = mode_rules(problem.weight, N, K)
+    single = problem.weight.is_real and all(len(rule.parts) == 1 for rule in rules)
+    hypotheses = (Hypothesis("each mode has one Gauss rule", single),)
+    printed, corrected = (
+        Statement(f"nodes ≤ (2K {sign} 1) N M", hypotheses, count, most, count <= most)
+        for sign, most in (("-", (2 * K - 1) * N * M), ("+", (2 * K + 1) * N * M))
+    )
+    return Claim("points", printed, corrected)

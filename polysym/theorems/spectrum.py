@@ -1,0 +1,140 @@
+"""The Fourier coefficients f_(k,l) of an integrand on given circles, at the working precision."""
+
+import itertools
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+from flint import acb, arb, ctx
+
+from polysym.core.balls import ball_value
+from polysym.core.errors import InputError, SampleError, WeightError
+from polysym.core.precision import (
+    FLOAT_BITS,
+    Array,
+    Ball,
+    ball_array,
+    elementwise,
+    imaginary_parts,
+    matrix_product,
+    midpoints,
+    real_parts,
+    to_floats,
+    upper_sizes,
+    working_bits,
+)
+from polysym.rules.circles import unit_roots
+from polysym.symbolic.expansion import Expansion
+from polysym.symbolic.weight import Weight, weight_on
+from polysym.theorems.problem import Problem
+from polysym.theorems.suprema import BITS
+from polysym.theorems.trapezoid import Wave, trapezoid_weights, wave_height
+
+# Primes, so that no low harmonic is aliased in the same way on two of them.
+_ANGLE_COUNTS = (37, 79, 163, 331, 673)
+FLOAT_SAMPLE_BITS = FLOAT_BITS - 7
+
+_from_floats = elementwise(lambda value: acb(value) if isinstance(value, complex) else arb(value))
+
+
+def piece_at(expansion: Expansion, radius: Ball) -> int:
+    """The piece of an expansion in which a radius lies."""
+    return sum(bool(radius > ball_value(edge)) for edge in expansion.breaks[1:-1])
+
+
+def expansion_samples(
+    weight: Weight, radii: Array, waves: Sequence[Wave], allowed: Array, near: Ball
+) -> Array:
+    """The coefficients of a weight, a column for each harmonic, on the piece that holds `near`."""
+    top, heights = max(k for k, _ in waves), ball_array([wave_height(wave) for wave in waves])
+    total = np.full((len(radii), len(waves)), arb(0), dtype=object)
+    for unit, real in weight.parts:
+        expansion = real.expansion
+        sums = expansion.sample(piece_at(expansion, near), radii, top, allowed)
+        columns = [(real_parts if l == 1 else imaginary_parts)(sums[:, k]) for k, l in waves]
+        total += ball_array(columns).T * (heights * ball_value(unit))
+    return total
+
+
+class Spectrum:
+    """A formula is expanded as a weight is; a callable is sampled on more and more angles."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.doubt = arb(0)  # the largest error so far in a coefficient of a callable
+
+    @cached_property
+    def _as_weight(self) -> Weight | None:
+        if self._problem.formula is None:
+            return None
+        try:
+            return weight_on(self._problem.formula, self._problem.weight.domain)
+        except WeightError:  # f need not be integrable without w
+            return None
+
+    @cached_property
+    def breaks(self) -> list[sp.Expr]:
+        """The radii at which the coefficients may fail to be analytic."""
+        parts = self._as_weight.parts if self._as_weight else ()
+        return [edge for _, real in parts for edge in real.expansion.breaks]
+
+    @cached_property
+    def is_float_only(self) -> bool:
+        """Whether f is a callable that computes in float64."""
+        if self._problem.formula is not None:
+            return False
+        domain = self._problem.weight.domain
+        with working_bits(BITS):
+            radius = ball_value((2 * domain.radius + domain.inner_radius) / 3)
+            center = [ball_value(coordinate) for coordinate in domain.center]
+            try:
+                self._problem.integrand.balls(*(radius * u for u in unit_roots(7)), center, BITS)
+            except (SampleError, TypeError):
+                return True
+        return False
+
+    def on_circles(self, radii: Array, M: int) -> Array:
+        """f at M angles, a row for each radius."""
+        integrand = self._problem.integrand
+        offsets = [np.outer(radii, factors).ravel() for factors in unit_roots(M)]
+        center = [ball_value(coordinate) for coordinate in self._problem.weight.center]
+        if self.is_float_only:
+            values = _from_floats(integrand.floats(*map(to_floats, (*offsets, center))))
+        else:
+            values = integrand.balls(*offsets, center, ctx.prec)
+        if values.ndim > 1:
+            raise InputError("the theorems take one integrand; call this for each component")
+        return values.reshape(len(radii), M)
+
+    def coefficients(
+        self, radii: Array, waves: Sequence[Wave], allowed: Array, near: Ball | None = None
+    ) -> Array:
+        """f_(k,l), a row for each radius. With `near`, no break lies between it and the radii."""
+        if self._as_weight is None:
+            return self._by_trapezoid(radii, waves)
+        if near is not None:
+            return expansion_samples(self._as_weight, radii, waves, allowed, near)
+        edges = [ball_value(edge) for edge in self.breaks]
+        groups = itertools.groupby(range(len(radii)), lambda j: sum(radii[j] > e for e in edges))
+        runs = [list(indices) for _, indices in groups]
+        return np.concatenate(
+            [self.coefficients(radii[run], waves, allowed[run], radii[run[0]]) for run in runs]
+        )
+
+    def _by_trapezoid(self, radii: Array, waves: Sequence[Wave]) -> Array:
+        bits = FLOAT_SAMPLE_BITS if self.is_float_only else ctx.prec - 24
+        result = np.full((len(radii), len(waves)), arb("nan"), dtype=object)
+        pending = np.arange(len(radii))
+        for count in _ANGLE_COUNTS:
+            M = count + 2 * max(k for k, _ in waves) * (count == _ANGLE_COUNTS[-1])
+            samples = self.on_circles(radii[pending], M)
+            values = midpoints(matrix_product(samples, trapezoid_weights(waves, M)))
+            changes = upper_sizes(values - result[pending]).max(axis=1)
+            result[pending] = values
+            settled = changes <= upper_sizes(samples).max(axis=1) * arb(2) ** -bits
+            pending, changes = pending[~settled], changes[~settled]
+            if not len(pending):
+                break
+        self.doubt = max([self.doubt, *(4 * changes)])
+        return result

@@ -1,0 +1,42 @@
+"""The trapezoidal rule for the Fourier coefficients of f, and its error."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from polysym.core.balls import ball_value
+from polysym.core.precision import Array, Ball, ball_array
+from polysym.rules.circles import unit_roots
+from polysym.symbolic.coefficients import normalisation
+from polysym.theorems.continuation import PolarFormula, strip_bound
+
+Wave = tuple[int, int]  # the (k, l) of a harmonic Y
+
+
+def wave_height(wave: Wave) -> Ball:
+    """The largest value of a harmonic."""
+    return ball_value(normalisation(sp.Integer(wave[0])))
+
+
+def trapezoid_weights(waves: Sequence[Wave], M: int) -> Array:
+    """(2π/M) Y(2πs/M), a row for each s and a column for each harmonic."""
+    roots, steps = unit_roots(M), np.arange(M)
+    columns = [
+        roots[l - 1][k * steps % M] * (2 * arb.pi() / M * wave_height((k, l))) for k, l in waves
+    ]
+    return ball_array(columns).reshape(len(waves), M).T
+
+
+def aliasing(n: int, wave: Wave, M: int) -> int:
+    """The rule's error for cos(n phi) cos(k phi), or for two sines if l = 2, in units of π."""
+    k, l = wave
+    difference, total = (m != 0 and m % M == 0 for m in (n - k, n + k))
+    return difference + total if l == 1 else difference - total
+
+
+def trapezoid_error(f: PolarFormula, wave: Wave, M: int, width: float) -> Ball:
+    """A bound of the error for f Y on any circle, from the size of f on a strip."""
+    size = strip_bound(f, width) * wave_height(wave) * (wave[0] * arb(width)).cosh()
+    return 4 * arb.pi() * size / (M * arb(width)).expm1()
