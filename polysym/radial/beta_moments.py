@@ -22,7 +22,10 @@ _END = sp.Dummy("end")
 
 
 def jacobi_parts(mode: Mode, N: int, bits: int) -> tuple[Part, ...] | None:
-    """The definite parts of a real mode, or None if it is not a sum of Jacobi terms."""
+    """The definite parts of a real mode, or None if it is not a sum of Jacobi terms.
+
+    It is None too if a part turns out not to be definite, as its zeros are only searched for.
+    """
     forms, radius = mode.jacobi_sum, mode.weight.domain.radius
     if not forms:
         return None
@@ -39,9 +42,10 @@ def jacobi_parts(mode: Mode, N: int, bits: int) -> tuple[Part, ...] | None:
     for sign in sorted(intervals, reverse=True):
         moments = partial(_moments, forms, radius, intervals[sign], sign, 2 * N + 1)
         if not precision.recurrence(moments, 8).is_positive:
-            return None  # the search for changes of sign has missed one
+            return None
         parts.append(Part(sign, *solve(partial(precision.recurrence, moments), bits), bits))
-    return tuple(parts)
+    square = accurate_value(radius**2, bits)
+    return None if any(p.nodes[0] < 0 or p.nodes[-1] > square for p in parts) else tuple(parts)
 
 
 def _scale(form: JacobiForm, radius: sp.Expr, bits: int) -> Ball:

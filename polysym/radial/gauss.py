@@ -11,12 +11,14 @@ from polysym.core.precision import Array, bits_for, working_bits
 from polysym.core.progress import Progress
 from polysym.radial.beta_moments import jacobi_parts
 from polysym.radial.jacobi import MAX_NODES, for_users
+from polysym.radial.merging import merged_nodes
 from polysym.radial.part import Part
 from polysym.radial.sampled import SampledRules
 from polysym.symbolic.mode import Mode
 from polysym.symbolic.reading import warn_rounded
 
 MAX_MOMENT_NODES = 500
+MAX_SERIES_ORDER = 2000
 
 
 def definite_parts(
@@ -53,8 +55,13 @@ def _real_parts(modes: list[Mode], N: int, bits: int, absolute: bool) -> list[tu
                 found[mode.k, mode.l] = parts
                 progress.advance()
         if others := [mode for mode in nonzero if (mode.k, mode.l) not in found]:
+            if (top := max(mode.k for mode in others)) > MAX_SERIES_ORDER:
+                raise InputError(
+                    f"k must be at most {MAX_SERIES_ORDER:,} for a mode that is not a sum of "
+                    f"Jacobi terms, not {top:,}"
+                )
             with working_bits(bits):  # the samples are shared between threads
-                rules = SampledRules(others, N, bits, absolute)
+                rules = SampledRules(others, N, bits, absolute, progress)
                 for mode in others:
                     found[mode.k, mode.l] = rules.parts(mode)
                     progress.advance()
@@ -95,9 +102,11 @@ def gauss_rule(mode: Mode, N: int, digits: int | None = None) -> tuple[Array, Ar
         )
     N, digits = whole_number("N", N, 1, MAX_NODES), checked_digits(digits)
     warn_rounded(mode.weight.rounded, digits)
-    (parts,) = definite_parts([mode], N, bits_for(digits) + 8)
+    bits = bits_for(digits) + 8
+    (parts,) = definite_parts([mode], N, bits)
     nothing = np.empty(0, dtype=object)
     nodes = np.concatenate([nothing, *(part.nodes for part in parts)])
     weights = np.concatenate([nothing, *(part.signed_weights for part in parts)])
-    order = np.argsort(nodes, kind="stable")
-    return for_users(nodes[order], weights[order], digits)
+    with working_bits(bits + 16):
+        merged = merged_nodes(nodes, weights, bits_for(digits))
+    return for_users(*merged, digits)

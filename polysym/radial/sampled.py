@@ -12,6 +12,7 @@ from flint import arb
 
 from polysym.core.errors import ConvergenceError
 from polysym.core.precision import Array, log2_size, upper_sizes, working_bits
+from polysym.core.progress import Progress
 from polysym.radial.part import Part
 from polysym.radial.recurrence import MomentPrecision, Recurrence
 from polysym.radial.samples import SCAN_LEVEL, WHOLE, samples_of
@@ -36,7 +37,10 @@ class SampledRules:
     not of itself. That is all that a cubature can use, and saves much work on tiny modes.
     """
 
-    def __init__(self, modes: Sequence[Mode], N: int, bits: int, absolute: bool) -> None:
+    def __init__(
+        self, modes: Sequence[Mode], N: int, bits: int, absolute: bool, progress: Progress
+    ) -> None:
+        self._progress = progress
         self._weight, self._N, self._bits, self._absolute = modes[0].weight, N, bits, absolute
         self._samples = samples_of(self._weight, max(mode.k for mode in modes), bits + _GUARD_BITS)
         self._precision = MomentPrecision(N, bits)
@@ -67,7 +71,7 @@ class SampledRules:
                 self._deepen(mode, change)
             except _TooNoisy as noise:
                 bits = self._samples.bits
-                if bits > 8 * self._bits + 32 * self._N + 1024:
+                if bits > (self._bits + 16 * self._N + 128) * (16 if mode.is_closed else 1):
                     raise ConvergenceError(
                         f"the mode ({mode.k}, {mode.l}) cannot be told from the rounding errors of "
                         "the weight's other modes; it may be zero"
@@ -78,7 +82,9 @@ class SampledRules:
     def _parts(self, mode: Mode) -> tuple[Part, ...]:
         request, found = self._request(mode), []
         for piece in self._samples.pieces:
-            depths = self._depths[piece] if (request, piece) in self._changing else None
+            # Panels cost more for each mode, but spare the samples of the whole piece.
+            use_panels = (request, piece) in self._changing or not mode.is_closed
+            depths = self._depths.get(piece) if use_panels else None
             cut = stretches(request, self._samples, piece, depths)
             if any(stretch.sign for stretch in cut) or mode.pieces[piece][2] != 0:
                 found += cut
@@ -117,6 +123,7 @@ class SampledRules:
         if target > -4:
             return []
         for level in count(SCAN_LEVEL):
+            self._progress.advance(0, f"mode ({mode.k}, {mode.l}), level {level}")
             with working_bits(self._precision.bits):
                 moments, errors = _total(chosen, level)
                 if ((moments + errors) * 2**self._bits < _total(whole, level)[0]).all():

@@ -62,7 +62,7 @@ class WeightSamples:
         """Panels for all of a piece but 2^-inner of it at one end and 2^-outer at the other."""
         pending = [(Fraction(1, 2 ** (j + 1)), Fraction(1, 2**j)) for j in range(1, inner)]
         pending += [(1 - Fraction(1, 2**j), 1 - Fraction(1, 2 ** (j + 1))) for j in range(1, outer)]
-        resolved = []
+        resolved: list[Panel] = []
         while pending:
             if len(pending) + len(resolved) > _MAX_PANELS:
                 raise ConvergenceError(

@@ -72,8 +72,8 @@ def _newton(
             error = _largest(steps * rates)
             weights = recurrence.b[:-1].prod() / (slope * lower)
             noise = _largest(radii(steps) * rates + radii(weights) / midpoints(weights))
-            if all(step.is_finite() for step in steps):
-                zeros = midpoints(zeros - midpoints(steps))
+            is_sure = 16 * radii(steps) < abs(steps)  # a step of rounding noise could lose a zero
+            zeros = np.where(is_sure, midpoints(zeros - steps), zeros)
             if max(error, noise) <= -bits and (gaps > 0).all():
                 return zeros, midpoints(weights)
         if noise > guard - precision - 2:

@@ -12,12 +12,12 @@ from polysym.core.balls import ball_value
 from polysym.core.errors import InputError
 from polysym.core.floats import approximately
 from polysym.core.precision import Array, ball_array, bits_for, elementwise, to_floats, working_bits
+from polysym.radial.merging import merged_nodes, weight_sum
 from polysym.rules.rule import Rule
 from polysym.symbolic.domain import Domain
 from polysym.symbolic.reading import warn_rounded
 
 _GUARD_BITS = 64
-_SAME_RADIUS_BITS = 6  # radii that differ only in this many last bits are one circle
 _FLOAT = np.finfo(float)
 
 _has_zero = elementwise(lambda ball: ball.contains(0))
@@ -36,31 +36,13 @@ def unit_roots(M: int, shift: Any = 0) -> tuple[Array, Array]:
     return cosines, sines
 
 
-def _sum(weights: Array) -> Array:
-    """The sum over the first axis; floats that cancel to rounding noise give exactly zero."""
-    total = weights.sum(axis=0)
-    if weights.dtype == object or len(weights) == 1:
-        return total
-    return np.where(abs(total) <= 2 * _FLOAT.eps * abs(weights).sum(axis=0), 0, total)
-
-
 def _merged(radii: Array, weights: Array, bits: int) -> tuple[Array, Array]:
-    """Distinct radii in increasing order, with the weights of equal ones added."""
-    middles = [arb(0) if radius.contains(0) else radius.mid() for radius in radii]
-    reach = 1 + arb(2) ** (_SAME_RADIUS_BITS - bits)
-    groups: list[list[int]] = []
-    for index in sorted(range(len(middles)), key=middles.__getitem__):
-        if groups and middles[index] <= middles[groups[-1][0]] * reach:
-            groups[-1].append(index)
-        else:
-            groups.append([index])
-    rows = np.empty((len(groups), weights.shape[1]), weights.dtype)
-    for row, group in zip(rows, groups, strict=True):
-        row[:] = _sum(weights[group])
-        if middles[group[0]].is_zero():
-            row[:1] = _sum(row[:, None])
-            row[1:] = arb(0) if row.dtype == object else 0
-    return ball_array([middles[group[0]] for group in groups]), rows
+    """Distinct circles, of which one of radius 0 has all its weight on its first node."""
+    radii, rows = merged_nodes(radii, weights, bits)
+    if len(radii) and radii[0].is_zero():
+        rows[0, :1] = weight_sum(rows[0, :, None])
+        rows[0, 1:] = arb(0) if rows.dtype == object else 0
+    return radii, rows
 
 
 def _split(balls: Array) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from flint import arb
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
 from polysym.core.precision import Array, bits_for, to_floats, working_bits
-from polysym.radial.gauss import definite_parts
+from polysym.radial.gauss import MAX_SERIES_ORDER, definite_parts
 from polysym.radial.jacobi import MAX_NODES
 from polysym.rules.circles import float_products, rule_on_circles, unit_roots
 from polysym.rules.rule import Rule
@@ -28,10 +28,18 @@ def checked_sizes(N: Any, M: Any, K: Any) -> tuple[int, int, int]:
     return whole_number("N", N, 1, MAX_NODES), whole_number("M", M, 1), whole_number("K", K, 0)
 
 
-def modes_in_use(weight: Weight, K: int, M: int) -> list[Mode]:
-    """The non-zero modes up to K, without those whose sine vanishes at all M angles."""
+def modes_in_use(weight: Weight, K: int, M: int, room: int, digits: int | None) -> list[Mode]:
+    """The non-zero modes up to K, without those whose sine vanishes at all M angles.
+
+    Each must have the memory for `room` nodes.
+    """
     weight.require_numbers()
-    return [mode for mode in weight.modes(K) if mode.l == 1 or 2 * mode.k % M]
+    if any(part.expansion.degree is None for _, part in weight.parts):
+        require_memory((2 * K + 1) * room, digits)  # at once, as finding the modes takes time
+        whole_number("K, for a weight with infinitely many modes,", K, 0, MAX_SERIES_ORDER)
+    modes = [mode for mode in weight.modes(K) if mode.l == 1 or 2 * mode.k % M]
+    require_memory(len(modes) * room, digits)
+    return modes
 
 
 def mode_factors(modes: list[Mode], N: int, M: int, bits: int) -> list[Factors]:
@@ -82,8 +90,7 @@ def polyharmonic_rule(w: Any, N: int, M: int, K: int, digits: int | None = None)
     (N, M, K), digits = checked_sizes(N, M, K), checked_digits(digits)
     require_memory(N * M, digits)
     weight = as_weight(w)
-    modes = modes_in_use(weight, K, M)
-    require_memory(len(modes) * N * M, digits)
+    modes = modes_in_use(weight, K, M, N * M, digits)
     factors = mode_factors(modes, N, M, bits_for(digits) + 8)
     require_memory(len(factors) * N * M, digits)
     with working_bits(bits_for(digits) + 32):
