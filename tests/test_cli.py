@@ -39,7 +39,7 @@ def last_place(text):
     return 10.0 ** Decimal(text).as_tuple().exponent
 
 
-@pytest.mark.parametrize("sizes", ["-N 10 -M 9 -K 1", "--degree 4", ""])
+@pytest.mark.parametrize("sizes", ["-N 10 -M 9 -K 1", "--degree 4", "", "--method polyharmonic"])
 def test_fifty_digits_of_43_pi_over_20(run, sizes):
     printed = run(f"integrate {POLE_PROBLEM} {sizes} --digits 50")
     with mpmath.workdps(70):

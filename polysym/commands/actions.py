@@ -75,11 +75,11 @@ def _apply_rule(options: Namespace, f: sp.Expr, weight: Weight) -> bool:
 
 def _integrate(options: Namespace) -> bool:
     f, weight = read_problem(options)
-    if given(options, (*SIZES, "method", "rule")):
+    if given(options, (*SIZES, "rule")) or options.method not in (None, "grid", "polyharmonic"):
         return _apply_rule(options, f, weight)
-    settings = given(options, ("digits", *_TOLERANCES, "max_evaluations"))
+    settings = given(options, ("digits", *_TOLERANCES, "max_evaluations", "method"))
     if options.certify:
-        refuse(options, _TOLERANCES, "--certify, which takes --digits")
+        refuse(options, (*_TOLERANCES, "method"), "--certify")
         enclosure = ps.enclose(f, weight, **settings)
         return _show(options, enclosure, enclosure.as_dict())
     result = ps.integrate(f, weight, **settings)
