@@ -14,9 +14,11 @@ from polysym.core.progress import tracked
 # What code written for scalars raises when it is given arrays.
 _SCALAR_ONLY = (TypeError, ValueError, AttributeError, ctypes.ArgumentError)
 _WANTS_TO_WRITE = re.compile("read-?only|write?able|inout")
-_SPOT_CHECKS = 8
+_SPOT_CHECKS = 4
 # With this few points, a constant vector could pass for one value a point.
 _FEW_POINTS = 4
+# Code for one point that calls these, as x / norm([x, y]) does, takes arrays and is wrong on them.
+_REDUCTIONS = {"norm", "sum", "prod", "mean", "max", "min", "amax", "amin", "dot", "vdot", "inner"}
 
 Points = Callable[[], tuple[Array, Array]]
 
@@ -49,6 +51,11 @@ def _components(result: Any) -> tuple[Array, bool]:
             parts = tuple(part.reshape(part.shape + (1,) * (depth - part.ndim)) for part in parts)
         return np.array(np.broadcast_arrays(*parts)), uneven or any(ragged)
     return _numbers(result), False
+
+
+def _may_reduce(function: Callable[..., Any]) -> bool:
+    code = getattr(getattr(function, "func", function), "__code__", None)
+    return not _REDUCTIONS.isdisjoint(getattr(code, "co_names", ()))
 
 
 def joined(pieces: Sequence[Array]) -> Array:
@@ -105,7 +112,7 @@ class FloatCalls:
         if values.shape[-1:] != (count,):
             return None
         doubtful = ragged or count <= _FEW_POINTS or count in values.shape[:-1]
-        if self._takes_arrays or not doubtful:
+        if self._takes_arrays or not (doubtful or _may_reduce(self._function)):
             return values
         chosen = np.linspace(0, count - 1, min(count, _SPOT_CHECKS)).astype(int)
         try:

@@ -198,6 +198,10 @@ class _Parser:
             # x^2y has one reading, but e^2x and r^αβ have two.
             base = _at(token, as_number, value)
             is_name = self.tokens[self.index - 1].kind == "name"
+            # Nobody raises to the power 1 before dividing, so r^1/2 is likely to mean a root.
+            halved = token.text == "^" and bare and exponent in (1, -1) and self.next.text == "/"
+            if halved and self.tokens[self.index + 1].kind == "number":
+                raise Unreadable("a^1/b is ambiguous; write a^(1/b) or (a^1)/b", self.next.start)
             if attached and (base.is_number or (is_name and not self.starts_function(self.index))):
                 reason = "it is unclear where this exponent ends; write a^(b*c) or a^b*c"
                 raise Unreadable(reason, self.next.start)

@@ -44,6 +44,9 @@ def reusing_a_buffer(x, y, buffer=np.zeros(2)):  # noqa: B008
         lambda x, y: x**2 if x > y else (-x) ** 2,
         lambda x, y: np.linalg.norm([x, y]) ** 2 / 2,
         lambda x, y: mpmath.mpf(x) ** 2,
+        lambda x, y: x**2 * np.linalg.norm([x, y]) / np.hypot(x, y),
+        lambda x, y: np.sum(np.square([x, y])) - y**2,
+        lambda x, y: np.sum(np.square([x, y]), axis=0) - y**2,
         in_place,
     ],
 )

@@ -80,6 +80,7 @@ def test_spelling(text, meaning):
     [
         ("1/2x", 4, "ambiguous"),
         ("1/2π", 4, "ambiguous"),
+        ("r^-1/2", 5, "ambiguous"),
         ("e^2x", 4, "where this exponent ends"),
         ("√2x", 1, "where this root ends"),
         ("1 + |x|y|x|", 5, "more than one way"),
