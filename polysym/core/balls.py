@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from polysym.core.errors import FormulaError
 from polysym.core.precision import Ball, elementwise, working_bits
@@ -136,7 +136,15 @@ def _hypergeometric(node: sp.hyper) -> Callable[..., Ball]:
     return lambda *values: values[-1].hypgeom(values[: len(upper)], values[len(upper) : -1])
 
 
-_BESSEL = {f"bessel{kind}": _method(f"bessel_{kind}") for kind in "jyik"}
+def _bessel_i(order: Ball, z: Ball) -> Ball:
+    # On a wide ball FLINT turns to numerical integration, which can take seconds.
+    if not (isinstance(order, arb) and order.is_integer()) or z.rel_accuracy_bits() > ctx.prec // 2:
+        return _method("bessel_i")(order, z)
+    n = abs(int(order.unique_fmpz()))
+    return _integer_power(z / 2, n) * (z * z / 4).hypgeom_0f1(n + 1, regularized=True)
+
+
+_BESSEL = {f"bessel{kind}": _method(f"bessel_{kind}") for kind in "jyk"} | {"besseli": _bessel_i}
 _FUNCTIONS: dict[str, Callable[..., Ball]] = {
     **{name: operator.methodcaller(method) for name, method in METHODS.items()},
     **_BESSEL,
