@@ -119,7 +119,7 @@ def _result(
             for value, error in zip(total.values, total.errors, strict=True):
                 if total.ending is Ending.TOLERANCE and not tolerance.atol > 0:
                     value, error = _without_noise(value, error)
-                last_place = abs(value) * arb(2) ** -(bits_for(digits) if digits else 53)
+                last_place = abs(value) * arb(2) ** (2 - bits_for(digits) if digits else -52)
                 pairs.append((value, (error + last_place).upper()))
                 if digits is None:
                     _require_float_range(*pairs[-1])

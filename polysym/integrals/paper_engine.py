@@ -30,11 +30,15 @@ def paper_total(jobs: list[Job], grid: Total, tolerance: Tolerance, work: Work) 
         orders = [int(min(M // 2, last_order(weight))) for _, weight in jobs]
         if not fits_in_memory(N * M * (2 * max(orders) + 1), digits):
             break
-        rules = [polyharmonic_rule(w, N, M, K, digits) for (_, w), K in zip(jobs, orders)]
+        rules = [
+            polyharmonic_rule(w, N, M, K, digits) for (_, w), K in zip(jobs, orders, strict=True)
+        ]
         if work.evaluations + sum(map(len, rules)) > work.most:
             break
         work.evaluations += sum(map(len, rules))
-        sums = [rule(f.source, workers=work.mapper) for rule, (f, _) in zip(rules, jobs)]
+        sums = [
+            rule(f.source, workers=work.mapper) for rule, (f, _) in zip(rules, jobs, strict=True)
+        ]
         with working_bits(grid.bits):
             values = [v.mid() for v in sum(_balls(np.ravel(value)) for value in sums)]
             gaps = [abs(mine - other) for mine, other in zip(values, grid.values, strict=True)]

@@ -6,15 +6,17 @@ import sympy as sp
 
 from polysym.core.errors import InputError, WeightError
 from polysym.radial.span import Span, support
+from polysym.symbolic.domain import Domain
 from polysym.symbolic.features import (
     concentrating_arguments,
     nodes,
     singular_arguments,
     switch_arguments,
 )
-from polysym.symbolic.mildness import is_mild
+from polysym.symbolic.mildness import is_clear_of_zero, is_mild, on_grid
 from polysym.symbolic.polar import to_polar
-from polysym.symbolic.symbols import phi
+from polysym.symbolic.roots import zero_factors
+from polysym.symbolic.symbols import phi, r
 from polysym.symbolic.weight import Weight, weight_on
 
 _MAX_TERMS = 24
@@ -30,7 +32,7 @@ def mild_pairs(f: sp.Expr, weight: Weight) -> tuple[tuple[sp.Expr, Weight], ...]
     terms = _split(f, weight, support(weight))
     try:
         return tuple((mild, _times(rough, weight)) for rough, mild in terms.items())
-    except WeightError:  # it may be that only the sum is integrable, as in sin(x)/x
+    except WeightError:  # it may be that only the sum is integrable, as in (exp(x) - 1)/|x|
         pass
     try:
         return ((_ONE, _times(f, weight)),)
@@ -47,7 +49,25 @@ def _is_mild(f: sp.Expr, weight: Weight, span: Span) -> bool:
     features = (switch_arguments, singular_arguments, concentrating_arguments)
     if not f.has(phi) and not any(find(node) for node in nodes(f) for find in features):
         return True
-    return is_mild(to_polar(f, weight.center), span.low, span.high)
+    polar = to_polar(f, weight.center)
+    return is_mild(polar, span.low, span.high) or _poles_cancel(polar, weight, span)
+
+
+def _poles_cancel(polar: sp.Expr, weight: Weight, span: Span) -> bool:
+    """Whether a quotient of mild formulas is mild itself, as sin(x)/x and J1(r)/r are."""
+    parts = polar.as_numer_denom()
+    if parts[1] == 1 or polar.has(sp.I) or not all(is_mild(p, span.low, span.high) for p in parts):
+        return False
+    for factor in zero_factors(parts[1]):
+        values = on_grid(factor, span.low, span.high)
+        crosses = values.min() < 0 < values.max() or (factor == r and span.low == 0)
+        if not (crosses or is_clear_of_zero(factor, span.low, span.high)):
+            return False
+    try:  # a pole that is left on a curve, or at the centre, makes this diverge
+        weight_on(polar / r, Domain(span.high, weight.center, span.low))
+    except WeightError:
+        return False
+    return True
 
 
 def _split(f: sp.Expr, weight: Weight, span: Span) -> _Terms:

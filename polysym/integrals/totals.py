@@ -69,7 +69,9 @@ def total_of(jobs: list[Job], tolerance: Tolerance, work: Work) -> Total:
         if work.evaluations + len(jobs) * LEAST_EVALUATIONS > work.most:
             break
         bits = max(wanted, 64)
-        finer = _attempt(jobs, _balls(jobs, bits), tolerance, work, to_the_end=True)
+        # If the tolerance was met and is not enough, a small part of a complex value needs more.
+        to_the_end = total.ending is Ending.TOLERANCE
+        finer = _attempt(jobs, _balls(jobs, bits), tolerance, work, to_the_end)
         if finer.ending is Ending.LIMIT and not max(finer.errors) < max(total.errors):
             break
         total = finer

@@ -27,7 +27,7 @@ from polysym.symbolic.symbols import r
 from polysym.symbolic.terms import modulated
 from polysym.symbolic.weight import Weight
 
-_GUARD_BITS = 12
+_GUARD_BITS = 4
 _CHUNK = 2**18  # entries of the Chebyshev matrix that are held at once
 
 
@@ -50,11 +50,10 @@ def chebyshev_moments(weight: Weight, span: Span, count: int, top: int, bits: in
     """The moments of a real weight for m < count and k <= top, right to `bits` of its mass."""
     expansion = weight.expansion
     pieces = [piece for piece in range(len(expansion.breaks) - 1) if expansion.terms_on(piece)]
-    bits += _GUARD_BITS
     odd_orders = np.arange(top + 1) % span.power == 1
-    with working_bits(bits + 16 + span.thinness):
+    with working_bits(bits + 32 + span.thinness):
         floor = rough_mass(weight) * arb(2) ** -bits
-        if not any(term.kernel.is_radial for term in expansion.terms):
+        if expansion.is_separable:
             return _separated(weight, pieces, span, count, odd_orders, bits)
         total = np.full((count, top + 1), acb(0), dtype=object)
         for piece in pieces:
@@ -120,7 +119,9 @@ def _sampled(
     functions: Functions, ends: tuple[sp.Expr, ...], span: Span, count: int, bits: int, floor: Ball
 ) -> Array:
     """The integrals of T_m(u) times each of the functions, by a tanh-sinh rule."""
-    sampler = TanhSinh(functions, lambda: (ball_value(ends[0]), ball_value(ends[1])), bits, floor)
+    sampler = TanhSinh(
+        functions, lambda: tuple(map(ball_value, ends)), bits + _GUARD_BITS, floor / 2**_GUARD_BITS
+    )
     level = FIRST_LEVEL + 1
     with Progress("moments of the weight", unit="radii") as progress:
         while True:
@@ -132,7 +133,7 @@ def _sampled(
             tests = [_polynomial(degree)(variable) * signed for degree in (0, count - 1, count)]
             changes = matrix_product(ball_array(tests), samples.values)
             sizes = upper_sizes(samples.values[shared]).max(axis=1) * samples.weights[shared]
-            limit = 2 * sizes.sum() * arb(2) ** -bits + floor
+            limit = 4 * sizes.sum() * arb(2) ** -bits + floor
             if not any(change.abs_lower() > limit for change in changes.flat):
                 break
             level += 1

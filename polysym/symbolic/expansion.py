@@ -60,6 +60,11 @@ class Expansion:
         """Whether all coefficients have formulas."""
         return all(term.kernel.is_closed for term in self.terms)
 
+    @property
+    def is_separable(self) -> bool:
+        """Whether each term is a sum of products of a radial and an angular function."""
+        return not any(term.kernel.is_radial for term in self.terms)
+
     @cached_property
     def degree(self) -> int | None:
         """The last k with a non-zero mode, or None if there is no last."""

@@ -1,4 +1,4 @@
-"""Numerical Fourier coefficients of any core, by tanh-sinh rules on the arcs of each circle."""
+"""Numerical Fourier coefficients of any core, by quadrature on the arcs of each circle."""
 
 import math
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from polysym.core.precision import (
     Ball,
     ball_array,
     elementwise,
+    log2_size,
     matrix_product,
     midpoints,
     radii,
@@ -24,6 +25,9 @@ from polysym.core.quadrature import FIRST_LEVEL, Ends, TanhSinh
 from polysym.symbolic.constants import GENERIC_FRACTION
 from polysym.symbolic.layout import Layout
 from polysym.symbolic.symbols import phi, r
+
+_STEP = 8  # between the sizes of Gauss rules
+_GAUSS_ATTEMPTS = 5
 
 _turn = elementwise(lambda angle: acb(0, angle).exp())
 
@@ -53,8 +57,7 @@ class NumericKernel:
         """The same for one radius. The balls' radii are estimates."""
         bits, total = ctx.prec, np.full(top + 1, acb(0), dtype=object)
         allowed = allowed.lower() / 16 if allowed.is_finite() else arb(0)
-        # Near a critical radius, the cuts depend on every bit of it.
-        extra = 2 * radius.bits()
+        extra = 2 * self._closeness(radius)
 
         @cache
         def arcs(precision: int) -> list[tuple[Ball, Ball]]:
@@ -71,10 +74,42 @@ class NumericKernel:
                 inside = start + (end - start) * ball_value(GENERIC_FRACTION)
                 if ball_value(self.core, {r: radius, phi: inside}).is_zero():
                     continue
-            total += self._arc(radius, ends, top, allowed)
+            sums = None
+            if not any(curve.is_singular for curve in self.layout.curves):
+                sums = self._gauss_legendre(radius, start, end, top, allowed)
+            total += self._tanh_sinh(radius, ends, top, allowed) if sums is None else sums
         return total
 
-    def _arc(self, radius: Ball, ends: Ends, top: int, allowed: Ball) -> Array:
+    def _closeness(self, radius: Ball) -> int:
+        """The bits that a radius shares with a critical one; the cuts depend on all of them."""
+        with working_bits(radius.bits() + 32):
+            gaps = [abs(ball_value(critical) / radius - 1) for critical in self.layout.radii]
+            nearest = min((log2_size(gap) for gap in gaps), default=0)
+        return int(min(max(-nearest, 0), radius.bits())) + 8
+
+    def _gauss_legendre(
+        self, radius: Ball, start: Ball, end: Ball, top: int, allowed: Ball
+    ) -> Array | None:
+        """A tenth of the work, between kinks and jumps; None if it does not converge soon."""
+        bits, waves = ctx.prec, top * float(end - start) / 2
+        count = _STEP * math.ceil((waves / 2 + (bits * bits * waves) ** (1 / 3) / 5 + 6) / _STEP)
+        before = None
+        with working_bits(bits + 32):
+            for _ in range(_GAUSS_ATTEMPTS):
+                nodes, weights = _legendre_rule(count, -(-ctx.prec // 64) * 64)
+                angles = midpoints(nodes * ((end - start) / 2) + (start + end) / 2)
+                shares = ball_value(self.core, {r: radius, phi: angles}) * weights
+                shares *= (end - start) / 2
+                error = upper_sizes(shares).sum() * arb(2) ** -bits + allowed
+                if not radii(shares).sum() <= error:
+                    return None
+                extremes = ball_array([shares.sum(), (shares * _turn(angles * top)).sum()])
+                if before is not None and max(upper_sizes(extremes - before)) <= 4 * error:
+                    return _blurred(_power_sums(shares, _turn(angles), top), error)
+                before, count = extremes, count + _STEP * (1 + count // (3 * _STEP))
+        return None
+
+    def _tanh_sinh(self, radius: Ball, ends: Ends, top: int, allowed: Ball) -> Array:
         def values(angles: Array, _: Array) -> Array:
             column = ball_value(self.core, {r: radius, phi: angles})
             return np.broadcast_to(column, angles.shape)[:, None]
@@ -94,8 +129,21 @@ class NumericKernel:
                 if not any(change.abs_lower() > error for change in changes):
                     break
                 level += 1
-            sums = _power_sums(2 * shares[shared], _turn(samples.points[shared]), top)
-            return midpoints(sums) + acb(arb(0, error.upper()), arb(0, error.upper()))
+            points = _turn(samples.points[shared])
+            return _blurred(_power_sums(2 * shares[shared], points, top), error)
+
+
+@lru_cache(maxsize=256)
+def _legendre_rule(count: int, bits: int) -> tuple[Array, Array]:
+    with working_bits(bits):
+        pairs = [arb.legendre_p_root(count, index, weight=True) for index in range(count)]
+    nodes, weights = ball_array(pairs).T
+    return nodes, weights
+
+
+def _blurred(sums: Array, error: Ball) -> Array:
+    blur = arb(0, error.upper())
+    return midpoints(sums) + acb(blur, blur)
 
 
 @lru_cache(maxsize=64)

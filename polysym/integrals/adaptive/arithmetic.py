@@ -33,7 +33,7 @@ _SPARE_BITS = 32
 class Floats:
     """float64 samples and weights; the constants of a grid are rounded from `bits`."""
 
-    bits = 64
+    bits = 58
     working = 112
     digits = None
 

@@ -79,9 +79,7 @@ class Estimate:
         shares = tails * masses
         truncation = float(shares @ (tails > level))
         noise = float(shares @ shares) ** 0.5 + float(np.abs(relative @ masses).max())
-        return AxisError(
-            unit * (_SAFETY * truncation), unit * (_SAFETY * noise), unit, tails, level
-        )
+        return AxisError(unit * (_SAFETY * truncation), unit * noise, unit, tails, level)
 
     def add_probes(self, probes: Array) -> None:
         """Hold the interpolant against f at the points of `probe_nodes`."""

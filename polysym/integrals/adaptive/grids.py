@@ -119,10 +119,11 @@ def _weights(
 ) -> tuple[Array, Ball]:
     """The weights for `sizes`, from the moments that the grid of sizes `finest` needs."""
     span, last = support(weight), last_order(weight)
-    count, most_rays = map(max, finest, SECOND_SIZES)  # few integrals stop at the first grid
+    # Formulas are cheap to sample, so their moments are made to serve the second grid too.
+    is_closed = all(part.expansion.is_closed for _, part in weight.parts)
+    count, most_rays = map(max, finest, SECOND_SIZES if is_closed else finest)
     top, most = (int(min(rays // 2 - 1, last)) for rays in (sizes[1], most_rays))
-    # The moments of U_m are sums of up to `count` moments of T_m.
-    bits = arithmetic.bits + count.bit_length()
+    bits = arithmetic.bits + 4  # several moments add up in each weight
     with working_bits(arithmetic.working):
         radii = np.empty(sizes[0])
         parts = [

@@ -35,8 +35,8 @@ _MOST_PROBES = 40  # beside the one on each ring
 LEAST_EVALUATIONS = FIRST_SIZES[0] * (FIRST_SIZES[1] + 1) + _MOST_PROBES
 # A black box that is zero at every node so far is searched for a peak up to this grid.
 _SEARCHED_NODES = 80_000
-# Weights for a larger grid are not worth their cost when the tolerance is out of reach.
-_BEST_ATTEMPT_SIZES = 175, 512
+# When the tolerance is out of reach, a weight that does not separate is not worth more moments.
+_BEST_ATTEMPT_SIZES = 87, 256
 
 
 class Ending(Enum):
@@ -85,7 +85,8 @@ class Refinement:
     def __init__(self, f: Integrand, weight: Weight, arithmetic: Arithmetic, work: Work) -> None:
         self._f, self._weight, self._arithmetic, self._work = f, weight, arithmetic, work
         self._span, self._center = support(weight), _center(weight.domain, arithmetic)
-        self._sizes = FIRST_SIZES
+        self._sizes, self._bias = FIRST_SIZES, 0.0
+        self._in_float_formula = arithmetic is FLOATS and f.expression is not None
         values = self._sample(new_nodes(FIRST_SIZES, arithmetic, self._span, None)[1])
         self._shape = values.shape[:-1]
         self._samples = values.reshape(-1, *FIRST_SIZES)
@@ -108,8 +109,13 @@ class Refinement:
                     met = all(self._meets(e, weights, rtol, atol) for e in estimates)
                     ending = Ending.TOLERANCE if met else Ending.ROUNDING
                     return self._outcome(estimates, weights, ending)
-            if not self._grow(wanted):
-                return self._best_attempt(weights)
+            if self._in_float_formula and not self._bias and self._sizes[1] > SECOND_SIZES[1]:
+                shared = self._samples[0][kept_nodes(weights.values.shape, self._sizes)]
+                self._bias = expression_bias(self._f, shared, weights) / weights.mass
+            worst = max(estimates, key=lambda estimate: estimate.error).axes
+            radial_is_worse = bool(worst[0].truncation > worst[1].truncation)
+            if not (self._grow(wanted) or self._grow([radial_is_worse, not radial_is_worse])):
+                return self._best_attempt(estimates, weights)
 
     def _weights(self) -> GridWeights:
         return grid_weights(self._sizes, self._arithmetic, self._weight)
@@ -130,7 +136,7 @@ class Refinement:
                 noise = 0.0
                 if arithmetic is FLOATS and self._center != (0, 0):
                     noise = centre_noise(samples, to_floats(rings.radii), self._center)
-                estimates.append(Estimate(samples, rings, rays, weights, 4 * noise))
+                estimates.append(Estimate(samples, rings, rays, weights, 4 * (noise + self._bias)))
                 estimates[-1].rounding += noise * weights.mass / 2
         return estimates
 
@@ -142,7 +148,7 @@ class Refinement:
             for estimate, row in zip(estimates, probes, strict=True):
                 estimate.add_probes(row)
                 estimate.add_changes()
-        if self._arithmetic is FLOATS and self._f.expression is not None:
+        if self._in_float_formula:
             estimates[0].rounding += expression_bias(self._f, self._samples[0], weights)
 
     def _tolerance(self, estimate: Estimate, weights: GridWeights, rtol: Any, atol: Ball) -> Any:
@@ -200,18 +206,20 @@ class Refinement:
         self._samples, self._sizes = samples, sizes
         return True
 
-    def _best_attempt(self, weights: GridWeights) -> Outcome:
-        built = map(max, weights.values.shape, _BEST_ATTEMPT_SIZES)
-        sizes = tuple(map(min, self._sizes, built))
-        self._samples = self._samples[(slice(None), *kept_nodes(sizes, self._sizes))]  # type: ignore[arg-type]
-        self._sizes = sizes  # type: ignore[assignment]
+    def _best_attempt(self, finest: list[Estimate], last: GridWeights) -> Outcome:
+        if not all(part.expansion.is_separable for _, part in self._weight.parts):
+            rings, rays = map(min, self._sizes, map(max, last.values.shape, _BEST_ATTEMPT_SIZES))
+            self._samples = self._samples[(slice(None), *kept_nodes((rings, rays), self._sizes))]
+            self._sizes = rings, rays
         weights = self._weights()
         estimates = self._estimates(weights)
-        if self._work.evaluations + sizes[0] + _MOST_PROBES <= self._work.most:
+        can_probe = self._work.evaluations + self._sizes[0] + _MOST_PROBES <= self._work.most
+        if can_probe:
             self._complete(estimates, weights)
-        else:  # the probes have been taken, and have raised an alarm
-            for estimate in estimates:
-                estimate.rounding += 2 * estimate.largest * weights.mass
+        with self._arithmetic.precision():
+            for estimate, fine in zip(estimates, finest, strict=True):
+                seen_before = fine.error * float(last.unit / weights.unit)
+                estimate.rounding += seen_before if can_probe else 2 * fine.largest * weights.mass
         return self._outcome(estimates, weights, Ending.LIMIT)
 
     def _outcome(self, estimates: list[Estimate], weights: GridWeights, ending: Ending) -> Outcome:
