@@ -67,6 +67,12 @@ def test_cancellation_in_a_rule_costs_digits_in_float64_and_none_with_digits(run
     assert run(f"integrate 'x + 1e-9' {SIZES} --digits 20") == "3.1415926535897932385e-9\n"
 
 
+@pytest.mark.parametrize("problem", ["cos(1000x)", "exp(1e-9x^2)-1", "cos(x) --center 1e6 0"])
+def test_rounding_in_the_samples_costs_digits(run, problem):
+    printed, finer = (run(f"integrate {problem} {SIZES} {more}") for more in ("", "--digits 30"))
+    assert abs(float(printed) - float(finer)) <= last_place(printed) <= 1e-8
+
+
 @pytest.mark.parametrize(
     ("problem", "value"),
     [

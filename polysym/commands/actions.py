@@ -12,6 +12,7 @@ import sympy as sp
 
 import polysym as ps
 from polysym.commands.problem import DOMAIN, SIZES, build_rule, given, read_problem, refuse
+from polysym.commands.rounding import rounding_error
 from polysym.core.arguments import MAX_DIGITS
 from polysym.core.digits import right_digits, rough
 from polysym.core.display import latex
@@ -63,13 +64,13 @@ def _apply_rule(options: Namespace, f: sp.Expr, weight: Weight) -> bool:
     if options.rule is not None:
         refuse(options, ("weight", *DOMAIN, *SIZES, "method", "digits"), "--rule")
     rule = build_rule(options, weight) if options.rule is None else ps.load_rule(options.rule)
-    value, rounding, digits = rule(f), rule.rounding_error(f), rule.digits
+    value, rounding, digits = rule(f), rounding_error(rule, f), rule.digits
     if options.digits and (lost := _lost_digits(value, rounding, options.digits)) > 0:
         finer = Namespace(**vars(options) | {"digits": min(options.digits + lost, MAX_DIGITS)})
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PrecisionWarning)  # it has been given already
             rule = build_rule(finer, weight)
-        value, rounding = rule(f), rule.rounding_error(f)
+        value, rounding = rule(f), rounding_error(rule, f)
     return _show_value(options, value, digits, len(rule), rounding_error=rounding)
 
 

@@ -8,18 +8,15 @@ from typing import Any, TextIO
 
 import numpy as np
 import sympy as sp
-from flint import arb
 
 from polysym.core.digits import right_digits
 from polysym.core.display import Displayed, Table, as_text
 from polysym.core.errors import InputError
 from polysym.core.floats import approximately
 from polysym.core.precision import (
-    GUARD_BITS,
     Array,
     Ball,
     ball_array,
-    bits_for,
     to_mpmath,
     working_bits,
 )
@@ -170,27 +167,6 @@ class Rule(Displayed):
         if not np.isfinite(total).all():  # a bad sample spoils the sum, so one look serves all
             require_finite(np.isfinite(values), dx, dy, center)
         return sums.finite_sums(total) if total.ndim else sums.finite_sums(total).item()
-
-    def rounding_error(self, f: Any) -> Any:
-        """An estimate of the rounding error in ``rule(f)``, from the sum of |weight · f|.
-
-        It says nothing of how far the rule's sum is from the integral.
-
-        Examples
-        --------
-        >>> ps.midpoint_rule(10, 8).rounding_error("1e20 x") > 1000
-        True
-        """
-        if self.digits is None:
-            values = Integrand(f).floats(self.offsets[0], self.offsets[1], self._center)
-            error = sums.float_sum(abs(values) * np.finfo(float).eps, abs(self.weights))
-            return error if error.ndim else error.item()
-        dx, dy, weights = self._balls
-        values = Integrand(f).balls(dx, dy, self._center, self._bits)
-        with working_bits(self._bits):
-            # Of the guard bits, half are left for the effect of rounding the nodes.
-            unit = arb(2) ** (GUARD_BITS // 2 - bits_for(self.digits))
-            return sums.precise_sum(abs(values), abs(weights) * unit, self._bits, self.digits)
 
     def over(self, f: Any, centers: Any, radii: Any, *, workers: Any = None) -> Array:
         """Apply the rule on many discs, in bounded memory.

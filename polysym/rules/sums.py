@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import mpmath
 import numpy as np
 from flint import acb, arb
 
@@ -22,8 +23,8 @@ from polysym.symbolic.domain import Domain
 _SUM_GUARD_BITS = 32
 _RUN = 128
 
-# The conversion from mpmath is exact.
-to_balls = elementwise(lambda number: acb(number) if hasattr(number, "_mpc_") else arb(number))
+# The conversion, from floats or from mpmath, is exact.
+to_balls = elementwise(lambda z: acb(z) if isinstance(z, complex | mpmath.mpc) else arb(z))
 
 
 def sampling_bits(domain: Domain, digits: int | None) -> int:
