@@ -76,7 +76,7 @@ class Mode:
 
     @property
     def sign(self) -> int | None:
-        """+1 or -1, or 0 for a zero mode. None if it changes, hangs on a parameter or is complex."""
+        """+1 or -1, or 0 for a zero mode. None if it changes, is undecided or is complex."""
         return None if self.is_complex else self.signs.sign
 
     @property

@@ -14,6 +14,7 @@ from polysym.symbolic.domain import Domain, read_domain
 from polysym.symbolic.expansion import Expansion, expansion_of
 from polysym.symbolic.layout import layout_of
 from polysym.symbolic.mode import Mode
+from polysym.symbolic.norms.norm import last_order, norm
 from polysym.symbolic.polar import real_and_imaginary, to_polar
 from polysym.symbolic.reading import read_formula, read_number
 from polysym.symbolic.symbols import COORDINATES
@@ -158,9 +159,7 @@ class Weight:
 
     def modes(self, K: int) -> list[Mode]:
         """The non-zero modes with k <= K."""
-        K = whole_number("K", K, 0)
-        degrees = [part.expansion.degree for _, part in self.parts]
-        last = K if None in degrees else min(K, max(degree or 0 for degree in degrees))
+        last = last_order(self, whole_number("K", K, 0))
         orders = range(whole_number("K", last, 0, MAX_MODE) + 1)
         return [mode for k in orders for l in (1, 2) if not (mode := self.mode(k, l)).is_zero]
 
@@ -174,7 +173,25 @@ class Weight:
         >>> ps.Weight("r - 9999/10000").pseudo_definite().holds
         False
         """
-        return _verdict(self, _last_order(K))
+        return _verdict(self, _checked_order(K))
+
+    def norm(self, K: int | None = None) -> sp.Expr:
+        """The sum over the modes with k <= K, or over all, of the integral of |w_(k,l)| r dr.
+
+        Returns
+        -------
+        SymPy expression
+            A closed form where one is found, `oo` if the sum diverges, and otherwise a `Float`
+            with as many digits as are right, by an estimate of its error.
+
+        Examples
+        --------
+        >>> ps.Weight("|y|").norm()
+        2*sqrt(2)/(3*sqrt(pi)) + 2/(3*sqrt(pi))
+        >>> ps.Weight("Heaviside(x)").norm()
+        oo
+        """
+        return _norm(self, _checked_order(K))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Weight):
@@ -201,10 +218,11 @@ def _pairs(values: tuple[Any, ...]) -> Any:
     return values[0] if values else ()
 
 
-def _last_order(K: Any) -> int | None:
+def _checked_order(K: Any) -> int | None:
     return None if K is None else whole_number("K", K, 0, MAX_MODE)
 
 
+_norm = lru_cache(maxsize=512)(norm)
 _verdict = lru_cache(maxsize=512)(pseudo_definite)
 
 

@@ -25,6 +25,7 @@ _DEPTHS = (LEAST_DEPTH, 8, 16, 32, 64)
 hull = elementwise(arb.union, 2)
 signs_of = elementwise(sign_of)
 _real = elementwise(lambda ball: ball.real if ball.imag.is_zero() else NAN)
+_is_loose = elementwise(lambda ball: ball.rel_accuracy_bits() < 2)
 _tighter = elementwise(lambda a, b: a if not b.is_finite() or a.rad() < b.rad() else b, 2)
 
 
@@ -47,8 +48,11 @@ def cell_enclosure(function: sp.Expr) -> Callable[[Array, Array], Array]:
         plain = values_at(function, cells)
         if slope.has(sp.nan, sp.Derivative):
             return plain
+        loose = _is_loose(plain).astype(bool)
+        cells, middles = cells[loose], middles[loose]
         centred = values_at(function, middles) + values_at(slope, cells) * (cells - middles)
-        return _tighter(plain, centred)
+        plain[loose] = _tighter(plain[loose], centred)
+        return plain
 
     return enclose
 

@@ -42,14 +42,19 @@ def on_fixed_interval(low: sp.Expr, high: sp.Expr, formula: sp.Expr) -> Piece:
     """
     if high.free_symbols:
         formula, low = formula.xreplace({r: high * r}), low / high
-    symbols = sorted(formula.free_symbols - {r}, key=str)
-    real = {s: _stand_in(s, s == high) for s in symbols if s == high or not s.is_real}
+    if high.is_Symbol:
+        formula = formula.xreplace({high: _stand_in(high, is_radius=True)})
     ends = sp.S.Zero if low.free_symbols else low, sp.S.One if high.free_symbols else high
-    return (*ends, formula.xreplace(real))
+    return (*ends, with_real_symbols(formula))
+
+
+def with_real_symbols(formula: sp.Expr) -> sp.Expr:
+    """Parameters are real, whether or not their symbols say so."""
+    return formula.xreplace({s: _stand_in(s) for s in formula.free_symbols if not s.is_real})
 
 
 @lru_cache(maxsize=256)
-def _stand_in(symbol: sp.Symbol, is_radius: bool) -> sp.Dummy:
+def _stand_in(symbol: sp.Symbol, is_radius: bool = False) -> sp.Dummy:
     return sp.Dummy(symbol.name, **{"positive" if is_radius else "real": True})
 
 
