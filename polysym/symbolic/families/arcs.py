@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from polysym.symbolic.families.waves import damped_waves
+from polysym.symbolic.families.waves import damped_waves, wave_primitive
 from polysym.symbolic.kernel import CONSTANT, Derived, Kernel, Pair, n
 from polysym.symbolic.layout import Cell
 from polysym.symbolic.symbols import phi, r
@@ -46,15 +46,7 @@ def _kernel(cell: Cell, power: int, rate: sp.Expr, frequency: sp.Expr, shift: sp
 
 def _integral(cell: Cell, power: int, rate: sp.Expr, frequency: sp.Expr, shift: sp.Expr) -> Pair:
     """Both parts of the integral of phi^power exp(rate phi + i (frequency phi + shift))."""
-    if rate == 0 and frequency == 0:
-        real, imaginary = phi ** (power + 1) / (power + 1), sp.S.Zero
-    else:  # by parts; (p + i q) runs through the powers of 1/(rate + i frequency)
-        real, imaginary, p, q = sp.S.Zero, sp.S.Zero, sp.S.One, sp.S.Zero
-        norm = rate**2 + frequency**2
-        for taken in range(power + 1):
-            p, q = (p * rate + q * frequency) / norm, (q * rate - p * frequency) / norm
-            factor = (-1) ** taken * sp.ff(power, taken) * phi ** (power - taken)
-            real, imaginary = real + factor * p, imaginary + factor * q
+    real, imaginary = wave_primitive(phi, power, rate, frequency)
 
     def at(edge: sp.Expr) -> Pair:
         angle = frequency * edge + shift

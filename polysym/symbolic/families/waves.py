@@ -38,3 +38,19 @@ def damped_waves(product: sp.Expr) -> list[Wave] | None:
                         key = u + other_u, -angle if angle.could_extract_minus_sign() else angle
                         waves[key] = waves.get(key, _ZERO) + c * other_c / 2
     return [(c, u, v) for (u, v), c in waves.items() if c != 0]
+
+
+def wave_primitive(
+    t: sp.Symbol, power: int, rate: sp.Expr, frequency: sp.Expr
+) -> tuple[sp.Expr, sp.Expr]:
+    """(a, b) for which ((a + i b) exp(c t))' = t^power exp(c t), with c = rate + i frequency."""
+    if rate == 0 and frequency == 0:
+        return t ** (power + 1) / (power + 1), _ZERO
+    # By parts; p + i q runs through the powers of 1/c.
+    real, imaginary, p, q = _ZERO, _ZERO, _ONE, _ZERO
+    norm = rate**2 + frequency**2
+    for taken in range(power + 1):
+        p, q = (p * rate + q * frequency) / norm, (q * rate - p * frequency) / norm
+        factor = (-1) ** taken * sp.ff(power, taken) * t ** (power - taken)
+        real, imaginary = real + factor * p, imaginary + factor * q
+    return real, imaginary

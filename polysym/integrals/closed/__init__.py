@@ -1,0 +1,1 @@
+"""The steps of `exact`: two orders of integration, a tidy form, and the check."""

@@ -1,0 +1,96 @@
+"""Along parallel chords first, for formulas whose hard part varies in one direction only."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from polysym.symbolic.calculus.definite import closed_integral
+from polysym.symbolic.domain import Domain
+from polysym.symbolic.features import SWITCHES, nodes
+from polysym.symbolic.symbols import phi, r, x, y
+
+_across = sp.Dummy("across", real=True)  # which chord; r runs along it, from its middle
+_half_length = sp.Dummy("half_length", positive=True)
+
+
+def by_chords(product: sp.Expr, domain: Domain, sympy_seconds: float) -> sp.Expr | None:
+    """The integral of a real formula over a disc about the origin."""
+    cartesian = _without_angle(product)
+    if cartesian.has(phi) or domain.inner_radius != 0:
+        return None
+    for cos, sin in dict.fromkeys(_directions(cartesian)):
+        chord = _chord_integral(cartesian, cos, sin, domain.radius)
+        found = None if chord is None else _sum_of_chords(chord, domain.radius, sympy_seconds)
+        if found is not None:
+            return found
+    return None
+
+
+def _without_angle(product: sp.Expr) -> sp.Expr:
+    waves = {wave: sp.expand_trig(wave) for wave in product.atoms(sp.cos, sp.sin) if wave.has(phi)}
+    return product.xreplace(waves).xreplace({sp.cos(phi): x / r, sp.sin(phi): y / r})
+
+
+def _directions(product: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """The gradients of the linear forms inside functions and powers, and then the axes."""
+    for node in nodes(product):
+        if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer and node.exp > 0):
+            continue
+        for part in sp.preorder_traversal(node):
+            if isinstance(part, sp.Expr) and part.has(x, y) and part.is_polynomial(x, y):
+                a, b = sp.expand(part.diff(x)), sp.expand(part.diff(y))
+                if not sp.Tuple(a, b).has(x, y, r):
+                    length = a + b if a * b == 0 else sp.sqrt(sp.trigsimp(a**2 + b**2))
+                    yield a / length, b / length
+                    break
+    yield from ((sp.S.One, sp.S.Zero), (sp.S.Zero, sp.S.One))
+
+
+def _chord_integral(
+    product: sp.Expr, cos: sp.Expr, sin: sp.Expr, radius: sp.Expr
+) -> sp.Expr | None:
+    def cleaned(node: sp.Basic) -> sp.Basic:
+        """With the polynomials inside functions multiplied out, so that r cancels from them."""
+        if not node.has(r):
+            return node
+        if node.is_Add and node.is_polynomial(r, _across):
+            plain = sp.collect(sp.expand(node), [r, _across], _simple_constant)
+            return (
+                plain.xreplace({_across**2: radius**2 - _half_length**2}) if plain.has(r) else plain
+            )
+        return node.func(*map(cleaned, node.args)) if node.args else node
+
+    def half(side: int) -> sp.Expr:
+        u, v = _across, side * r
+        turned = {x: u * cos - v * sin, y: u * sin + v * cos, r: sp.sqrt(u**2 + v**2)}
+        return cleaned(product.xreplace(turned))
+
+    stretched = (half(1) + half(-1)).xreplace({r: r * _half_length})
+    found = closed_integral(_half_length * stretched, sp.S.Zero, sp.S.One)
+    if found is None or (found.has(sp.Piecewise) and not product.has(*SWITCHES)):
+        return None
+    return found.xreplace({_half_length: sp.sqrt(radius**2 - _across**2)})
+
+
+def _simple_constant(constant: sp.Expr) -> sp.Expr:
+    if constant.is_Atom:
+        return constant
+    return sp.trigsimp(constant) if constant.has(sp.sin) else sp.cancel(constant)
+
+
+def _sum_of_chords(chord: sp.Expr, radius: sp.Expr, sympy_seconds: float) -> sp.Expr | None:
+    def integral(formula: sp.Expr, end: sp.Expr) -> sp.Expr | None:
+        return closed_integral(formula, sp.S.Zero, end, sympy_seconds=sympy_seconds)
+
+    def from_the_middle() -> sp.Expr | None:
+        return integral(chord.xreplace({_across: r}) + chord.xreplace({_across: -r}), radius)
+
+    def from_the_rim() -> sp.Expr | None:
+        return integral(chord.xreplace({_across: r - radius}), 2 * radius)
+
+    switches = (node for node in nodes(chord) if isinstance(node, SWITCHES))
+    is_cut_off_centre = any(node.args[0].xreplace({_across: sp.S.Zero}) != 0 for node in switches)
+    orders = (
+        (from_the_rim, from_the_middle) if is_cut_off_centre else (from_the_middle, from_the_rim)
+    )
+    return next((found for order in orders if (found := order()) is not None), None)

@@ -1,0 +1,65 @@
+"""A closed form, written as briefly as a few cheap rewritings allow."""
+
+from collections.abc import Callable
+from functools import partial
+
+import sympy as sp
+
+from polysym.core.deadline import within
+from polysym.integrals.closed.cases import in_order
+from polysym.symbolic.calculus.summands import INVERSE_ANGLES
+from polysym.symbolic.tidy import tidy
+
+_SECONDS_A_STEP = 0.5
+
+Step = Callable[[sp.Expr], sp.Expr]
+
+
+def polished(formula: sp.Expr) -> sp.Expr:
+    """The shortest of several equal forms; each case of a Piecewise is treated alone."""
+    formula = in_order(formula)
+    if isinstance(formula, sp.Piecewise):
+        return sp.Piecewise(*((polished(value), case) for value, case in formula.args))
+    if formula.has(sp.Piecewise):
+        return formula.replace(lambda node: isinstance(node, sp.Piecewise), polished)
+    forms = []
+    for start in (_with_functions_opened, _expanded):
+        plain = _attempt(start, formula)
+        joined = _attempt(_gammas_joined, _attempt(tidy, plain))
+        forms += [joined, *(_attempt(step, plain) for step in (tidy, _collected, sp.factor_terms))]
+        forms.append(plain)
+    return min(*forms, formula, key=_size)
+
+
+def _attempt(step: Step, formula: sp.Expr) -> sp.Expr:
+    return within(_SECONDS_A_STEP, partial(step, formula), formula)
+
+
+def _size(formula: sp.Expr) -> int:
+    """The number of leaves, with a special function counted as several."""
+    nodes = list(sp.preorder_traversal(formula))
+    return sum(node.is_Atom + 2 * bool(node.is_Function) for node in nodes)
+
+
+def _expanded(formula: sp.Expr) -> sp.Expr:
+    opened = formula.replace(
+        lambda node: isinstance(node, (sp.cos, sp.sin)) and node.has(*INVERSE_ANGLES),
+        sp.expand_trig,
+    )
+    return sp.expand(opened, power_exp=False, power_base=False)
+
+
+def _with_functions_opened(formula: sp.Expr) -> sp.Expr:
+    """Gamma and Bessel functions reduced to the lowest orders, at which their terms may join."""
+    return _expanded(sp.expand_log(sp.expand_func(formula), factor=True))
+
+
+def _collected(formula: sp.Expr) -> sp.Expr:
+    """With each function written once, after a tidy coefficient."""
+    functions = formula.atoms(sp.Function)
+    groups = sp.sift(sp.Add.make_args(formula), lambda term: term.as_independent(*functions)[1])
+    return sp.factor_terms(sp.Add(*(tidy(sp.Add(*group)) for group in groups.values())))
+
+
+def _gammas_joined(formula: sp.Expr) -> sp.Expr:
+    return sp.gammasimp(formula) if formula.has(sp.gamma) else formula

@@ -1,0 +1,97 @@
+"""The search for a closed form: by symmetry, and then in either order of integration."""
+
+import sympy as sp
+
+from polysym.integrals.closed.chords import by_chords
+from polysym.integrals.closed.circles import by_circles
+from polysym.symbolic.calculus.elementary import total
+from polysym.symbolic.constants import NumericConstant
+from polysym.symbolic.domain import Domain
+from polysym.symbolic.expansion import FAILURES
+from polysym.symbolic.mildness import is_periodic
+from polysym.symbolic.polar import real_and_imaginary
+from polysym.symbolic.symbols import COORDINATES, phi, r, x, y
+
+_SYMPY_SECONDS = 1.0
+_SYMMETRIES = (
+    {y: -y, phi: -phi},
+    {x: -x, phi: sp.pi - phi},
+    {x: -x, y: -y, phi: phi + sp.pi},
+    {x: y, y: x, phi: sp.pi / 2 - phi},
+)
+
+
+def closed_form(product: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """The integral of a formula over a domain, unchecked; or None."""
+    outer, inner = domain.radius, domain.inner_radius
+    # On the unit disc, a cut at R/2 has a place that is a number.
+    unit = outer if outer.free_symbols and (inner / outer).is_number else sp.S.One
+    moved = {x: domain.center[0] + unit * x, y: domain.center[1] + unit * y, r: unit * r}
+    local = product.xreplace(moved)
+    local = local if unit == 1 else _scales_taken_out(local)
+    standard = Domain(outer / unit, inner_radius=inner / unit)
+    return total(
+        None if (value := _real_integral(part, standard)) is None else factor * unit**2 * value
+        for factor, part in zip((1, sp.I), real_and_imaginary(local), strict=True)
+    )
+
+
+def _scales_taken_out(node: sp.Basic) -> sp.Basic:
+    if not node.args or not node.has(*COORDINATES):
+        return node
+    parts = [_scales_taken_out(part) for part in node.args]
+    if node.is_Add:
+        return sp.factor_terms(sp.Add(*parts))
+    if isinstance(node, sp.Heaviside) or node.is_Relational:
+        argument = parts[0] - parts[1] if node.is_Relational else parts[0]
+        factors = sp.Mul.make_args(sp.factor_terms(argument))
+        return node.func(sp.Mul(*(factor for factor in factors if not factor.is_positive)), 0)
+    return node.func(*parts)
+
+
+def _real_integral(product: sp.Expr, domain: Domain) -> sp.Expr | None:
+    if _cancels(product):
+        return sp.S.Zero
+    whole = _in_either_order(product, domain, 0)
+    if whole is not None:
+        return whole
+    return total(_stubborn_integral(term, domain) for term in _terms(product))
+
+
+def _terms(product: sp.Expr) -> list[sp.Expr]:
+    """The terms, with those that share their non-polynomial factors kept together."""
+    expanded = sp.expand_mul(product, deep=False)
+    terms = [term for term in sp.Add.make_args(expanded) if not _cancels(term)]
+    groups = sp.sift(
+        terms,
+        lambda term: sp.Mul(
+            *(factor for factor in sp.Mul.make_args(term) if not factor.is_polynomial(x, y))
+        ),
+    )
+    return [sp.factor_terms(sp.Add(*group)) for group in groups.values()]
+
+
+def _stubborn_integral(product: sp.Expr, domain: Domain) -> sp.Expr | None:
+    found = _in_either_order(product, domain, 0)
+    return _in_either_order(product, domain, _SYMPY_SECONDS) if found is None else found
+
+
+def _cancels(product: sp.Expr) -> bool:
+    """Whether a symmetry of the disc turns the formula into its negative."""
+    if product == 0 or not is_periodic(product):
+        return product == 0
+    return any(product + product.xreplace(symmetry) == 0 for symmetry in _SYMMETRIES)
+
+
+def _in_either_order(product: sp.Expr, domain: Domain, sympy_seconds: float) -> sp.Expr | None:
+    fallback = None
+    for order in (by_circles, by_chords):
+        try:
+            found = order(product, domain, sympy_seconds)
+        except FAILURES:
+            continue
+        if found is not None and not found.has(NumericConstant):
+            if not found.has(sp.hyper):
+                return found
+            fallback = min(found, found if fallback is None else fallback, key=sp.count_ops)
+    return fallback

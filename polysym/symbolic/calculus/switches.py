@@ -1,0 +1,106 @@
+"""Splitting an integral in r at its kinks and jumps, which parameters may move."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from polysym.symbolic.calculus.elementary import total
+from polysym.symbolic.features import SWITCHES, nodes, switch_arguments
+from polysym.symbolic.layout import Cell, layout_of
+from polysym.symbolic.symbols import r
+
+# Integrates a formula that has no switch in r between two ends.
+Integrator = Callable[[sp.Expr, sp.Expr, sp.Expr], sp.Expr | None]
+
+
+def by_branches(
+    integral: Integrator, expression: sp.Expr, low: sp.Expr, high: sp.Expr
+) -> sp.Expr | None:
+    """The sum of the integrals of the branches; a Piecewise if parameters decide which occur."""
+    if not _arguments(expression):
+        return integral(expression, low, high)
+    if low.is_number and high.is_number:
+        rings = itertools.pairwise(layout_of(expression, low, high).radii)
+        pieces = [(Cell(start, end).resolve(expression), start, end) for start, end in rings]
+    else:
+        pieces = [(expression, low, high)]
+    return total(_by_cases(integral, *piece) for piece in pieces)
+
+
+def _arguments(expression: sp.Expr) -> list[sp.Expr]:
+    """The functions of r whose signs choose a branch, innermost first."""
+    found = (argument for node in nodes(expression) for argument in switch_arguments(node))
+    return sorted((a for a in found if a.has(r)), key=lambda a: a.has(*SWITCHES))
+
+
+def _by_cases(
+    integral: Integrator, expression: sp.Expr, low: sp.Expr, high: sp.Expr
+) -> sp.Expr | None:
+    if not (arguments := _arguments(expression)):
+        return integral(expression, low, high)
+    if (crossing := _crossing(arguments[0])) is None:
+        return None
+    power, level, slope = crossing
+
+    def part(sign: int, start: sp.Expr, end: sp.Expr) -> sp.Expr | None:
+        branch = with_sign(expression, arguments[0], sign)
+        return None if branch == expression else _by_cases(integral, branch, start, end)
+
+    def cases(rise: int) -> sp.Expr | None:
+        root = level ** (1 / power)
+        return _piecewise(
+            (sp.factor(level - low**power) <= 0, lambda: part(rise, low, high)),
+            (sp.factor(level - high**power) >= 0, lambda: part(-rise, low, high)),
+            (sp.true, lambda: total([part(-rise, low, root), part(rise, root, high)])),
+        )
+
+    return _piecewise((slope > 0, lambda: cases(1)), (sp.true, lambda: cases(-1)))
+
+
+def _crossing(argument: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+    """(p, level, slope) if the argument has the sign of slope (r^p - level), with p > 0."""
+    factors = sp.Mul.make_args(sp.factor_terms(argument))
+    varying = sp.expand(sp.Mul(*(factor for factor in factors if not factor.is_positive)))
+    constant, term = varying.as_independent(r, as_Add=True)
+    slope, power = sp.factor_terms(term).as_independent(r, as_Add=False)
+    base, exponent = power.as_base_exp()
+    return (exponent, -constant / slope, slope) if base == r and exponent.is_positive else None
+
+
+def _piecewise(*cases: tuple[Any, Callable[[], sp.Expr | None]]) -> sp.Expr | None:
+    """Work out only those cases that can occur."""
+    pairs = []
+    for condition, value in cases:
+        if condition != sp.false:
+            if (found := value()) is None:
+                return None
+            pairs.append((found, condition))
+        if condition == sp.true:
+            break
+    return sp.Piecewise(*pairs)
+
+
+def with_sign(expression: sp.Expr, argument: sp.Expr, sign: int) -> sp.Expr:
+    """The formula where one argument of its switches has a given sign."""
+
+    def known(function: sp.Expr) -> int:
+        return sign if function == argument else -sign if sp.expand(function + argument) == 0 else 0
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if not node.args:
+            return node
+        if isinstance(node, (sp.Abs, sp.sign, sp.Heaviside)) and (side := known(node.args[0])):
+            return side * node.args[0] if isinstance(node, sp.Abs) else node.func(side)
+        if isinstance(node, Relational) and (side := known(node.lhs - node.rhs)):
+            return node.func(side, 0)
+        if isinstance(node, (sp.Max, sp.Min)):
+            losing = -1 if isinstance(node, sp.Max) else 1
+            kept = [a for a in node.args if all(known(a - b) != losing for b in node.args)]
+            return node.func(*map(visit, kept))
+        parts = [visit(part) for part in node.args]
+        return node if tuple(parts) == node.args else node.func(*parts)
+
+    return visit(expression)
