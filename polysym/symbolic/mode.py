@@ -9,16 +9,18 @@ import numpy as np
 import sympy as sp
 
 from polysym.core.balls import ball_value
+from polysym.core.display import Displayed
 from polysym.core.errors import InputError
 from polysym.core.precision import Array, imaginary_parts, real_parts
 from polysym.symbolic.coefficients import normalisation, piece_formula
 from polysym.symbolic.jacobi_form import JacobiForm, jacobi_sum
+from polysym.symbolic.mode_display import mode_blocks
 from polysym.symbolic.signs.pattern import Segment, SignPattern
 from polysym.symbolic.symbols import r
 
 
 @dataclass(frozen=True, repr=False)
-class Mode:
+class Mode(Displayed):
     """The mode (k, l) of a weight: l = 1 goes with cos(k phi), and l = 2 with sin(k phi)."""
 
     weight: Any
@@ -107,6 +109,9 @@ class Mode:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Mode, (self.weight, self.k, self.l)
+
+    def _blocks(self) -> list[Any]:
+        return mode_blocks(self)
 
     def __repr__(self) -> str:
         return f"<Mode ({self.k}, {self.l}): {self.coefficient}>"

@@ -52,7 +52,9 @@ def _reduced(formula: sp.Expr) -> sp.Expr:
 def _period(modes: Progression) -> int:
     formulas = sp.Tuple(*(formula for _, _, formula in modes.pieces))
     periods = [int(remainder.args[1]) for remainder in formulas.atoms(sp.Mod) if remainder.has(m)]
-    periods += [2 for power in formulas.atoms(sp.Pow) if power.base == -1 and power.exp.has(m)]
+    periods += [
+        2 for power in formulas.atoms(sp.Pow) if power.base.is_negative and power.exp.has(m)
+    ]
     for wave in formulas.atoms(sp.sin, sp.cos):
         half_turns = wave.args[0].coeff(sp.pi * m)
         periods += [(half_turns / 2).q] if half_turns.is_Rational else []

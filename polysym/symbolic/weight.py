@@ -8,8 +8,10 @@ import sympy as sp
 
 from polysym.core.arguments import whole_number
 from polysym.core.deadline import within
+from polysym.core.display import Displayed
 from polysym.core.errors import InputError, InputTypeError, WeightError
 from polysym.symbolic.coefficients import coefficient
+from polysym.symbolic.description import glance
 from polysym.symbolic.domain import Domain, read_domain
 from polysym.symbolic.expansion import Expansion, expansion_of
 from polysym.symbolic.layout import layout_of
@@ -25,7 +27,7 @@ MAX_MODE = 100_000
 _ANALYSIS_SECONDS = 30.0
 
 
-class Weight:
+class Weight(Displayed):
     """A weight function w, given as a formula, and the domain on which it lives.
 
     Parameters
@@ -207,6 +209,9 @@ class Weight:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return weight_on, (self.expression, self.domain, self.rounded)
+
+    def _blocks(self) -> list[Any]:
+        return glance(self)
 
     def __repr__(self) -> str:
         return f"<Weight: {self.expression} on {self.domain}>"

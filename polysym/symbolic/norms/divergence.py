@@ -23,7 +23,7 @@ _OCTAVES = 4
 
 @lru_cache(maxsize=256)
 def has_infinite_norm(polar: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
-    """Whether a real weight jumps or is unbounded along a curve, or peaks too sharply at a point."""
+    """Whether a real weight jumps or is unbounded along a curve, or has too sharp a pole."""
     layout = layout_of(polar, low, high)
     if not layout.curves:
         return False

@@ -14,6 +14,7 @@ from polysym.core.balls import NAN, ball_value
 from polysym.core.precision import Ball, ball_array, upper_sizes, working_bits
 from polysym.symbolic.antiderivatives import jacobi_integral
 from polysym.symbolic.expansion import Expansion
+from polysym.symbolic.norms.series import is_exponential
 from polysym.symbolic.norms.upper_sums import absolute_integral_bound
 from polysym.symbolic.orders import m, progression
 from polysym.symbolic.signs.certificates import bits_to_resolve, hull, values_at
@@ -101,7 +102,7 @@ def _term_bound(
 def _series(product: sp.Expr, ends: tuple[sp.Expr, sp.Expr], first: int) -> Ball:
     """The sum over k >= first of the largest size of a product."""
     powers, others = sp.sift(
-        sp.Mul.make_args(sp.factor_terms(product)), _is_exponential, binary=True
+        sp.Mul.make_args(sp.factor_terms(product)), is_exponential, binary=True
     )
     envelopes = [_envelope(factor, ends, first) for factor in others]
     if powers:
@@ -117,11 +118,6 @@ def _series(product: sp.Expr, ends: tuple[sp.Expr, sp.Expr], first: int) -> Ball
     ratio *= (1 + 1 / arb(first)) ** max(-decay, 0)
     options += [1 / (1 - ratio)] if ratio < 1 else []
     return size * reduce(arb.min, options) if options else NAN
-
-
-def _is_exponential(factor: sp.Expr) -> bool:
-    is_power = factor.is_Pow and factor.exp.has(k) and not factor.base.has(k)
-    return bool(is_power and factor.exp.diff(k).is_number)
 
 
 def _envelope(factor: sp.Expr, ends: tuple[sp.Expr, sp.Expr], first: int) -> _Envelope:

@@ -8,9 +8,12 @@ from polysym.core.deadline import within
 from polysym.core.digits import right_digits
 from polysym.core.errors import ConvergenceError
 from polysym.core.precision import to_mpmath
-from polysym.symbolic.norms.closed import exact_mass, mass_formulas, series_sum
+from polysym.symbolic.norms.closed import exact_mass, mass_formulas
 from polysym.symbolic.norms.divergence import has_infinite_norm
 from polysym.symbolic.norms.estimate import FORMULA_SECONDS, estimated_sum
+from polysym.symbolic.norms.series import series_sum
+
+_TIDY_SECONDS = 0.5
 
 
 def norm(weight: Any, K: int | None) -> sp.Expr:
@@ -20,7 +23,7 @@ def norm(weight: Any, K: int | None) -> sp.Expr:
         return sp.oo
     exact = within(FORMULA_SECONDS, lambda: _exact_norm(weight, K), None)
     if exact is not None:
-        return exact
+        return _tidied(exact)
     weight.require_numbers()
     value = estimated_sum(weight, 0, K)
     digits = right_digits(to_mpmath(value), to_mpmath(value.rad())) if value.is_finite() else "0"
@@ -68,4 +71,13 @@ def _exact_norm(weight: Any, K: int | None) -> sp.Expr | None:
         if (mass := exact_mass(mode)) is None:
             return None
         total += mass
-    return min(sp.expand(total), total, key=sp.count_ops)
+    return total
+
+
+def _tidied(total: sp.Expr) -> sp.Expr:
+    def shortest() -> sp.Expr:
+        reduced = sp.expand_func(total) if total.has(sp.gamma) else total
+        rationalised = sp.radsimp(reduced) if total.is_number else reduced
+        return min(sp.expand(reduced), sp.expand(rationalised), reduced, total, key=sp.count_ops)
+
+    return within(_TIDY_SECONDS, shortest, total)

@@ -19,7 +19,7 @@ from polysym.symbolic.symbols import r
 
 _NO_DERIVATIVE = (*DISCONTINUOUS, sp.I)
 _MAX_CELLS = 6000
-_MAX_DEGREE = 600
+_MAX_DEGREE = 150
 _DEPTHS = (LEAST_DEPTH, 8, 16, 32, 64)
 
 hull = elementwise(arb.union, 2)
@@ -101,7 +101,7 @@ def crossings_of_rational(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> lis
     None for other formulas, and if a root cannot be told from an end.
     """
     polynomials = _fraction(function)
-    if polynomials is None:
+    if polynomials is None or sum(part.degree() for part in polynomials) > _MAX_DEGREE:
         return None
     odd = fmpq_poly(1)
     for factor, multiplicity in (polynomials[0] * polynomials[1]).factor_squarefree()[1]:

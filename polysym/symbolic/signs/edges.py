@@ -104,8 +104,10 @@ class Edge:
             return self._logarithm(self.leading(node.args[0]))
         if isinstance(node, sp.exp) and self.leading(node.args[0]).ball < 0:
             return Leading(_ZERO, _ZERO, up_to(arb(1)))
-        if isinstance(node, (sp.sin, sp.cos)):
-            return Leading(_ZERO, _ZERO, arb(0, 1))
+        if isinstance(node, (sp.sin, sp.cos, sp.tanh, sp.erf, sp.atan)):
+            return Leading(_ZERO, _ZERO, arb(0, 2 if isinstance(node, sp.atan) else 1))
+        if isinstance(node, (sp.acosh, sp.asinh, sp.atanh)):
+            return self.leading(node.rewrite(sp.log, deep=False))
         if isinstance(node, (sp.besseli, sp.besselj)) and node.order.is_positive:
             half, side = node.argument / 2, 1 if isinstance(node, sp.besseli) else -1
             series = sp.hyper((), (node.order + 1,), side * half**2) / sp.gamma(node.order + 1)

@@ -129,11 +129,11 @@ class SignPattern:
         """The intervals of one sign, in order; None if they depend on parameters."""
         segments = []
         for piece, profile in self._profiles.items():
-            (low, high, _), carrier = self._pieces[piece], self._carriers[piece]
-            if carrier in (1, -1):
-                segments.append(Segment(piece, low, high, int(carrier)))
-            elif profile is None:
-                return None
+            low, high, _ = self._pieces[piece]
+            if profile is None:
+                if self._carriers[piece] not in (1, -1):
+                    return None
+                segments.append(Segment(piece, low, high, int(self._carriers[piece])))
             elif profile.readings:
                 flips = [
                     (a, b) for a, b in itertools.pairwise(profile.readings) if a.sign != b.sign

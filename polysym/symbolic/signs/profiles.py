@@ -32,6 +32,7 @@ PROOF_SECONDS = 3.0
 _BLOCK = 32  # numeric modes are sampled this many at a time
 _NUMERIC_BITS = 80
 _ROOT_BITS = 44
+_EXACT_DEGREE = 12
 _DOUBT = 256  # a numeric value has a sign only if it exceeds its estimated error this many times
 
 
@@ -106,13 +107,22 @@ class FormulaProfile:
         """The radius between two readings at which the sign changes."""
         bracket = rational(before.radius), rational(after.radius)
         radial = self.formula.as_independent(r, as_Add=False)[1]
-        if radial.is_rational_function(r) and radial.count_ops() < 40:
+        if radial.is_polynomial(r) and _degree(radial) <= _EXACT_DEGREE:
             exact = within(PROOF_SECONDS, lambda: real_roots(radial, r, *bracket), ())
             if len(exact) == 1:
                 return exact[0]
         root = Root(radial, r, *bracket)
         known = recognised(root)
         return known if bracket[0] < known < bracket[1] else root
+
+
+def _degree(polynomial: sp.Expr) -> int:
+    """An upper bound of the degree, found without multiplying out."""
+    if polynomial == r or not polynomial.has(r):
+        return int(polynomial == r)
+    if polynomial.is_Pow:
+        return _degree(polynomial.base) * int(polynomial.exp)
+    return (max if polynomial.is_Add else sum)(map(_degree, polynomial.args))
 
 
 @dataclass(frozen=True)
