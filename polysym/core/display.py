@@ -76,7 +76,9 @@ def _html(cell: Any) -> str:
     if isinstance(cell, tuple):
         return "".join(map(_html, cell))
     if isinstance(cell, Math | sp.Basic):
-        return rf"\(\displaystyle {html.escape(latex(cell), quote=False)}\)"
+        # Without a box of its own, MathJax 2 breaks a formula to the width of the empty cell.
+        formula = rf"\(\displaystyle {html.escape(latex(cell), quote=False)}\)"
+        return f'<span style="display:inline-block">{formula}</span>'
     # MathJax does not match a delimiter that stands alone in an element.
     return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(str(cell)))
 

@@ -34,11 +34,31 @@ def show_progress(wanted: bool | None = True) -> None:
     _wanted = wanted
 
 
-def _is_visible() -> bool:
+class _NotebookLine:
+    """A line of a cell's output that is rewritten in place. It needs no widgets, and unlike
+    stderr it leaves no trail in the saved notebook.
+    """
+
+    encoding = "utf-8"
+
+    def __init__(self) -> None:
+        from IPython.display import display
+
+        self._handle = display({"text/plain": ""}, raw=True, display_id=True)
+
+    def write(self, text: str) -> None:
+        self._handle.update({"text/plain": text.strip()}, raw=True)
+
+
+def _screen() -> Any:
+    """Where a bar is to be drawn, or None."""
     setting = os.environ.get("POLYSYM_PROGRESS", "").strip().lower()
     wanted = setting not in ("0", "false", "no", "off") if _wanted is None else _wanted
-    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
-    return wanted and (in_notebook or (sys.stderr is not None and sys.stderr.isatty()))
+    if not wanted or sys.stderr is None:
+        return None
+    if type(sys.stderr).__module__.startswith("ipykernel"):
+        return _NotebookLine()
+    return sys.stderr if sys.stderr.isatty() else None
 
 
 class Progress:
@@ -67,12 +87,11 @@ class Progress:
             self._open(note)
 
     def _open(self, note: str | None) -> None:
-        if not _is_visible():
+        if (screen := _screen()) is None:
             self._due = float("inf")
             return
         from tqdm import tqdm
 
-        # The text bar needs no widgets, so it works in every notebook front end.
         self._bar = tqdm(
             desc=self._label,
             total=self._total,
@@ -80,7 +99,7 @@ class Progress:
             unit=f" {self._unit}",
             postfix=note,
             leave=False,
-            file=sys.stderr,
+            file=screen,
         )
         _thread.busy = True
 

@@ -2,6 +2,8 @@ import io
 import sys
 
 import pytest
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_notebook
 
 from polysym import show_progress
 from polysym.core import progress
@@ -11,10 +13,6 @@ from polysym.core.progress import Progress
 class Terminal(io.StringIO):
     def isatty(self):
         return True
-
-
-class Notebook(io.StringIO):
-    __module__ = "ipykernel.iostream"
 
 
 @pytest.fixture
@@ -35,9 +33,21 @@ def shown_on(monkeypatch):
     show_progress(None)
 
 
-@pytest.mark.parametrize("stream", [Terminal, Notebook])
-def test_long_work_shows_one_bar(shown_on, stream):
-    shown = shown_on(stream())
+def test_a_notebook_shows_a_bar_and_keeps_no_trace_of_it(monkeypatch):
+    monkeypatch.delenv("POLYSYM_PROGRESS", raising=False)
+    cells = [
+        "from polysym.core import progress; progress.DELAY_SECONDS = 0",
+        "with progress.Progress('finished', 2) as work: work.advance()",
+        "work = progress.Progress('running', 2); work.advance()",
+    ]
+    notebook = NotebookClient(new_notebook(cells=[*map(new_code_cell, cells)])).execute()
+    finished, running = ([out.data["text/plain"] for out in c.outputs] for c in notebook.cells[1:])
+    assert finished == [""]
+    assert running[0].startswith("running:  50%")
+
+
+def test_long_work_shows_one_bar(shown_on):
+    shown = shown_on(Terminal())
     assert "outer" in shown and "1/2" in shown and "error 1e-9" in shown
     assert "inner" not in shown
 
