@@ -187,6 +187,11 @@ def range_arithmetic(node: sp.Basic) -> Callable[..., Any]:
     return lambda base, *_: power(base, ball_value(node.exp))
 
 
+def range_value(expression: sp.Basic, values: dict[sp.Symbol, Any]) -> Any:
+    """Enclose the values of a formula on real balls."""
+    return program_for(expression, *values).run(range_arithmetic, *values.values())[0]
+
+
 @cache
 def _arithmetic(real: frozenset[sp.Symbol]) -> Arithmetic:
     def operation(node: sp.Basic) -> Callable[..., Any]:

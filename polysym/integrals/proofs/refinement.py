@@ -1,0 +1,125 @@
+"""Rounds of tighter tolerances, until the sum over all rectangles pins the digits asked for."""
+
+import math
+
+from flint import acb, arb
+
+from polysym.core.precision import bits_for, log2_size, working_bits
+from polysym.core.progress import Progress
+from polysym.integrals.proofs.bounds import BOUND_BITS, INFINITE
+from polysym.integrals.proofs.identities import Unproved
+from polysym.integrals.proofs.patches import Patch
+from polysym.integrals.proofs.rectangles import Rectangle
+
+MAX_RECTANGLES = 3000
+_MAX_CUTS_UNBOUNDED = 200
+_OVERESTIMATE_BITS = 24
+_FIRST_STEP = 16  # bits gained by the first round
+_SPARE_DEGREES = 100
+_ZERO_DIGITS = 20  # beyond twice the digits asked for
+
+
+class Refinement:
+    """The rectangles of all patches. `value` encloses the integral at every moment."""
+
+    def __init__(self, patches: list[Patch], digits: int, max_evaluations: int) -> None:
+        self._digits, self._max_evaluations = digits, max_evaluations
+        self._guard_bits = self.evaluations = 0
+        with working_bits(BOUND_BITS):
+            self._rectangles = [Rectangle(patch) for patch in patches]
+            self._find_scale()
+            self._first_bound = min(arb(1), self.value.abs_upper())
+
+    @property
+    def value(self) -> acb:
+        """The sum of the enclosures."""
+        parts = [rectangle.value for rectangle in self._rectangles]
+        with working_bits(max((part.bits() for part in parts), default=0) + BOUND_BITS):
+            return sum(parts, acb(0))
+
+    @property
+    def _size(self) -> arb:
+        """An estimate of the integral of the modulus."""
+        return sum((part.size for part in self._rectangles), arb(0)).mid()
+
+    def _find_scale(self) -> None:
+        """Cut the widest rectangle until the bounds are finite, and not far above the samples."""
+        parts = self._rectangles
+        while parts and len(parts) < MAX_RECTANGLES:
+            widest = max(reversed(parts), key=lambda part: log2_size(part.radius))
+            if widest.radius.is_finite():
+                if not 0 < self._size * 2**_OVERESTIMATE_BITS < widest.radius:
+                    break
+            elif sum(widest.cuts) > _MAX_CUTS_UNBOUNDED:
+                break
+            parts.remove(widest)
+            parts += widest.tighter_halves()
+        if not self.value.is_finite():
+            raise Unproved("ball arithmetic finds no bound for it near some point of the domain")
+
+    def _fitting(self, tolerance: arb, max_degree: float, progress: Progress) -> list[Rectangle]:
+        """Cut until each rectangle is within `tolerance` or has a rule that is; list the latter."""
+        pending, done, fitting = self._rectangles, [], []
+        while pending:
+            wide = []
+            for rectangle in pending:
+                if rectangle.radius <= tolerance:
+                    done.append(rectangle)
+                else:
+                    (fitting if rectangle.fits(tolerance, max_degree) else wide).append(rectangle)
+                progress.advance(0)
+            if len(done) + len(fitting) + 2 * len(wide) > MAX_RECTANGLES:
+                done += wide
+                break
+            pending = [half for whole in wide for half in whole.halves(tolerance, max_degree)]
+        self._rectangles = done + fitting
+        return fitting
+
+    def _round(self, goal: arb, depth: float, progress: Progress) -> str | None:
+        """Aim at a total radius of `goal`, `depth` bits down. Returns what ran out, if anything."""
+        tolerance = goal / (4 * len(self._rectangles) + 60)
+        fitting = self._fitting(tolerance, depth + _SPARE_DEGREES, progress)
+        shortage = None
+        if any(part.radius > tolerance for part in set(self._rectangles) - set(fitting)):
+            shortage = f"the limit of {MAX_RECTANGLES:,} rectangles was reached"
+        left = self._max_evaluations - self.evaluations
+        while sum(math.prod(part.counts(tolerance)) for part in fitting) > left:
+            shortage = f"max_evaluations = {self._max_evaluations:,} was reached"
+            tolerance *= arb(2) ** math.ceil(2 + depth / 32)
+            fitting = [part for part in fitting if part.radius > tolerance]
+        for rectangle in fitting:
+            count = math.prod(rectangle.counts(tolerance))
+            rectangle.improve(tolerance, math.ceil(depth) + self._guard_bits)
+            self.evaluations += count
+            progress.advance(count)
+        if any(part.radius > 16 * tolerance for part in fitting):  # rounding is to blame
+            self._guard_bits = 2 * self._guard_bits + 64
+        return shortage
+
+    def _goal(self, part: arb, step: int) -> arb:
+        """The radius to aim at next for the real or the imaginary part; infinite if it is done."""
+        if not part.contains(0):
+            enough = aim = part.abs_lower() / (20 * arb(10) ** self._digits)
+        else:
+            # If no sample differs from zero, the first bound has to serve as the scale.
+            size = self._size if self._size > 0 else self._first_bound
+            enough = size / arb(10) ** (2 * self._digits + _ZERO_DIGITS)
+            aim = max(enough.mid(), (min(size, part.rad()) / arb(2) ** step).mid())
+        return INFINITE if part.rad() <= enough else aim.mid()
+
+    def run(self, is_complex: bool) -> str | None:
+        """Refine. Returns None on success, and otherwise says what ran out."""
+        step, shortage = _FIRST_STEP, None
+        with Progress("enclosing", unit="points") as progress:
+            while True:
+                with working_bits(BOUND_BITS):
+                    value = self.value
+                    parts = (value.real, value.imag) if is_complex else (value.real,)
+                    goal = min(self._goal(part, step) for part in parts)
+                    if not goal.is_finite():
+                        return None
+                    if shortage or self._guard_bits > 64 * bits_for(self._digits):
+                        return shortage or "rounding errors stayed too large at any precision tried"
+                    size = self._size if self._size > 0 else self._first_bound
+                    shortage = self._round(goal, max(0.0, log2_size(size / goal)), progress)
+                step *= 2
