@@ -70,7 +70,7 @@ class Floats:
         shares = values * weights
         total = shares.sum().item()
         sizes = float(np.abs(shares).sum())
-        return total, EPSILON * (4 * abs(total) + sizes + scale / 64) + _SMALLEST * values.size
+        return total, EPSILON * (4 * abs(total) + sizes + scale / 16) + _SMALLEST * values.size
 
 
 @dataclass(frozen=True)

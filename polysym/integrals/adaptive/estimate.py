@@ -11,6 +11,7 @@ from polysym.integrals.adaptive.axes import FIRST_RAYS, Rays, Rings
 from polysym.integrals.adaptive.grids import PROBED_RAYS, GridWeights, kept_nodes
 
 _SAFETY = 4
+_NOISE_SAFETY = 1.5
 # If the last doubling gained less than this, convergence may be algebraic.
 _FAST_GAIN = 1e4
 _SLOW_SAFETY = 3
@@ -77,9 +78,10 @@ class Estimate:
         level = float(self._level / unit)
         tails = np.abs(relative).max(axis=0)
         shares = tails * masses
-        truncation = float(shares @ (tails > level))
-        noise = float(shares @ shares) ** 0.5 + float(np.abs(relative @ masses).max())
-        return AxisError(unit * (_SAFETY * truncation), unit * noise, unit, tails, level)
+        truncation = _SAFETY * float(shares @ (tails > level))
+        scatter, drift = float(shares @ shares) ** 0.5, float(np.abs(relative @ masses).max())
+        noise = _NOISE_SAFETY * (scatter + drift)
+        return AxisError(unit * truncation, unit * noise, unit, tails, level)
 
     def add_probes(self, probes: Array) -> None:
         """Hold the interpolant against f at the points of `probe_nodes`."""
