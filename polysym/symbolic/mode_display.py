@@ -21,7 +21,7 @@ class SignCells(NamedTuple):
     verdict: str = NOT_YET
 
 
-def coefficient_name(k: Any, l: int) -> Math:
+def coefficient_name(k: Any, l: Any) -> Math:
     """w_(k,l)(r)."""
     return Math(f"w_({k},{l})(r)", f"w_{{{k},{l}}}(r)")
 
@@ -39,6 +39,14 @@ def formula_cell(formula: sp.Expr) -> Any:
         return "a long formula: see .coefficient"
     text = str(formula)
     return Math(text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…", latex(formula))
+
+
+def radius_cell(radius: sp.Expr) -> Any:
+    """A radius; a long fraction is shown as a short one and about how far off it lies."""
+    if not radius.is_Rational or radius.q < 10**20:
+        return radius
+    near = radius.limit_denominator(10**6)
+    return sp.Add(near, (radius - near).evalf(3), evaluate=False) if near else radius.evalf(3)
 
 
 def sign_cells(mode: Any) -> SignCells:
@@ -73,7 +81,13 @@ def mode_blocks(mode: Any) -> list[Any]:
         rows.append(("Jacobi form", _measure_cell(mode)))
         rows.extend(zip(("sign", "verdict"), sign_cells(mode), strict=True))
         if not mode.is_complex and mode.signs.witness:
-            rows.extend(zip(("positive at", "negative at"), mode.signs.witness, strict=True))
+            rows.extend(
+                zip(
+                    ("positive at", "negative at"),
+                    map(radius_cell, mode.signs.witness),
+                    strict=True,
+                )
+            )
         return True
 
     if not within(GLANCE_SECONDS, fill, False):

@@ -11,6 +11,7 @@ from polysym.core.deadline import within
 from polysym.core.display import Displayed, Math
 from polysym.symbolic.expansion import Expansion
 from polysym.symbolic.mode import Mode
+from polysym.symbolic.mode_display import radius_cell
 from polysym.symbolic.orders import Progression, progression, residue_classes
 from polysym.symbolic.signs.profiles import carrier_of
 from polysym.symbolic.signs.structure import common_carrier
@@ -70,7 +71,7 @@ class Verdict(Displayed):
         if self.witness is None:
             return (f"Pseudo-{'positive' if self.positive else 'definite'} {scope} ({grounds}).",)
         mode, *radii = self.witness
-        positive, negative = ((Math("r = ", "r ="), radius) for radius in radii)
+        positive, negative = ((Math("r = ", "r ="), radius_cell(radius)) for radius in radii)
         head = f"Not pseudo-definite ({grounds}): mode ({mode.k}, {mode.l}) is positive at "
         return head, *positive, " and negative at ", *negative, "."
 

@@ -93,7 +93,8 @@ def _term_bound(
             if integral is not None
             else ()
         )
-        total = sum(_series(constant * part / sp.denom(integral), ends, first) for part in parts)
+        shares = (_series(constant * part / sp.denom(integral), ends, first) for part in parts)
+        total = sum(shares, arb(0))
         if parts and total.is_finite():
             return total
     return _series(varying, ends, first) * absolute_integral_bound(radial, *ends)

@@ -1,4 +1,4 @@
-"""Proofs that a formula in r alone keeps one sign: root counting, and ball arithmetic."""
+"""Proofs that a formula in r alone keeps one sign: by root counting or ball arithmetic."""
 
 import itertools
 from collections.abc import Callable
@@ -6,20 +6,20 @@ from functools import lru_cache
 
 import numpy as np
 import sympy as sp
-from flint import arb, fmpq, fmpq_poly
+from flint import arb
 
 from polysym.core.balls import NAN, ball_value
 from polysym.core.errors import PolysymError
-from polysym.core.precision import Array, Ball, ball_array, elementwise, working_bits
+from polysym.core.precision import Array, ball_array, elementwise, working_bits
 from polysym.core.solve import sign_of
 from polysym.symbolic.constants import GENERIC_FRACTION, literal_bits
 from polysym.symbolic.roots import real_roots, scan_points
 from polysym.symbolic.signs.edges import DISCONTINUOUS, LEAST_DEPTH, Edge
+from polysym.symbolic.signs.polynomials import crossings_of_rational
 from polysym.symbolic.symbols import r
 
 _NO_DERIVATIVE = (*DISCONTINUOUS, sp.I)
 _MAX_CELLS = 6000
-_MAX_DEGREE = 150
 _DEPTHS = (LEAST_DEPTH, 8, 16, 32, 64)
 
 hull = elementwise(arb.union, 2)
@@ -93,49 +93,6 @@ def proved_sign(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> int | None:
         parts = itertools.pairwise(marks)
         proved = len(marks) > 2 and all(_is_positive(sign * function, *part) for part in parts)
         return sign if proved else None
-
-
-def crossings_of_rational(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[Ball] | None:
-    """Disjoint balls round the sign changes of a rational function with rational coefficients.
-
-    None for other formulas, and if a root cannot be told from an end.
-    """
-    polynomials = _fraction(function)
-    if polynomials is None or sum(part.degree() for part in polynomials) > _MAX_DEGREE:
-        return None
-    odd = fmpq_poly(1)
-    for factor, multiplicity in (polynomials[0] * polynomials[1]).factor_squarefree()[1]:
-        odd *= factor ** (multiplicity % 2)
-    roots = [root.real for root, _ in odd.complex_roots() if root.imag.is_zero()]
-    for end in (low, high):
-        near = [root for root in roots if root.overlaps(ball_value(end))]
-        if near:
-            terms = (sp.Rational(int(c.p), int(c.q)) * end**j for j, c in enumerate(odd.coeffs()))
-            if len(near) > 1 or sp.expand(sp.Add(*terms)) != 0:
-                return None
-            roots = [root for root in roots if root is not near[0]]
-    return [root for root in roots if ball_value(low) < root < ball_value(high)]
-
-
-def _fraction(node: sp.Expr) -> tuple[fmpq_poly, fmpq_poly] | None:
-    one = fmpq_poly(1)
-    if node.is_Rational or node == r:
-        return fmpq_poly([0, 1] if node == r else [fmpq(int(node.p), int(node.q))]), one
-    if node.is_Pow and node.exp.is_Integer:
-        base, power = _fraction(node.base), abs(int(node.exp))
-        if base is None or power * max(part.degree() for part in base) > _MAX_DEGREE:
-            return None
-        top, bottom = base if node.exp > 0 else base[::-1]
-        return top**power, bottom**power
-    if not (node.is_Add or node.is_Mul):
-        return None
-    top, bottom = (one if node.is_Mul else fmpq_poly(0)), one
-    for part in map(_fraction, node.args):
-        if part is None:
-            return None
-        top = top * part[0] if node.is_Mul else top * part[1] + bottom * part[0]
-        bottom *= part[1]
-    return top, bottom
 
 
 def _positive_depth(function: sp.Expr, end: sp.Expr, other: sp.Expr) -> int | None:

@@ -113,11 +113,12 @@ class Edge:
             series = sp.hyper((), (node.order + 1,), side * half**2) / sp.gamma(node.order + 1)
             return _product(_power(self.leading(half), node.order), self._plainly(series))
         if isinstance(node, sp.hyper) and (len(node.ap), len(node.bq)) == (2, 1):
-            return self._gauss_series(*node.ap, *node.bq, node.argument)
+            return self._gauss_series(node)
         return _UNKNOWN
 
-    def _gauss_series(self, a: sp.Expr, b: sp.Expr, c: sp.Expr, z: sp.Expr) -> Leading:
+    def _gauss_series(self, node: sp.hyper) -> Leading:
         """2F1 near z = 1: in Euler's integral, (1 - zt)^-a <= (1 - z)^-e (1 - t)^(e - a)."""
+        (a, b), (c,), z = node.ap, node.bq, node.argument
         gap = self.leading(1 - z)
         if not (gap.ball > 0 and self.leading(z).ball > 0):
             return _UNKNOWN

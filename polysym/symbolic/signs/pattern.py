@@ -1,6 +1,7 @@
 """The sign of one mode of a real weight, across all its pieces."""
 
 import itertools
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -79,15 +80,24 @@ class SignPattern:
         """A radius where the mode is positive and one where it is negative, if both were found."""
         if common_carrier(self._carriers) is not None:
             return None
-        runs: dict[int, list[tuple[Profile, list[Reading]]]] = {1: [], -1: []}
-        for profile in filter(None, self._profiles.values()):
-            for sign, run in itertools.groupby(profile.readings, key=lambda at: at.sign):
-                runs[sign].append((profile, list(run)))
-        if not all(runs.values()):
-            return None
-        widest = (max(runs[sign], key=lambda pair: _width(pair[1])) for sign in (1, -1))
-        positive_at, negative_at = (short_radius(*pair) * self._unit for pair in widest)
-        return positive_at, negative_at
+        radii = self._certain_witness or _opposite_radii(
+            list(filter(None, self._profiles.values()))
+        )
+        return radii and (radii[0] * self._unit, radii[1] * self._unit)
+
+    @cached_property
+    def _certain_witness(self) -> tuple[sp.Expr, sp.Expr] | None:
+        closed = [p for p in self._profiles.values() if isinstance(p, FormulaProfile)]
+        radii = _opposite_radii(closed)
+        seen = next((profile for profile in closed if profile.readings), None)
+        if radii or seen is None:
+            return radii
+        sign = seen.readings[0].sign
+        for profile in closed:
+            if (hidden := profile.beside_an_end(-sign)) is not None:
+                plain = short_radius(seen, seen.readings)
+                return (plain, hidden) if sign > 0 else (hidden, plain)
+        return None
 
     @cached_property
     def is_definite(self) -> bool | None:
@@ -113,8 +123,7 @@ class SignPattern:
         """Whether `is_definite` rests on a proof."""
         if common_carrier(self._carriers) is not None:
             return all(map(self._is_established, range(len(self._pieces))))
-        closed = [p for p in self._profiles.values() if isinstance(p, FormulaProfile)]
-        return len({at.sign for profile in closed for at in profile.readings}) == 2
+        return self._certain_witness is not None
 
     def _is_established(self, piece: int) -> bool:
         """A piece may have been found to be zero by numbers alone."""
@@ -131,9 +140,9 @@ class SignPattern:
         for piece, profile in self._profiles.items():
             low, high, _ = self._pieces[piece]
             if profile is None:
-                if self._carriers[piece] not in (1, -1):
+                if (carrier := self._carriers[piece]) not in (1, -1):
                     return None
-                segments.append(Segment(piece, low, high, int(self._carriers[piece])))
+                segments.append(Segment(piece, low, high, 1 if carrier == 1 else -1))
             elif profile.readings:
                 flips = [
                     (a, b) for a, b in itertools.pairwise(profile.readings) if a.sign != b.sign
@@ -148,6 +157,18 @@ def _is_never_zero(factor: sp.Expr) -> bool:
     """Whether no value of the parameters makes a factor vanish on a whole interval."""
     base = factor.as_base_exp()[0]
     return base.free_symbols <= {r} or base.is_zero is False
+
+
+def _opposite_radii(profiles: Sequence[Profile]) -> tuple[sp.Expr, sp.Expr] | None:
+    """Radii in the widest runs of positive and of negative readings."""
+    runs: dict[int, list[tuple[Profile, list[Reading]]]] = {1: [], -1: []}
+    for profile in profiles:
+        for sign, run in itertools.groupby(profile.readings, key=lambda at: at.sign):
+            runs[sign].append((profile, list(run)))
+    if not all(runs.values()):
+        return None
+    positive, negative = (max(runs[sign], key=lambda pair: _width(pair[1])) for sign in (1, -1))
+    return short_radius(*positive), short_radius(*negative)
 
 
 def _width(run: list[Reading]) -> Ball:

@@ -20,10 +20,11 @@ from polysym.symbolic.jacobi_form import Piece
 from polysym.symbolic.roots import Root, real_roots
 from polysym.symbolic.signs.certificates import (
     bits_to_resolve,
-    crossings_of_rational,
     signs_of,
     values_at,
 )
+from polysym.symbolic.signs.edges import Edge
+from polysym.symbolic.signs.polynomials import as_formula, crossings_of_rational, odd_part
 from polysym.symbolic.signs.scan import Reading, scan
 from polysym.symbolic.signs.structure import sign_carrier
 from polysym.symbolic.symbols import r
@@ -33,6 +34,8 @@ _BLOCK = 32  # numeric modes are sampled this many at a time
 _NUMERIC_BITS = 80
 _ROOT_BITS = 44
 _EXACT_DEGREE = 12
+_MAX_TOUCHES = 8
+_FAR_DEPTHS = tuple(10**power for power in (3, 4, 6, 12, 40))
 _DOUBT = 256  # a numeric value has a sign only if it exceeds its estimated error this many times
 
 
@@ -103,26 +106,45 @@ class FormulaProfile:
                 extra += [(a + b) / 2 for a, b in itertools.pairwise([low, *sorted(roots), high])]
             return scan(self.values, (low, high), (48, 256, 2048, 16384), extra)
 
+    def beside_an_end(self, sign: int) -> sp.Expr | None:
+        """A radius with that sign too close to an end for any scan, as in 1 + log(r)/1000."""
+
+        def search() -> sp.Expr | None:
+            for end, other in ((self.low, self.high), (self.high, self.low)):
+                for depth in _FAR_DEPTHS:
+                    with working_bits(self.bits):
+                        found = sign_of(Edge(end, other - end, depth).leading(self.formula).ball)
+                    if found == sign:
+                        return end + (other - end) * sp.exp(-depth)
+                    if found:
+                        break
+            return None
+
+        return None if self.formula.has(sp.I) else within(PROOF_SECONDS, search, None)
+
     def change(self, before: Reading, after: Reading) -> sp.Expr:
         """The radius between two readings at which the sign changes."""
-        bracket = rational(before.radius), rational(after.radius)
+        start, end = rational(before.radius), rational(after.radius)
         radial = self.formula.as_independent(r, as_Add=False)[1]
-        if radial.is_polynomial(r) and _degree(radial) <= _EXACT_DEGREE:
-            exact = within(PROOF_SECONDS, lambda: real_roots(radial, r, *bracket), ())
+        if (odd := odd_part(radial)) is not None:
+            radial = as_formula(odd)
+            exact = real_roots(radial, r, start, end) if odd.degree() <= _EXACT_DEGREE else ()
             if len(exact) == 1:
                 return exact[0]
-        root = Root(radial, r, *bracket)
+        with working_bits(self.bits):
+            for _ in range(_MAX_TOUCHES):  # the root may be one at which the sign stays
+                root = Root(radial, r, start, end)
+                step = ball_value(end - start) * arb(2) ** -_ROOT_BITS
+                sides = midpoints(root.as_ball() + ball_array([-step, step]))
+                left, right = signs_of(self.values(sides))
+                if right == before.sign:
+                    start = rational(sides[1])
+                elif left == after.sign:
+                    end = rational(sides[0])
+                else:
+                    break
         known = recognised(root)
-        return known if bracket[0] < known < bracket[1] else root
-
-
-def _degree(polynomial: sp.Expr) -> int:
-    """An upper bound of the degree, found without multiplying out."""
-    if polynomial == r or not polynomial.has(r):
-        return int(polynomial == r)
-    if polynomial.is_Pow:
-        return _degree(polynomial.base) * int(polynomial.exp)
-    return (max if polynomial.is_Add else sum)(map(_degree, polynomial.args))
+        return known if start < known < end else root
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,8 @@ def _constant_carrier(constant: sp.Expr) -> sp.Expr:
         return sp.Integer(constant_sign(constant)) or constant
     if constant.is_nonnegative or constant.is_nonpositive:
         return _ONE if constant.is_nonnegative else -_ONE
+    if isinstance(constant, sp.rf) and all(part.is_nonnegative for part in constant.args):
+        return _ONE
     if constant.is_Mul:
         return _product(map(_constant_carrier, constant.args))
     if constant.is_Pow and constant.exp.is_number:
