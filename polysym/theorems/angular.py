@@ -21,9 +21,9 @@ from polysym.theorems.estimates import (
     sign_change,
     with_best_order,
 )
-from polysym.theorems.problem import ModeRule, Problem, mode_rules
+from polysym.theorems.problem import ModeRule, Problem, mode_rules, signed_masses
 from polysym.theorems.suprema import Supremum, best_width
-from polysym.theorems.trapezoid import aliasing, trapezoid_error, wave_height
+from polysym.theorems.trapezoid import aliasing, effective_angles, trapezoid_error, wave_height
 
 _SPLITS = 3000  # shared among the modes
 
@@ -48,7 +48,10 @@ def angular_bound(problem: Problem, N: int, M: int, K: int, D: int | None = None
         return failed
     if (sizes := problem.sizes) is None:
         return CALLABLE
-    masses = [rule.mass for rule in rules]
+    # The proof bounds each Gauss sum by its mass, so the larger of the two is safe.
+    masses = [
+        abs(m).max(rule.gauss_sum) for m, rule in zip(signed_masses(rules), rules, strict=True)
+    ]
 
     def weighted(values: Sequence[Ball]) -> Ball:
         return sum(value * mass for value, mass in zip(values, masses, strict=True))
@@ -65,8 +68,9 @@ def angular_bound(problem: Problem, N: int, M: int, K: int, D: int | None = None
         bound = weighted([_aliased(sizes.amplitudes, rule, M) for rule in rules])
         rivals.append(estimate(bound, "harmonics of f", not_smooth(3)))
     elif has_strip(sizes.f):
+        pairs = [(rule.wave, effective_angles(sizes.f, rule.wave, M)) for rule in rules]
         bound, width = best_width(
-            lambda s: weighted([trapezoid_error(sizes.f, rule.wave, M, s) for rule in rules])
+            lambda s: weighted([trapezoid_error(sizes.f, *pair, s) for pair in pairs])
         )
         rivals.append(estimate(bound, f"geometric, strip {width:.2g}", not_smooth(3)))
     attained = [sizes.guesses(rule.wave) for rule in rules]

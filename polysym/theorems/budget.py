@@ -10,12 +10,13 @@ from polysym.core.arguments import checked_digits
 from polysym.core.digits import rough, typeset
 from polysym.core.display import Displayed, Table
 from polysym.core.precision import Ball, bits_for, working_bits
+from polysym.symbolic.reading import warn_rounded
 from polysym.symbolic.weight import Weight
 from polysym.theorems.actual import ENDS, actual_errors
 from polysym.theorems.angular import angular_bound
 from polysym.theorems.estimates import Estimate, estimate
 from polysym.theorems.figures import nearest, plain, shown, shown_bound, uncertainty, upward
-from polysym.theorems.problem import Problem, checked_order, checked_seconds, read_sizes, heading
+from polysym.theorems.problem import Problem, checked_order, checked_seconds, heading, read_sizes
 from polysym.theorems.radial import radial_bound
 from polysym.theorems.stages import Stages
 from polysym.theorems.suprema import BITS
@@ -174,6 +175,7 @@ def error_budget(
     N, M, K = read_sizes(N, M, K)
     p, D, digits = checked_order("p", p), checked_order("D", D), checked_digits(digits)
     problem = Problem(f, w)
+    warn_rounded((*problem.integrand.rounded, *problem.weight.rounded), digits)
     with working_bits(BITS):
         best = [truncation_bound(problem, K), radial_bound(problem, N, K)]
         best.append(angular_bound(problem, N, M, K))

@@ -17,7 +17,7 @@ from polysym.core.progress import Progress
 from polysym.symbolic.weight import Weight
 from polysym.theorems.actual import ENDS, LEAST_DIGITS
 from polysym.theorems.figures import nearest, plain, shown, uncertainty
-from polysym.theorems.problem import Problem, checked_seconds, read_sizes, heading
+from polysym.theorems.problem import Problem, checked_seconds, heading, read_sizes
 from polysym.theorems.rates import Rate, rate
 from polysym.theorems.stages import Stages
 from polysym.theorems.suprema import BITS

@@ -14,10 +14,11 @@ from polysym.core.precision import Ball, log2_size
 from polysym.theorems.angular import mode_derivatives, trapezoid_constant
 from polysym.theorems.estimates import Estimate
 from polysym.theorems.figures import nearest, uncertainty, upward
-from polysym.theorems.problem import MAX_ORDER, Problem, mode_rules
+from polysym.theorems.problem import MAX_ORDER, Problem, mode_rules, signed_masses
 from polysym.theorems.profiles import rough_power
+from polysym.theorems.radial import unbounded_profiles
 from polysym.theorems.report import Claim, Hypothesis, Statement
-from polysym.theorems.rule_claims import definiteness, finite_norm
+from polysym.theorems.rule_claims import definiteness, finite_norm, whole_norm
 from polysym.theorems.smoothness import is_smooth
 from polysym.theorems.suprema import Supremum
 from polysym.theorems.truncation import SPLITS
@@ -63,7 +64,7 @@ def truncation_claim(
     problem: Problem, K: int, p: int | None, error: Ball, theorem: Theorem
 ) -> Claim:
     """The printed bound has the second derivative whatever p is, so it tends to zero with p."""
-    norm, proved = problem.norm()
+    norm = whole_norm(problem)
     unknown = Supremum(arb(0), arb("inf"))
     second = problem.sizes.derivative(2, None, SPLITS) if problem.sizes else unknown
     factor = (2 * arb.pi()).sqrt() * norm
@@ -76,7 +77,7 @@ def truncation_claim(
     factor /= arb(K) ** (2 * p)
     printed = _statement(
         "|error| ≤ √(2π) ‖w‖ ‖∂²f/∂φ²‖ / K^(2p)",
-        (finite_norm(norm, proved), _class(problem, 2 * p), Hypothesis("K ≥ 1", K >= 1)),
+        (finite_norm(norm), _class(problem, 2 * p), Hypothesis("K ≥ 1", K >= 1)),
         error,
         factor * _enclosure(second),
         factor * second.lower,
@@ -91,9 +92,9 @@ def truncation_claim(
 def radial_claim(problem: Problem, N: int, K: int, error: Ball, found: Estimate) -> Claim:
     """The printed bound is the corrected one, but its hypothesis does not keep it finite."""
     rules, f = mode_rules(problem.weight, N, K), problem.polar
-    powers = [rough_power(f, rule.wave) for rule in rules if f and not found.bound.is_finite()]
-    unbounded = any(s is not None and s < 2 * N for s in powers)
-    is_bounded = found.bound.is_finite() or (False if unbounded else None)
+    lacking = unbounded_profiles(f, rules, N) if f else []
+    unbounded = any((s := rough_power(f, wave)) is not None and s < 2 * N for wave in lacking if f)
+    is_bounded = False if unbounded else None if lacking or not f else True
     text = "|error| ≤ Σ ‖g^(2N)‖ / ((2N)! κ²) < ∞"
     needs = (
         definiteness(rules),
@@ -111,7 +112,7 @@ def angular_claim(
 ) -> Claim:
     """The printed bound has half the constant, and the signed integrals of the modes."""
     rules = mode_rules(problem.weight, N, K)
-    masses = [rule.parts[0].factor * rule.mass for rule in rules]
+    masses = signed_masses(rules)
     needs = definiteness(rules), Hypothesis("w is real", problem.weight.is_real)
 
     def printed_at(order: int) -> Statement:

@@ -7,16 +7,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import sympy as sp
 from flint import arb
 
 from polysym.core.balls import ball_value
 from polysym.core.precision import Array, Ball, ball_array, log2_size, matrix_product
+from polysym.symbolic.symbols import phi, r
 from polysym.theorems.figures import nearest
 from polysym.theorems.problem import ModeRule, Problem, mode_rules
-from polysym.theorems.radial_integrals import blurred, radial_integrals
+from polysym.theorems.radial_integrals import blurred, radial_integrals, weight_modes
 from polysym.theorems.report import Claim, Hypothesis, Statement
 from polysym.theorems.rule_claims import definiteness
-from polysym.theorems.spectrum import expansion_samples
 from polysym.theorems.trapezoid import Wave, trapezoid_weights, wave_height
 
 _BITS = 90
@@ -34,8 +35,8 @@ class _Trial:
     @property
     def name(self) -> str:
         k, l = self.wave
-        factors = [f"r^{2 * self.s + k}"] * bool(self.s or k)
-        return " ".join(factors + [f"{'cos' if l == 1 else 'sin'}({k} phi)"] * bool(k)) or "1"
+        degree, wave = 2 * self.s + k, sp.cos if l == 1 else sp.sin
+        return str(r**degree * wave(k * phi)).replace("**", "^")
 
 
 def _powers(values: Array, count: int) -> Array:
@@ -56,11 +57,7 @@ def _trials(problem: Problem, rules: Sequence[ModeRule], N: int, M: int, top: in
             _powers(scaled**2, 2 * N), shares * _powers(scaled, top + 1)[orders].T
         )
 
-    def coefficients(near: Ball, radii: Array, allowed: Array) -> Array:
-        return (
-            expansion_samples(problem.weight, radii, waves, allowed / radii, near) * radii[:, None]
-        )
-
+    coefficients = weight_modes(problem.weight, waves)
     mass = sum((rule.gauss_sum for rule in rules), arb(0))
     floor = mass * arb(2) ** -_BITS
     integrals = radial_integrals(coefficients, problem.weight, _BITS, floor=floor, combine=moments)

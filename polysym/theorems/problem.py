@@ -1,6 +1,7 @@
 """An integrand and a weight, read and checked, with what is known of each."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
@@ -14,21 +15,23 @@ from polysym.core.errors import InputError
 from polysym.core.precision import Array, Ball, ball_array, working_bits
 from polysym.radial.gauss import definite_parts
 from polysym.radial.part import Part
-from polysym.radial.span import last_order
+from polysym.radial.span import last_order, rough_mass
 from polysym.rules.integrand import Integrand
 from polysym.rules.polyharmonic import checked_sizes
 from polysym.symbolic.domain import Domain
 from polysym.symbolic.mode import Mode
-from polysym.symbolic.norm_bounds import mass_bound, norm_bound
+from polysym.symbolic.norm_bounds import norm_bound
 from polysym.symbolic.polar import to_polar
 from polysym.symbolic.weight import Weight, as_weight
 from polysym.theorems.angular_sizes import AngularSizes
 from polysym.theorems.continuation import PolarFormula
+from polysym.theorems.radial_integrals import radial_integrals, weight_modes
 from polysym.theorems.suprema import BITS, upper_end
 from polysym.theorems.taylor import with_ramps
 from polysym.theorems.trapezoid import Wave
 
 MAX_ORDER = 500
+_MASS_BITS = 70
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +53,6 @@ class ModeRule:
     def gauss_sum(self) -> Ball:
         """The left side of the Chebyshev inequality."""
         return sum(map(abs, self.factors), arb(0))
-
-    @property
-    def mass(self) -> Ball:
-        """The integral of |w_(k,l)| r dr, or where that has no proved bound, the Gauss sum."""
-        bound = mass_bound(self.mode)
-        return as_ball(bound.value) if bound.proved else self.gauss_sum
 
 
 def as_ball(number: sp.Expr) -> Ball:
@@ -80,6 +77,22 @@ def mode_rules(weight: Weight, N: int, K: int, bits: int = BITS) -> tuple[ModeRu
                 ball = arb(1) if unit == 1 else acb(0, 1)
                 rules.append(ModeRule(mode, ball, parts, radii, weights / radii**mode.k))
     return tuple(rules)
+
+
+@lru_cache(maxsize=64)
+def _mode_integrals(weight: Weight, waves: tuple[Wave, ...]) -> list[Ball]:
+    with working_bits(BITS):
+        floor = rough_mass(weight) * arb(2) ** -_MASS_BITS
+        integrals = radial_integrals(weight_modes(weight, waves), weight, _MASS_BITS, floor=floor)
+    return list(integrals)
+
+
+def signed_masses(rules: Sequence[ModeRule]) -> list[Ball]:
+    """The integrals of w_(k,l) r dr, by a quadrature that owes nothing to the Gauss rules."""
+    masses = []
+    for weight, group in itertools.groupby(rules, lambda rule: rule.mode.weight):
+        masses += _mode_integrals(weight, tuple(rule.wave for rule in group))
+    return masses
 
 
 @lru_cache(maxsize=16)

@@ -17,7 +17,7 @@ from polysym.core.precision import Ball
 from polysym.theorems.chebyshev_tails import Tail, chebyshev_tails
 from polysym.theorems.continuation import PolarFormula
 from polysym.theorems.estimates import CALLABLE, Estimate, estimate, least, sign_change
-from polysym.theorems.problem import Problem, mode_rules
+from polysym.theorems.problem import ModeRule, Problem, mode_rules
 from polysym.theorems.profiles import profile, rough_power, split_terms, taylor_coefficient_bound
 from polysym.theorems.trapezoid import Wave
 
@@ -40,11 +40,18 @@ def radial_bound(problem: Problem, N: int, K: int, *, theorem_only: bool = False
     for rule, tail in zip(rules, tails, strict=True):
         theorem += tail.derivative * sum(part.norm_squared for part in rule.parts)
         geometric += 2 * tail.distance * sum(sum(part.weights) for part in rule.parts)
-    lacking = [w for w, tail in zip(waves, tails, strict=True) if not tail.derivative.is_finite()]
+    lacking = unbounded_profiles(problem.polar, rules, N)
     reason = _why_unbounded(problem.polar, lacking, 2 * N) if lacking else ""
     found = [estimate(theorem * _PADDING, "theorem", reason)]
     found += [] if theorem_only else [estimate(geometric * _PADDING, "geometric", reason)]
     return least(found)
+
+
+def unbounded_profiles(f: PolarFormula, rules: Sequence[ModeRule], N: int) -> list[Wave]:
+    """The modes for which no bound of the derivative of g of order 2N is found."""
+    waves = tuple(rule.wave for rule in rules)
+    pairs = zip(waves, _tails(f, waves, 2 * N) if waves else (), strict=True)
+    return [wave for wave, tail in pairs if not tail.derivative.is_finite()]
 
 
 def _analytic_tails(f: PolarFormula, waves: Sequence[Wave], order: int) -> list[Tail]:

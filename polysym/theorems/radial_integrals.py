@@ -5,14 +5,26 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from flint import acb, arb
 
 from polysym.core.balls import ball_value
-from polysym.core.precision import Array, Ball, elementwise, midpoints, upper_sizes
+from polysym.core.precision import (
+    Array,
+    Ball,
+    ball_array,
+    elementwise,
+    imaginary_parts,
+    midpoints,
+    real_parts,
+    upper_sizes,
+)
 from polysym.core.quadrature import FIRST_LEVEL, TanhSinh
 from polysym.symbolic.constants import between, inside
+from polysym.symbolic.expansion import Expansion
 from polysym.symbolic.weight import Weight
+from polysym.theorems.trapezoid import Wave, wave_height
 
 LAST_LEVEL = 11
 
@@ -21,6 +33,32 @@ def blurred(value: Ball, error: Ball) -> Ball:
     """A ball widened by an error."""
     blur = arb(0, error.abs_upper())
     return value + (acb(blur, blur) if isinstance(value, acb) else blur)
+
+
+def _piece_at(expansion: Expansion, radius: Ball) -> int:
+    """The piece of an expansion in which a radius lies."""
+    return sum(bool(radius > ball_value(edge)) for edge in expansion.breaks[1:-1])
+
+
+def expansion_samples(
+    weight: Weight, radii: Array, waves: Sequence[Wave], allowed: Array, near: Ball
+) -> Array:
+    """The coefficients of a weight, a column for each harmonic, on the piece that holds `near`."""
+    top, heights = max(k for k, _ in waves), ball_array([wave_height(wave) for wave in waves])
+    total = np.full((len(radii), len(waves)), arb(0), dtype=object)
+    for unit, real in weight.parts:
+        expansion = real.expansion
+        sums = expansion.sample(_piece_at(expansion, near), radii, top, allowed)
+        columns = [(real_parts if l == 1 else imaginary_parts)(sums[:, k]) for k, l in waves]
+        total += ball_array(columns).T * (heights * ball_value(unit))
+    return total
+
+
+def weight_modes(weight: Weight, waves: Sequence[Wave]) -> Callable[[Ball, Array, Array], Array]:
+    """The functions w_(k,l) r, as `radial_integrals` takes them."""
+    return lambda near, radii, allowed: (
+        expansion_samples(weight, radii, waves, allowed / radii, near) * radii[:, None]
+    )
 
 
 def _ends(start: sp.Expr, end: sp.Expr) -> tuple[Ball, Ball]:

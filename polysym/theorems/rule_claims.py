@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
+import sympy as sp
 from flint import arb
 
+from polysym.core.balls import accurate_value
 from polysym.core.precision import Ball
+from polysym.integrals.proofs.bounds import INFINITE
 from polysym.rules.polyharmonic import polyharmonic_rule
 from polysym.symbolic.norm_bounds import mass_bound
 from polysym.theorems.estimates import sign_change
 from polysym.theorems.figures import nearest, upward
-from polysym.theorems.problem import ModeRule, Problem, as_ball, mode_rules
+from polysym.theorems.problem import ModeRule, Problem, as_ball, mode_rules, signed_masses
 from polysym.theorems.report import Claim, Hypothesis, Statement
 from polysym.theorems.trapezoid import trapezoid_weights
 
@@ -22,9 +25,27 @@ def definiteness(rules: Sequence[ModeRule]) -> Hypothesis:
     return Hypothesis("the modes in use keep their signs", sign_change(rules) is None)
 
 
-def finite_norm(norm: Ball, proved: bool) -> Hypothesis:
+def finite_norm(norm: Ball, proved: bool = True) -> Hypothesis:
     """The paper's summability condition."""
     return Hypothesis("the norm of w is finite", norm.is_finite() or (False if proved else None))
+
+
+def whole_norm(problem: Problem) -> Ball:
+    """The paper's norm of w, with its real and imaginary parts counted apart."""
+    total = arb(0)
+    for _, real in problem.weight.parts:
+        norm = real.norm()
+        lost = max((arb(2) ** (4 - number._prec) for number in norm.atoms(sp.Float)), default=0)
+        total += INFINITE if norm == sp.oo else accurate_value(norm, 64) * arb(1, lost)
+    return total
+
+
+def _masses(rules: Sequence[ModeRule]) -> list[Ball]:
+    """The integrals of |w_(k,l)| r dr; for a mode that changes sign, an upper bound."""
+    return [
+        as_ball(mass_bound(rule.mode).value) if sign_change([rule]) else abs(mass)
+        for rule, mass in zip(rules, signed_masses(rules), strict=True)
+    ]
 
 
 def _at_most(
@@ -40,10 +61,10 @@ def stability(problem: Problem, N: int, M: int, K: int) -> Claim:
     columns = trapezoid_weights([rule.wave for rule in rules], M).T
     pairs = zip(rules, columns, strict=True)
     left = sum((rule.gauss_sum * sum(map(abs, column)) for rule, column in pairs), arb(0))
-    norm, proved = problem.norm()
+    norm = whole_norm(problem)
     printed = _at_most(
         "Σ|weights| ≤ √π ‖w‖",
-        (definiteness(rules), finite_norm(norm, proved)),
+        (definiteness(rules), finite_norm(norm)),
         left,
         arb.pi().sqrt() * norm,
     )
@@ -52,7 +73,7 @@ def stability(problem: Problem, N: int, M: int, K: int) -> Claim:
         f"Σ|weights| ≤ {'2√π' if doubled else '√(2π)'} × the norm of the modes up to K",
         (definiteness(rules),),
         left,
-        ((4 if doubled else 2) * arb.pi()).sqrt() * problem.norm(0, K)[0],
+        ((4 if doubled else 2) * arb.pi()).sqrt() * sum(_masses(rules), arb(0)),
         f"2√π, as M divides 2k for k = {doubled[0]}" if doubled else "",
     )
     return Claim("stability", printed, corrected)
@@ -60,12 +81,13 @@ def stability(problem: Problem, N: int, M: int, K: int) -> Claim:
 
 def chebyshev_inequalities(problem: Problem, N: int, K: int) -> Iterator[Claim]:
     """One claim for each mode; the paper has these right."""
-    for rule in mode_rules(problem.weight, N, K):
+    rules = mode_rules(problem.weight, N, K)
+    for rule, mass in zip(rules, _masses(rules), strict=True):
         statement = _at_most(
             "Σ|λ| t^(-k/2) ≤ ∫|w_(k,l)| r dr",
             (Hypothesis("the mode keeps its sign", sign_change([rule]) is None),),
             rule.gauss_sum,
-            as_ball(mass_bound(rule.mode).value),
+            mass,
         )
         part = "" if rule.unit == 1 else " of Im w"
         yield Claim(f"chebyshev {rule.wave}{part}", statement, statement)

@@ -14,47 +14,25 @@ from polysym.core.precision import (
     FLOAT_BITS,
     Array,
     Ball,
-    ball_array,
     elementwise,
-    imaginary_parts,
     matrix_product,
     midpoints,
-    real_parts,
     to_floats,
     upper_sizes,
     working_bits,
 )
 from polysym.rules.circles import unit_roots
-from polysym.symbolic.expansion import Expansion
 from polysym.symbolic.weight import Weight, weight_on
 from polysym.theorems.problem import Problem
+from polysym.theorems.radial_integrals import expansion_samples
 from polysym.theorems.suprema import BITS
-from polysym.theorems.trapezoid import Wave, trapezoid_weights, wave_height
+from polysym.theorems.trapezoid import Wave, trapezoid_weights
 
 # Primes, so that no low harmonic is aliased in the same way on two of them.
-_ANGLE_COUNTS = (37, 79, 163, 331, 673)
+_ANGLE_COUNTS = (37, 79, 163, 331)
 FLOAT_SAMPLE_BITS = FLOAT_BITS - 7
 
 _from_floats = elementwise(lambda value: acb(value) if isinstance(value, complex) else arb(value))
-
-
-def piece_at(expansion: Expansion, radius: Ball) -> int:
-    """The piece of an expansion in which a radius lies."""
-    return sum(bool(radius > ball_value(edge)) for edge in expansion.breaks[1:-1])
-
-
-def expansion_samples(
-    weight: Weight, radii: Array, waves: Sequence[Wave], allowed: Array, near: Ball
-) -> Array:
-    """The coefficients of a weight, a column for each harmonic, on the piece that holds `near`."""
-    top, heights = max(k for k, _ in waves), ball_array([wave_height(wave) for wave in waves])
-    total = np.full((len(radii), len(waves)), arb(0), dtype=object)
-    for unit, real in weight.parts:
-        expansion = real.expansion
-        sums = expansion.sample(piece_at(expansion, near), radii, top, allowed)
-        columns = [(real_parts if l == 1 else imaginary_parts)(sums[:, k]) for k, l in waves]
-        total += ball_array(columns).T * (heights * ball_value(unit))
-    return total
 
 
 class Spectrum:

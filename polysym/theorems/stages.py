@@ -6,6 +6,8 @@ Neighbours differ by the truncation, the radial and the angular error.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import mpmath
@@ -22,14 +24,21 @@ from polysym.core.precision import (
     working_bits,
 )
 from polysym.integrals.integrate import integrate
+from polysym.symbolic.weight import weight_on
 from polysym.theorems.problem import Problem, mode_rules
-from polysym.theorems.radial_integrals import LAST_LEVEL, blurred, radial_integrals
-from polysym.theorems.spectrum import FLOAT_SAMPLE_BITS, Spectrum, expansion_samples
+from polysym.theorems.radial_integrals import (
+    LAST_LEVEL,
+    blurred,
+    expansion_samples,
+    radial_integrals,
+)
+from polysym.theorems.spectrum import FLOAT_SAMPLE_BITS, Spectrum
 from polysym.theorems.suprema import BITS
 from polysym.theorems.trapezoid import trapezoid_weights
 
 _GUARD_BITS = 24
-_LAST_LEVEL_OF_A_CALLABLE = 6
+_LAST_LEVEL_OF_A_CALLABLE = 5
+_EVALUATIONS_OF_A_CALLABLE = 100_000
 
 
 class Stages:
@@ -78,9 +87,15 @@ class Stages:
         return self._sizes[K]
 
     def _integral(self, digits: int) -> Ball:
-        options = {"rtol": 1e-13} if self.is_float_only else {"digits": digits}
+        problem = self._problem
+        options: dict[str, Any] = {"rtol": 1e-13} if self.is_float_only else {"digits": digits}
+        if problem.formula is None and not self.is_float_only:
+            options["max_evaluations"] = _EVALUATIONS_OF_A_CALLABLE
+        # Bare copies: the user asked for other digits, and has had any warning that is due.
+        f = partial(problem.f) if problem.formula is None else problem.formula
+        weight = weight_on(problem.weight.expression, replace(problem.weight.domain, rounded=()))
         try:
-            result = integrate(self._problem.f, self._problem.weight, **options)
+            result = integrate(f, weight, **options)
         except ConvergenceError as error:
             if error.result is None:
                 raise

@@ -1,6 +1,7 @@
 """The trapezoidal rule for the Fourier coefficients of f, and its error."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
@@ -10,6 +11,7 @@ from polysym.core.balls import ball_value
 from polysym.core.precision import Array, Ball, ball_array
 from polysym.rules.circles import unit_roots
 from polysym.symbolic.coefficients import normalisation
+from polysym.symbolic.symbols import phi
 from polysym.theorems.continuation import PolarFormula, strip_bound
 
 Wave = tuple[int, int]  # the (k, l) of a harmonic Y
@@ -34,6 +36,17 @@ def aliasing(n: int, wave: Wave, M: int) -> int:
     k, l = wave
     difference, total = (m != 0 and m % M == 0 for m in (n - k, n + k))
     return difference + total if l == 1 else difference - total
+
+
+@lru_cache(maxsize=256)
+def _half_turn_sign(expression: sp.Expr) -> int | None:
+    turned = sp.expand_mul(expression.xreplace({phi: phi + sp.pi}))
+    return next((sign for sign in (1, -1) if turned == sp.expand_mul(sign * expression)), None)
+
+
+def effective_angles(f: PolarFormula, wave: Wave, M: int) -> int:
+    """An odd M does as well as 2M, if f Y is unchanged by half a turn."""
+    return 2 * M if M % 2 and _half_turn_sign(f.expression) == (-1) ** wave[0] else M
 
 
 def trapezoid_error(f: PolarFormula, wave: Wave, M: int, width: float) -> Ball:

@@ -53,9 +53,7 @@ def truncation_bound(problem: Problem, K: int, p: int | None = None) -> Estimate
     return with_best_order(at_order, guesses, rivals)
 
 
-def _other_bounds(
-    problem: Problem, sizes: AngularSizes, K: int
-) -> list[Estimate]:
+def _other_bounds(problem: Problem, sizes: AngularSizes, K: int) -> list[Estimate]:
     if sizes.amplitudes is not None:
         pairs = [
             (size, mass_bound(mode))
