@@ -81,14 +81,15 @@ class SampledRules:
 
     def _parts(self, mode: Mode) -> tuple[Part, ...]:
         request, found = self._request(mode), []
+        is_absolute = self._absolute and not mode.is_closed
         for piece in self._samples.pieces:
             # Panels cost more for each mode, but spare the samples of the whole piece.
             use_panels = (request, piece) in self._changing or not mode.is_closed
             depths = self._depths.get(piece) if use_panels else None
-            cut = stretches(request, self._samples, piece, depths)
+            cover = self._samples.cover(piece, depths, thrifty=is_absolute)
+            cut = stretches(request, self._samples, piece, *cover)
             if any(stretch.sign for stretch in cut) or mode.pieces[piece][2] != 0:
                 found += cut
-        is_absolute = self._absolute and not mode.is_closed
         if is_absolute:
             found = [stretch for stretch in found if stretch.sign]
         elif not any(stretch.sign for stretch in found) and any(s.size > 0 for s in found):

@@ -19,6 +19,16 @@ _MAX_PANELS = 4000
 # A share of a piece, from 0 at its inner end to 1 at its outer end.
 Span = tuple[Fraction, Fraction]
 WHOLE = (Fraction(0), Fraction(1))
+_HALF = Fraction(1, 2)
+
+
+def _mirrored(side: int, near: Fraction, far: Fraction) -> Span:
+    """The span between two distances from the inner end (side 0) or the outer end (side 1)."""
+    return (1 - far, 1 - near) if side else (near, far)
+
+
+def _end(side: int, depth: int) -> Span:
+    return _mirrored(side, Fraction(0), _HALF**depth)
 
 
 class WeightSamples:
@@ -33,6 +43,7 @@ class WeightSamples:
         ]
         self._samplers: dict[tuple[int, Span], TanhSinh] = {}
         self._panels: dict[tuple[int, Span], Panel] = {}
+        self._regular: dict[tuple[int, Span], bool] = {}
         self._sizes: dict[int, Ball] = {}
 
     def ends(self, piece: int, span: Span = WHOLE) -> tuple[Ball, Ball]:
@@ -58,10 +69,38 @@ class WeightSamples:
             self._sizes[piece] = (upper_sizes(samples.values).max(axis=1) @ samples.weights).mid()
         return self._sizes[piece]
 
-    def panels(self, piece: int, inner: int, outer: int) -> list[Panel]:
-        """Panels for all of a piece but 2^-inner of it at one end and 2^-outer at the other."""
-        pending = [(Fraction(1, 2 ** (j + 1)), Fraction(1, 2**j)) for j in range(1, inner)]
-        pending += [(1 - Fraction(1, 2**j), 1 - Fraction(1, 2 ** (j + 1))) for j in range(1, outer)]
+    def cover(
+        self, piece: int, depths: tuple[int, int] | None, thrifty: bool
+    ) -> tuple[list[Span], list[Panel]]:
+        """The spans for tanh-sinh samples and the panels that together make up a piece.
+
+        With `depths`, panels come to within 2^-depth of each end. `thrifty` takes them all the
+        way to an end where the modes are analytic, as they need far fewer samples.
+        """
+
+        def regular_depth(side: int) -> int | None:
+            tried = sorted({1, 2, depths[side] if depths else 1}) if thrifty else []
+            return next((j for j in tried if self._is_regular(piece, _end(side, j))), None)
+
+        if depths is None and not (regular_depth(0) and regular_depth(1)):
+            return [WHOLE], []
+        ends: list[Span] = []
+        between = []
+        for side, deepest in enumerate(depths or (1, 1)):
+            depth = (regular := regular_depth(side)) or deepest
+            between += [_mirrored(side, _HALF ** (j + 1), _HALF**j) for j in range(1, depth)]
+            (between if regular else ends).append(_end(side, depth))
+        return ends, self._resolved(piece, between)
+
+    def _is_regular(self, piece: int, span: Span) -> bool:
+        """A panel alone would miss a narrow peak at its end, which the tanh-sinh samples see."""
+        if (piece, span) not in self._regular:
+            panel, scan = self._panel(piece, span), self.sampler(piece).level(SCAN_LEVEL)
+            verdict = panel.is_resolved and panel.agrees_with(scan.points, scan.values)
+            self._regular[piece, span] = verdict
+        return self._regular[piece, span]
+
+    def _resolved(self, piece: int, pending: list[Span]) -> list[Panel]:
         resolved: list[Panel] = []
         while pending:
             if len(pending) + len(resolved) > _MAX_PANELS:

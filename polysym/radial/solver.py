@@ -104,18 +104,19 @@ def _blocks(recurrence: Recurrence, size: int) -> list[list[arb_poly]]:
     return blocks
 
 
+def values_at(polynomial: arb_poly, points: Array) -> Array:
+    """A polynomial at each of some points, by Horner's rule."""
+    return np.fromiter(map(polynomial, points), object, len(points))
+
+
 def _evaluate(
     blocks: list[list[arb_poly]], points: Array, progress: Progress
 ) -> tuple[Array, Array, Array, Array]:
     """p[N], its derivative, p[N-1] and its derivative."""
-
-    def values(polynomial: arb_poly) -> Array:
-        return np.fromiter(map(polynomial, points), object, len(points))
-
-    p, dp, q, dq = (values(blocks[0][index]) for index in (0, 1, 4, 5))
+    p, dp, q, dq = (values_at(blocks[0][index], points) for index in (0, 1, 4, 5))
     for block in blocks[1:]:
         progress.advance()
-        A, dA, B, dB, C, dC, D, dD = map(values, block)
+        A, dA, B, dB, C, dC, D, dD = (values_at(row, points) for row in block)
         p, dp, q, dq = (
             A * p + B * q,
             dA * p + A * dp + dB * q + B * dq,

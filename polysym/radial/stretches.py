@@ -22,7 +22,8 @@ from polysym.core.precision import (
 )
 from polysym.core.quadrature import Samples, unit_node
 from polysym.core.solve import sign_of
-from polysym.radial.samples import SCAN_LEVEL, WHOLE, Span, WeightSamples
+from polysym.radial.panels import Panel
+from polysym.radial.samples import SCAN_LEVEL, Span, WeightSamples
 
 FIRST_LEVEL = SCAN_LEVEL - 1
 
@@ -47,6 +48,7 @@ class SignChange(Exception):
 
 
 def _powers(first: Array, ratio: Array, count: int) -> Array:
+    """The rows first, first·ratio, first·ratio², ..., `count` of them."""
     rows = np.empty((count, len(ratio)), dtype=object)
     rows[0], rows[1:] = first, ratio
     return np.multiply.accumulate(rows)
@@ -163,20 +165,12 @@ def _depth(index: int, start: Fraction, length: Fraction, is_near: bool) -> int:
 
 
 def stretches(
-    request: Request, samples: WeightSamples, piece: int, depths: tuple[int, int] | None
+    request: Request, samples: WeightSamples, piece: int, spans: list[Span], panels: list[Panel]
 ) -> list[Stretch]:
-    """A piece as one stretch or, given the depths of its panels, cut at the mode's zeros."""
-    if depths is None:
-        return [RefinedStretch(request, samples, piece, WHOLE)]
-    inner, outer = (Fraction(1, 2**depth) for depth in depths)
-    ends = [(Fraction(0), inner), (1 - outer, Fraction(1))]
-    found: list[Stretch] = [RefinedStretch(request, samples, piece, span) for span in ends]
+    """One mode on the spans and the panels that cover a piece; panels are cut at its zeros."""
+    found: list[Stretch] = [RefinedStretch(request, samples, piece, span) for span in spans]
     degree = request.k + 2 * request.count - 1
-    cuts = [
-        cut
-        for panel in samples.panels(piece, *depths)
-        for cut in panel.cut(request.k, request.l, degree)
-    ]
+    cuts = [cut for panel in panels for cut in panel.cut(request.k, request.l, degree)]
     for sign in {cut[0] for cut in cuts}:
         _, places, masses = zip(*(cut for cut in cuts if cut[0] == sign), strict=True)
         found.append(Stretch(request, piece, sign, np.concatenate(places), np.concatenate(masses)))

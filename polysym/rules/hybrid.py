@@ -93,7 +93,7 @@ def hybrid_rule(w: Any, N: int, M: int, K: int, knots: Any, *, degree: int = 3) 
         float(inner) * (1 - _ROUNDING) <= given[0] and given[-1] <= float(outer) * (1 + _ROUNDING)
     ):
         raise InputError(f"the knots must lie between {weight.inner_radius} and {weight.radius}")
-    factors = mode_factors(modes, N, M, bits_for(None) + 8)
+    factors = mode_factors(modes, N, M, bits_for(None))
     with working_bits(_BITS), np.errstate(all="ignore"):
         width = outer - inner
         if given is None:

@@ -1,5 +1,6 @@
 """The discrete polyharmonic cubature: a Gauss rule in r² for each mode, and M angles."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from polysym.core.arguments import checked_digits, require_memory, whole_number
 from polysym.core.precision import Array, bits_for, to_floats, working_bits
 from polysym.radial.gauss import MAX_SERIES_ORDER, definite_parts
 from polysym.radial.jacobi import MAX_NODES
+from polysym.radial.span import last_order
 from polysym.rules.circles import float_products, rule_on_circles, unit_roots
 from polysym.rules.rule import Rule
 from polysym.symbolic.mode import Mode
@@ -34,7 +36,7 @@ def modes_in_use(weight: Weight, K: int, M: int, room: int, digits: int | None) 
     Each must have the memory for `room` nodes.
     """
     weight.require_numbers()
-    if any(part.expansion.degree is None for _, part in weight.parts):
+    if math.isinf(last_order(weight)):
         require_memory((2 * K + 1) * room, digits)  # at once, as finding the modes takes time
         whole_number("K, for a weight with infinitely many modes,", K, 0, MAX_SERIES_ORDER)
     modes = [mode for mode in weight.modes(K) if mode.l == 1 or 2 * mode.k % M]
@@ -91,7 +93,7 @@ def polyharmonic_rule(w: Any, N: int, M: int, K: int, digits: int | None = None)
     require_memory(N * M, digits)
     weight = as_weight(w)
     modes = modes_in_use(weight, K, M, N * M, digits)
-    factors = mode_factors(modes, N, M, bits_for(digits) + 8)
+    factors = mode_factors(modes, N, M, bits_for(digits))
     require_memory(len(factors) * N * M, digits)
     with working_bits(bits_for(digits) + 32):
         # As balls, weights that underflow are reported.

@@ -112,6 +112,27 @@ def test_a_weight_with_no_closed_form():
     assert rule("x*y") == pytest.approx(float(sum(terms)), rel=1e-14)
 
 
+def over_chords(g):
+    """The integral over the disc of a function of x alone."""
+    return mpmath.quad(lambda a: 2 * g(mpmath.cos(a)) * mpmath.sin(a) ** 2, [0, pi / 2, pi])
+
+
+def test_a_narrow_peak_on_a_weight_with_no_closed_form_is_seen():
+    weight = ps.Weight("exp(x^3)*(1 + 10^12*exp(-10^12*r^2))")
+    assert not weight.mode(0, 1).is_closed
+    expected = pi + over_chords(lambda x: mpmath.exp(x**3))
+    assert ps.polyharmonic_rule(weight, 1, 1, 0)(1) == pytest.approx(float(expected), rel=1e-15)
+
+
+def test_modes_with_no_closed_form_may_change_sign():
+    weight = ps.Weight("cos(9*x^3)")
+    assert not weight.mode(2, 1).is_closed
+    rule = ps.polyharmonic_rule(weight, 2, 9, 4, 20)
+    assert len(rule) > 3 * 2 * 9
+    with mpmath.workdps(30):
+        assert abs(rule("x^4") - over_chords(lambda x: x**4 * mpmath.cos(9 * x**3))) < 1e-20
+
+
 def test_nodes_keep_out_of_the_hole_of_a_moved_annulus():
     weight = ps.Weight("x", radius=2, center=(5, -1), inner_radius=1.5)
     rule = ps.polyharmonic_rule(weight, 3, 5, 1)
