@@ -14,7 +14,7 @@ from polysym.radial.panels import Panel
 from polysym.symbolic.weight import Weight
 
 SCAN_LEVEL = 4  # the level of the samples that first show sizes and signs
-_MAX_PANELS = 4000
+_MAX_PANELS = 2000
 
 # A share of a piece, from 0 at its inner end to 1 at its outer end.
 Span = tuple[Fraction, Fraction]
