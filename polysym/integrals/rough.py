@@ -1,5 +1,6 @@
 """Moving the rough factors of an integrand into the weight, term by term."""
 
+from collections import defaultdict
 from functools import lru_cache
 
 import sympy as sp
@@ -16,7 +17,7 @@ from polysym.symbolic.features import (
 from polysym.symbolic.mildness import is_clear_of_zero, is_mild, on_grid
 from polysym.symbolic.polar import to_polar
 from polysym.symbolic.roots import zero_factors
-from polysym.symbolic.symbols import phi, r
+from polysym.symbolic.symbols import COORDINATES, phi, r
 from polysym.symbolic.weight import Weight, weight_on
 
 _MAX_TERMS = 24
@@ -29,7 +30,7 @@ _Terms = dict[sp.Expr, sp.Expr]
 @lru_cache(maxsize=1024)
 def mild_pairs(f: sp.Expr, weight: Weight) -> tuple[tuple[sp.Expr, Weight], ...]:
     """Mild integrands and their weights, whose integrals add up to that of f against `weight`."""
-    terms = _split(f, weight, support(weight))
+    terms = _joined(_split(f, weight, support(weight)))
     try:
         return tuple((mild, _times(rough, weight)) for rough, mild in terms.items())
     except WeightError:  # it may be that only the sum is integrable, as in (exp(x) - 1)/|x|
@@ -39,6 +40,21 @@ def mild_pairs(f: sp.Expr, weight: Weight) -> tuple[tuple[sp.Expr, Weight], ...]
     except WeightError as error:
         reason = str(error).replace("the weight", "the integrand times the weight", 1)
         raise InputError(reason) from None
+
+
+def _joined(terms: _Terms) -> _Terms:
+    """One weight for all the rough factors whose mild factors are multiples of each other."""
+    groups: dict[sp.Expr, list[tuple[sp.Expr, sp.Expr]]] = defaultdict(list)
+    for rough, mild in terms.items():
+        scale, shape = mild.as_independent(*COORDINATES, as_Add=False)
+        groups[shape].append((rough, scale))
+    joined: _Terms = defaultdict(int)
+    for shape, pairs in groups.items():
+        if len(pairs) == 1:  # the scale stays out of the weight, which may then be cached
+            joined[pairs[0][0]] += pairs[0][1] * shape
+        else:
+            joined[sp.Add(*(rough * scale for rough, scale in pairs))] += shape
+    return joined
 
 
 def _times(rough: sp.Expr, weight: Weight) -> Weight:

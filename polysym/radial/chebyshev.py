@@ -1,6 +1,7 @@
 """The integrals of a weight against Chebyshev polynomials in r times harmonics in phi."""
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
@@ -28,6 +29,7 @@ from polysym.symbolic.terms import modulated
 from polysym.symbolic.weight import Weight
 
 _GUARD_BITS = 4
+_PEAK_DEPTHS = 5, 12, 24
 _CHUNK = 2**18  # entries of the Chebyshev matrix that are held at once
 
 
@@ -52,9 +54,9 @@ def chebyshev_moments(weight: Weight, span: Span, count: int, top: int, bits: in
     pieces = [piece for piece in range(len(expansion.breaks) - 1) if expansion.terms_on(piece)]
     odd_orders = np.arange(top + 1) % span.power == 1
     with working_bits(bits + 32 + span.thinness):
-        floor = rough_mass(weight) * arb(2) ** -bits
         if expansion.is_separable:
             return _separated(weight, pieces, span, count, odd_orders, bits)
+        floor = max(rough_mass(weight), *_largest_shares(weight, pieces)) * arb(2) ** -bits
         total = np.full((count, top + 1), acb(0), dtype=object)
         for piece in pieces:
 
@@ -67,6 +69,21 @@ def chebyshev_moments(weight: Weight, span: Span, count: int, top: int, bits: in
             ends = expansion.breaks[piece : piece + 2]
             total += _sampled(transforms, ends, span, count, bits, floor)
         return Moments(total, None, odd_orders)
+
+
+def _largest_shares(weight: Weight, pieces: list[int]) -> Iterator[Ball]:
+    """Lower estimates of the mass from circles close to the breaks, where narrow peaks lie.
+
+    With them, a piece on which the weight is next to nothing is not resolved for its own sake.
+    """
+    expansion, allowed = weight.expansion, rough_mass(weight)
+    for piece, depth in itertools.product(pieces, _PEAK_DEPTHS):
+        low, high = map(ball_value, expansion.breaks[piece : piece + 2])
+        gap = (high - low) * arb(2) ** -depth * 0.9
+        radii = ball_array([(low + gap).mid(), (high - gap).mid()])
+        with working_bits(24):
+            means = expansion.sample(piece, radii, 0, allowed / radii / gap)[:, 0]
+        yield from (share.abs_lower() for share in means * radii * gap if share.is_finite())
 
 
 def _separated(

@@ -60,7 +60,7 @@ class Expansion:
         """Whether all coefficients have formulas."""
         return all(term.kernel.is_closed for term in self.terms)
 
-    @property
+    @cached_property
     def is_separable(self) -> bool:
         """Whether each term is a sum of products of a radial and an angular function."""
         return not any(term.kernel.is_radial for term in self.terms)

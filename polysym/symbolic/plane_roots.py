@@ -16,7 +16,10 @@ from polysym.symbolic.symbols import phi, r
 
 _SEEDS = 24, 61
 _FLOAT_STEPS = 60
-_SAME = 1e-6  # of the outer radius
+_SAME, _CLOUD = 1e-6, 1e-3  # of the outer radius
+_MOST_CLOSE_ZEROS = 3
+
+Point = tuple[float, float]  # radius and angle
 
 
 @lru_cache(maxsize=256)
@@ -38,14 +41,24 @@ class CommonZero(NumericConstant):
         first, second, *start = self.definition
         bits = ctx.prec
         radius, angle = (arb(float(value)) for value in start)
-        with working_bits(3 * bits):  # at a multiple zero, Newton gains only a bit a step
+        before = ratio_before = arb(0)
+        with working_bits(4 * bits):  # a multiple zero needs a multiple of the precision
             for _ in range(3 * bits):
                 steps = _newton_step(_system(first, second), ball_arithmetic, radius, angle)
                 if not all(step.is_finite() for step in steps):
                     break
-                radius, angle = (radius - steps[0]).mid(), (angle - steps[1]).mid()
-                if abs(steps[0]) + radius * abs(steps[1]) < radius * arb(2) ** -(bits + 8):
+                size = (abs(steps[0]) + radius * abs(steps[1])).mid()
+                ratio, stride = size / before, 1
+                # There the steps shrink by 1 - 1/m, and one m times as long goes most of the way.
+                if 0.4 < ratio < 0.95 and abs(ratio - ratio_before) < 0.002:
+                    stride = round(float(1 / (1 - ratio)))
+                radius, angle = (
+                    (radius - stride * steps[0]).mid(),
+                    (angle - stride * steps[1]).mid(),
+                )
+                if size < radius * arb(2) ** -(bits + 8):
                     break
+                before, ratio_before = size, ratio
             return arb(radius, radius * arb(2) ** -bits)
 
 
@@ -61,6 +74,22 @@ def common_zero_radii(first: sp.Expr, second: sp.Expr, low: sp.Expr, high: sp.Ex
             radius, angle = radius - steps[0], angle - steps[1]
         settled = np.abs(steps[0]) / end + np.abs(steps[1]) < _SAME / 10
         settled = settled & (radius > start + _SAME * end) & (radius < end * (1 - _SAME))
-    points = sorted(zip(radius[settled], angle[settled], strict=True))
+    points = sorted(zip(radius[settled], angle[settled] % (2 * np.pi), strict=True))
     distinct = [p for i, p in enumerate(points) if not i or p[0] - points[i - 1][0] > _SAME * end]
-    return [recognised(CommonZero(first, second, *map(sp.Rational, point))) for point in distinct]
+    zeros = [point for cloud in _clouds(distinct, _CLOUD * end) for point in _zeros_in(cloud)]
+    return [recognised(CommonZero(first, second, *map(sp.Rational, point))) for point in zeros]
+
+
+def _clouds(points: list[Point], width: float) -> list[list[Point]]:
+    clouds: list[list[Point]] = []
+    for point in points:
+        if clouds and point[0] - clouds[-1][-1][0] < width:
+            clouds[-1].append(point)
+        else:
+            clouds.append([point])
+    return clouds
+
+
+def _zeros_in(cloud: list[Point]) -> list[Point]:
+    """Rounding scatters the iterates round a multiple zero; one of them stands for all."""
+    return cloud if len(cloud) <= _MOST_CLOSE_ZEROS else [cloud[len(cloud) // 2]]

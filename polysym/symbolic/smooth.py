@@ -9,7 +9,8 @@ from flint import acb, acb_poly, arb, ctx, fmpq
 
 from polysym.core.balls import ball_value
 from polysym.core.errors import ConvergenceError
-from polysym.core.precision import Array, Ball, ball_array, radii, upper_sizes
+from polysym.core.precision import Array, Ball, ball_array, upper_sizes
+from polysym.symbolic.kernel import CONSTANT
 from polysym.symbolic.symbols import phi, r
 from polysym.symbolic.terms import Term, sample_terms
 
@@ -33,13 +34,18 @@ class SmoothProduct:
         spectra = _spectra(self.smooth, circles if self.smooth.has(r) else circles[:1])
         spectra *= len(circles) // len(spectra)
         reach = max(len(spectrum) for spectrum, _ in spectra) - 1
-        rough = sample_terms(self.terms, circles, top + reach, allowed)
+        if all(term.kernel is CONSTANT for term in self.terms):
+            most = max(term.degree for term in self.terms)
+        else:
+            most = top + reach
+        rough = sample_terms(self.terms, circles, most, allowed)
         rows = []
         for (spectrum, error), row in zip(spectra, rough.tolist(), strict=True):
-            last = len(spectrum) - 1
-            product = _two_sided(spectrum, last) * _two_sided(row[: top + last + 1], last)
+            below = min(len(spectrum) - 1, most)
+            last = min(len(spectrum) - 1, top + most)
+            product = _two_sided(spectrum[: last + 1], last) * _two_sided(row, below)
             blur = arb(0, error * max(upper_sizes(ball_array(row))))
-            rows.append([product[2 * last + k] + acb(blur, blur) for k in range(top + 1)])
+            rows.append([product[last + below + k] + acb(blur, blur) for k in range(top + 1)])
         return ball_array(rows)
 
 
@@ -73,10 +79,14 @@ def _spectra(function: sp.Expr, circles: Array) -> list[tuple[list[Ball], Ball]]
 
 def _resolved_spectrum(row: Array, probe: Ball) -> tuple[list[Ball], Ball] | None:
     count = len(row)
-    spectrum = acb.dft(row.tolist(), inverse=True)[: count // 2]
-    noise = max(upper_sizes(row)) * arb(2) ** -ctx.prec + max(radii(row))
+    evens, odds = sum(row[::2].tolist()), sum(row[1::2].tolist())
+    size = sum(map(abs, row.tolist())) / count
+    noise = (size * arb(2) ** -ctx.prec + (evens + odds).rad() * 4 / count).upper()
     if not noise.is_finite():
         return [acb("nan")], noise
+    if abs(evens - odds) > noise * count:  # the highest harmonic, far cheaper than all
+        return None
+    spectrum = acb.dft(row.tolist(), inverse=True)[: count // 2]
     if any(value.abs_lower() > noise for value in spectrum[-max(2, count // 16) :]):
         return None
     while len(spectrum) > 1 and not spectrum[-1].abs_lower() > noise:

@@ -8,7 +8,8 @@ import numpy as np
 from polysym.core.precision import Array
 from polysym.integrals.adaptive.arithmetic import Arithmetic
 from polysym.integrals.adaptive.axes import FIRST_RAYS, Rays, Rings
-from polysym.integrals.adaptive.grids import PROBED_RAYS, GridWeights, kept_nodes
+from polysym.integrals.adaptive.grids import PROBED_RAYS, kept_nodes
+from polysym.integrals.adaptive.weights import GridWeights
 
 _SAFETY = 4
 _NOISE_SAFETY = 1.5

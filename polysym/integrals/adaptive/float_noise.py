@@ -5,7 +5,8 @@ from flint import arb
 
 from polysym.core.precision import Array, ball_array, to_floats, working_bits
 from polysym.integrals.adaptive.arithmetic import EPSILON, FLOATS
-from polysym.integrals.adaptive.grids import GridWeights, new_nodes
+from polysym.integrals.adaptive.grids import new_nodes
+from polysym.integrals.adaptive.weights import GridWeights
 from polysym.radial.span import support
 from polysym.rules.integrand import Integrand
 from polysym.rules.sums import center_point, sampling_bits

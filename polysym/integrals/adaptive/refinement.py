@@ -17,17 +17,17 @@ from polysym.integrals.adaptive.float_noise import centre_noise, expression_bias
 from polysym.integrals.adaptive.grids import (
     FIRST_SIZES,
     SECOND_SIZES,
-    GridWeights,
     Sizes,
-    grid_weights,
     kept_nodes,
     new_nodes,
     probe_nodes,
 )
+from polysym.integrals.adaptive.weights import GridWeights, grid_weights
 from polysym.radial.span import support
 from polysym.rules.integrand import Integrand
 from polysym.rules.sums import center_point
 from polysym.rules.workers import Mapper
+from polysym.symbolic.degree import polynomial_degree
 from polysym.symbolic.domain import Domain
 from polysym.symbolic.weight import Weight
 
@@ -37,6 +37,7 @@ LEAST_EVALUATIONS = FIRST_SIZES[0] * (FIRST_SIZES[1] + 1) + _MOST_PROBES
 _SEARCHED_NODES = 80_000
 # When the tolerance is out of reach, a weight that does not separate is not worth more moments.
 _BEST_ATTEMPT_SIZES = 87, 256
+_LOW_DEGREES = 0, 2, 6
 
 
 class Ending(Enum):
@@ -75,6 +76,12 @@ def _center(domain: Domain, arithmetic: Arithmetic) -> tuple[Any, ...]:
     return tuple(map(float, center)) if arithmetic is FLOATS else center
 
 
+def _low_degree(f: Any) -> int | None:
+    """One of a few low degrees that a polynomial formula does not exceed, if there is one."""
+    degree = None if f is None else polynomial_degree(f)
+    return next((most for most in _LOW_DEGREES if degree is not None and degree <= most), None)
+
+
 class Refinement:
     """Doubles the rings or the rays, whichever leaves too large an error, keeping all samples.
 
@@ -86,6 +93,8 @@ class Refinement:
         self._f, self._weight, self._arithmetic, self._work = f, weight, arithmetic, work
         self._span, self._center = support(weight), _center(weight.domain, arithmetic)
         self._sizes, self._bias = FIRST_SIZES, 0.0
+        self._is_separable = all(part.expansion.is_separable for _, part in weight.parts)
+        self._degree = None if self._is_separable else _low_degree(f.expression)
         self._in_float_formula = arithmetic is FLOATS and f.expression is not None
         values = self._sample(new_nodes(FIRST_SIZES, arithmetic, self._span, None)[1])
         self._shape = values.shape[:-1]
@@ -118,7 +127,7 @@ class Refinement:
                 return self._best_attempt(estimates, weights)
 
     def _weights(self) -> GridWeights:
-        return grid_weights(self._sizes, self._arithmetic, self._weight)
+        return grid_weights(self._sizes, self._arithmetic, self._weight, self._degree)
 
     def _sample(self, offsets: Array) -> Array:
         values = self._arithmetic.sample(self._f, offsets, self._center, self._work.mapper)
@@ -207,7 +216,7 @@ class Refinement:
         return True
 
     def _best_attempt(self, finest: list[Estimate], last: GridWeights) -> Outcome:
-        if not all(part.expansion.is_separable for _, part in self._weight.parts):
+        if not self._is_separable:
             rings, rays = map(min, self._sizes, map(max, last.values.shape, _BEST_ATTEMPT_SIZES))
             self._samples = self._samples[(slice(None), *kept_nodes((rings, rays), self._sizes))]
             self._sizes = rings, rays
