@@ -18,6 +18,7 @@ from polysym.core.digits import right_digits, rough
 from polysym.core.display import latex
 from polysym.core.errors import InputError, PrecisionWarning
 from polysym.core.precision import FLOAT_BITS, working_bits
+from polysym.symbolic.description import describe
 from polysym.symbolic.weight import Weight
 
 _TOLERANCES = ("rtol", "atol")
@@ -95,10 +96,8 @@ def _exact(options: Namespace) -> bool:
 
 
 def _weight(options: Namespace) -> bool:
-    from polysym.symbolic.description import describe
-
     report = describe(read_problem(options, symbolic=True)[1], options.K)
-    return _show(options, report, report.as_data())
+    return _show(options, report, report.as_dict())
 
 
 def _rule(options: Namespace) -> bool:

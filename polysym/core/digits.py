@@ -8,11 +8,13 @@ from typing import Any
 
 import mpmath
 import numpy as np
+from flint import arb
 
 from polysym.core.display import Math
-from polysym.core.precision import bits_for, working_bits
+from polysym.core.precision import bits_for, to_mpmath, working_bits
 
 FLOAT_DIGITS = 15
+_LONGEST_ROW = 10
 
 
 def _significant(value: Any, count: int) -> str:
@@ -37,14 +39,17 @@ def _is_complex(value: Any) -> bool:
 def right_digits(value: Any, error: Any = 0, digits: int | None = None) -> str:
     """A real or complex number, or an array, cut where `error` begins and after `digits`.
 
-    `digits=None` stands for float64. A part with no right digit is shown as 0.
+    `digits=None` stands for float64. A part with no right digit is shown as 0, and of a long
+    array only the ends are shown.
 
     >>> right_digits(3.14159265, 2e-5)
     '3.1416'
     """
     if np.ndim(value):
-        pairs = zip(value, np.broadcast_to(error, np.shape(value)), strict=True)
-        return f"[{', '.join(right_digits(*pair, digits) for pair in pairs)}]"
+        errors, rows = np.broadcast_to(error, np.shape(value)), range(len(value))
+        chosen = rows if len(rows) <= _LONGEST_ROW else (0, 1, 2, None, -3, -2, -1)
+        texts = ("..." if i is None else right_digits(value[i], errors[i], digits) for i in chosen)
+        return f"[{', '.join(texts)}]"
     value, error = np.asarray(value).item(), np.asarray(error).item()
     if _is_complex(value):
         real, imag = (right_digits(part, error, digits) for part in (value.real, value.imag))
@@ -69,25 +74,35 @@ def rough(value: Any, count: int = 2) -> str:
         return _significant(number, count)
 
 
-def with_error(value: Any, error: Any, digits: int | None = None) -> str:
-    """`right_digits`, followed by the largest error.
+def _distance(value: Any, error: Any, digits: int | None) -> Any:
+    """How far the truth may lie from the printed digits of one number."""
+    parts = (np.asarray(value.real).item(), np.asarray(value.imag).item())
+    cut = [to_mpmath(arb(right_digits(part, error, digits))) - part for part in parts]
+    return mpmath.hypot(*cut) + np.asarray(error).item()
 
-    >>> with_error(3.14159265, 2e-5), with_error(0.8, 0.3)
-    ('3.1416 ± 2.0e-5', '0 ± 1.1')
+
+def with_error(value: Any, error: Any, digits: int | None = None) -> str:
+    """`right_digits` ± the largest error of what is printed, so the cut digits count too.
+
+    >>> with_error(3.14159265, 2e-5), with_error(0.8, 0.25)
+    ('3.1416 ± 2.8e-5', '0 ± 1.1')
     """
     text = right_digits(value, error, digits)
-    with working_bits(bits_for(None)):
-        errors = np.broadcast_to(error, np.shape(value)).ravel()
-        widest = max(errors, default=0)
-        for entry, own in zip(np.ravel(value), errors, strict=True):
-            for part in (entry.real, entry.imag):
-                if right_digits(part, own, 1) == "0":  # the part left out counts as error
-                    widest = max(widest, own + abs(part))
+    with working_bits(bits_for((digits or FLOAT_DIGITS) + 20)):
+        pairs = zip(np.ravel(value), np.broadcast_to(error, np.shape(value)).flat, strict=True)
+        widest = max((_distance(*pair, digits) for pair in pairs), default=0)
+        if 0 < widest < mpmath.inf:
+            unit = 10 ** (mpmath.floor(mpmath.log10(widest)) - 1)
+            widest = mpmath.ceil(widest / unit - 1e-9) * unit
     shown = f"({text})" if not np.ndim(value) and text.endswith("j") else text
     return f"{shown} ± {rough(widest)}"
 
 
 def typeset(number: str) -> Math:
     """Text from the functions above as mathematics, with powers of ten."""
-    tex = re.sub(r"e\+?(-?\d+)", r"\\times 10^{\1}", number).replace("inf", r"\infty")
+    tex = (
+        re.sub(r"e\+?(-?\d+)", r"\\times 10^{\1}", number)
+        .replace("inf", r"\infty")
+        .replace("...", r"\dots")
+    )
     return Math(number, tex.replace("j", r"\,i").replace("±", r"\pm"))

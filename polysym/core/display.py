@@ -48,6 +48,11 @@ class _GuardedPrinter(LatexPrinter):
             return super()._print_Symbol(symbol, style)
         return latex(symbol.name)
 
+    def _print_Heaviside(self, step: sp.Heaviside, exp: str | None = None) -> str:
+        # SymPy's θ is the angle here.
+        applied = rf"H\left({', '.join(map(self._print, step.pargs))}\right)"
+        return applied if exp is None else f"{applied}^{{{exp}}}"
+
     def _print_Function(self, call: sp.Function, exp: str | None = None) -> str:
         name = call.func.__name__
         if not isinstance(call, AppliedUndef) or _ORDINARY_NAME.fullmatch(name):
@@ -76,8 +81,9 @@ def _html(cell: Any) -> str:
     if isinstance(cell, tuple):
         return "".join(map(_html, cell))
     if isinstance(cell, Math | sp.Basic):
+        style = "" if isinstance(cell, sp.Rational) else r"\displaystyle "
+        formula = rf"\({style}{html.escape(latex(cell), quote=False)}\)"
         # Without a box of its own, MathJax 2 breaks a formula to the width of the empty cell.
-        formula = rf"\(\displaystyle {html.escape(latex(cell), quote=False)}\)"
         return f'<span style="display:inline-block">{formula}</span>'
     # MathJax does not match a delimiter that stands alone in an element.
     return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(str(cell)))

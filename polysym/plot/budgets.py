@@ -33,7 +33,7 @@ def _one_budget(ax: Axes, budget: Any) -> Axes:
         ax.set_ylim(1e-16, 1)
     ax.set_xticks(places, names)
     ax.set_xlim(-0.5, len(places) - 0.5)
-    ax.set_title(f"N = {budget.N}, M = {budget.M}, K = {budget.K}", fontsize="medium")
+    ax.set_title(f"N = {budget.N}, M = {budget.M}, K = {budget.K}")
     return label_errors(ax, "")
 
 

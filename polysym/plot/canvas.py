@@ -1,9 +1,13 @@
 """What the pictures share: axes, titles and the outline of a domain."""
 
+import contextlib
+import re
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
+from polysym.core.display import latex
 from polysym.core.errors import PolysymError
 from polysym.core.floats import approximately
 from polysym.symbolic.domain import Domain
@@ -36,8 +40,17 @@ def literal(text: object) -> str:
 
 
 def brief(formula: object) -> str:
-    """A formula, cut to fit a title."""
+    """A formula for a title: typeset if it is short and Matplotlib can, or else text cut to fit."""
+    from matplotlib.mathtext import MathTextParser
+
     text = str(formula).replace("**", "^")
+    if isinstance(formula, sp.Expr) and len(text) <= _LONGEST_FORMULA:
+        # Matplotlib sets \frac small, and nested ones too small to read.
+        flat = re.sub(r"\^\{\\frac\{(\d+)\}\{(\d+)\}\}", r"^{\1/\2}", latex(formula))
+        typeset = "$" + re.sub(r"^(- )?\\frac", r"\1\\dfrac", flat) + "$"
+        with contextlib.suppress(ValueError):
+            MathTextParser("path").parse(typeset)
+            return typeset
     return literal(text if len(text) <= _LONGEST_FORMULA else f"{text[: _LONGEST_FORMULA - 1]}…")
 
 

@@ -29,7 +29,7 @@ def _usual_rules(w: Weight) -> dict[str, list[Rule]]:
     if w.inner_radius == 0:  # these angles miss the axes and diagonals, where w may be infinite
         disc, sizes = {"radius": w.radius, "center": w.center}, (2, 4, 8, 16, 32, 64, 128)
         families["midpoint"] = [ps.midpoint_rule(n, 4 * n, **disc) for n in sizes]
-        families["Peirce"] = [ps.peirce_rule(n, 4 * n, alpha="1/2", **disc) for n in sizes]
+        families["peirce"] = [ps.peirce_rule(n, 4 * n, alpha="1/2", **disc) for n in sizes]
     return families
 
 
@@ -128,5 +128,5 @@ def convergence(
     ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))  # short, so they fit
     formula = Integrand(f).expression
     title = f"w = {brief(w.expression)}"
-    ax.set_title(title if formula is None else f"f = {brief(formula)}\n{title}", fontsize="medium")
+    ax.set_title(title if formula is None else f"f = {brief(formula)}\n{title}", pad=14)
     return label_errors(ax, "evaluations of f")

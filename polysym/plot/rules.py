@@ -44,10 +44,10 @@ def nodes(rule: Rule, *, ax: Axes | None = None) -> Axes:
             if (kept := np.signbit(relative.real) == (sign < 0)).any():
                 label = f"{kept.sum():,} {name}"
                 ax.scatter(x[kept], y[kept], areas[kept], color=colour, label=label, **style)
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13), "ncols": 2}
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4, "ncols": 2}
         for handle in ax.legend(frameon=False, fontsize="small", **place).legend_handles:
             if hasattr(handle, "set_sizes"):
                 handle.set_sizes([30])
     draw_domain(ax, rule.domain)
-    ax.set_title(f"{literal(rule.method)} rule, {len(rule):,} nodes", fontsize="medium")
+    ax.set_title(f"{literal(rule.method)} rule, {len(rule):,} nodes")
     return ax

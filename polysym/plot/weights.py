@@ -17,7 +17,7 @@ from polysym.symbolic.symbols import phi, r
 from polysym.symbolic.weight import Weight, as_weight
 
 _PARTS: dict[str, Any] = {"real": np.real, "imag": np.imag, "abs": np.abs}
-_PART_TITLES = {"real": "Re ", "imag": "Im ", "abs": "modulus of "}
+_PART_TITLES = {"real": "real part of ", "imag": "imaginary part of ", "abs": "modulus of "}
 _PIXELS = 480
 _PROFILE_POINTS = 160
 _LEGEND_ENTRIES = 14
@@ -81,8 +81,8 @@ def weight(w: Any, *, part: str = "real", ax: Axes | None = None) -> Axes:
 
     Examples
     --------
-    >>> weight("(1 + x)/r").get_title()
-    '(x + 1)/r'
+    >>> weight("1 + x").get_title()
+    '$x + 1$'
     """
     w = as_weight(w)
     w.require_numbers()
@@ -101,7 +101,7 @@ def weight(w: Any, *, part: str = "real", ax: Axes | None = None) -> Axes:
     image.set_clip_path(draw_domain(ax, w.domain))
     ax.figure.colorbar(image, ax=ax, shrink=0.9, **bar)
     prefix = "" if w.is_real and part == "real" else _PART_TITLES[part]
-    ax.set_title(prefix + brief(w.expression), fontsize="medium")
+    ax.set_title(prefix + brief(w.expression), pad=14)
     return ax
 
 
@@ -175,5 +175,5 @@ def modes(w: Any, K: int = 4, *, ax: Axes | None = None) -> Axes:
         _frame(ax, curves)
         handles = ax.get_legend_handles_labels()[0][:_LEGEND_ENTRIES]
         ax.legend(handles=handles, title="(k, l)", fontsize="small", ncols=1 + (len(handles) > 5))
-    ax.set_title(f"modes of {brief(w.expression)}", fontsize="medium")
+    ax.set_title(f"modes of {brief(w.expression)}", pad=14)
     return ax

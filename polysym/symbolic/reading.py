@@ -59,7 +59,11 @@ def read_formula(source: Any, role: str = "formula") -> Formula:
         raise FormulaError(_pointing_message(source, role, fault)) from None
     except FormulaError as error:
         raise FormulaError(f"cannot read the {role}: {error}") from None
-    kind = "a function" if callable(source) else f"{type(source).__name__} {source!r:.40}"
+    kind = (
+        "a function; write it as a formula"
+        if callable(source)
+        else f"{type(source).__name__} {source!r:.40}"
+    )
     raise InputTypeError(
         f"the {role} must be text, a SymPy expression or a number, not {' '.join(kind.split())}"
     )

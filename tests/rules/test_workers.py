@@ -40,6 +40,15 @@ def test_results_do_not_depend_on_the_workers(workers):
         assert PRECISE(f, workers=workers) == PRECISE(f)
 
 
+def test_integrate_takes_workers(workers):
+    def f(x, y):
+        return np.exp(x)
+
+    spread, alone = ps.integrate(f, "|y|", workers=workers), ps.integrate(f, "|y|")
+    assert (spread.value, spread.evaluations) == (alone.value, alone.evaluations)
+    assert spread.value == pytest.approx(4 / np.e, rel=1e-12)
+
+
 def test_a_workers_exception_reaches_the_caller(workers):
     def failing(x, y):
         raise KeyError("no such mesh")

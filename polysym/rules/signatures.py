@@ -1,0 +1,36 @@
+"""Callables whose parameters show that they are not functions of x and y."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from polysym.core.errors import InputTypeError
+from polysym.symbolic.symbols import phi, r
+from polysym.symbolic.vocabulary import COORDINATE_NAMES
+
+_POLAR_NAMES = {**COORDINATE_NAMES, "rho": r, "ρ": r, "radius": r, "angle": phi}
+
+
+def refuse_polar(names: Sequence[str]) -> None:
+    """A function of r and phi would be given x and y, and its integral would be wrong."""
+    if {_POLAR_NAMES.get(name) for name in names[:2]} == {r, phi}:
+        raise InputTypeError(
+            f"a callable integrand is given x and y, not {names[0]} and {names[1]}; write it in "
+            "x and y, or as a formula, in which r and phi may stand"
+        )
+
+
+def require_x_and_y(function: Callable[..., Any]) -> None:
+    """Refuse a Python function that cannot be called as f(x, y), or that expects polar values."""
+    is_plain = inspect.isfunction(function) or inspect.ismethod(function)
+    if not (is_plain or (isinstance(function, partial) and inspect.isfunction(function.func))):
+        return
+    signature = inspect.signature(function, follow_wrapped=False)
+    try:
+        signature.bind(0, 0)
+    except TypeError:
+        raise InputTypeError(
+            f"a callable integrand is called as f(x, y), but this one takes {signature!s:.80}"
+        ) from None
+    refuse_polar(list(signature.parameters))
