@@ -13,10 +13,14 @@ from polysym.symbolic.constants import between, literal_bits, vanishes
 from polysym.symbolic.expansion import Expansion
 from polysym.symbolic.kernel import CONSTANT
 from polysym.symbolic.symbols import phi, r
+from polysym.symbolic.terms import Term
 from polysym.symbolic.tidy import tidy
 from polysym.symbolic.trials import trials
+from polysym.symbolic.turns import with_plain_angles
 
+_order = sp.Dummy("k", integer=True, positive=True)
 _TIDY_SECONDS = 1.0
+_SHORT = 40  # operations; tidying a longer mode again would gain little
 _ZERO_BITS = 160  # a numeric mode this far below the weight is zero, if a later mode is not
 _BLOCK = 32  # numeric modes are tested this many at a time
 
@@ -32,18 +36,37 @@ def piece_formula(expansion: Expansion, piece: int, k: sp.Expr, l: int) -> sp.Ex
     terms = expansion.terms_on(piece)
     if k == 0 and l == 2:
         return sp.S.Zero
-    formula = expansion.transform(k, piece)[l - 1] * normalisation(k)
     if not all(term.kernel.is_closed for term in terms):
         known = k.is_Integer and not _parameters(expansion)
-        return sp.S.Zero if known and _is_numeric_zero(expansion, piece, int(k), l) else formula
+        is_zero = known and _is_numeric_zero(expansion, piece, int(k), l)
+        return sp.S.Zero if is_zero else expansion.integrals(k)[l - 1] * normalisation(k)
+    if k.is_Integer and (k < max(expansion.first_regular, 1) or _is_direct(terms)):
+        formula = expansion.transform(k, piece)[l - 1] * normalisation(k)
+    else:
+        formula = _general_formula(expansion, piece, l).xreplace({_order: k})
+        for symbol in k.free_symbols:
+            formula = with_plain_angles(formula, symbol) if k != symbol else formula
     if formula == 0 or (k.is_Integer and _vanishes_on(expansion, piece, formula)):
         return sp.S.Zero
     if len(terms) == 1 and terms[0].kernel is CONSTANT:  # keep it as it was typed
         return formula
-    short = within(_TIDY_SECONDS, lambda: tidy(formula), formula)
+    is_long = k.is_Integer and k >= expansion.first_regular and sp.count_ops(formula) > _SHORT
+    short = formula if is_long else within(_TIDY_SECONDS, lambda: tidy(formula), formula)
     if k.is_Integer and not _parameters(expansion) and not _matches(expansion, piece, k, l, short):
         return expansion.integrals(k)[l - 1] * normalisation(k)
     return short
+
+
+def _is_direct(terms: tuple[Term, ...]) -> bool:
+    """Whether a single order is better derived alone than from the formula for all."""
+    return all(t.kernel is CONSTANT for t in terms) or any(t.kernel.at_order for t in terms)
+
+
+@lru_cache(maxsize=1024)
+def _general_formula(expansion: Expansion, piece: int, l: int) -> sp.Expr:
+    """w_(k,l) for a regular k > 0. Tidying it once saves tidying every mode at length."""
+    formula = expansion.transform(_order, piece)[l - 1] * normalisation(_order)
+    return within(2 * _TIDY_SECONDS, lambda: tidy(with_plain_angles(formula, _order)), formula)
 
 
 def coefficient(expansion: Expansion, k: sp.Expr, l: int) -> sp.Expr:

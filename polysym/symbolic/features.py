@@ -123,3 +123,26 @@ def resolved(expression: sp.Expr, value_of: Callable[[sp.Expr], Any]) -> sp.Expr
         return sp.S.Zero if node.is_Mul and 0 in parts else node.func(*parts)
 
     return visit(expression)
+
+
+def with_sign(expression: sp.Expr, argument: sp.Expr, sign: int) -> sp.Expr:
+    """The formula where one argument of its switches has a given sign."""
+
+    def known(function: sp.Expr) -> int:
+        return sign if function == argument else -sign if sp.expand(function + argument) == 0 else 0
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if not node.args:
+            return node
+        if isinstance(node, (sp.Abs, sp.sign, sp.Heaviside)) and (side := known(node.args[0])):
+            return side * node.args[0] if isinstance(node, sp.Abs) else node.func(side)
+        if isinstance(node, Relational) and (side := known(node.lhs - node.rhs)):
+            return node.func(side, 0)
+        if isinstance(node, (sp.Max, sp.Min)):
+            losing = -1 if isinstance(node, sp.Max) else 1
+            kept = [a for a in node.args if all(known(a - b) != losing for b in node.args)]
+            return node.func(*map(visit, kept))
+        parts = [visit(part) for part in node.args]
+        return node if tuple(parts) == node.args else node.func(*parts)
+
+    return visit(expression)

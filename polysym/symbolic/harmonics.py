@@ -145,9 +145,19 @@ def as_sinusoid(expression: sp.Expr) -> Sinusoid | None:
     across *= sp.cancel(other / radial)
     if across.has(r):
         return None
+    for phase in _typed_phases(along):
+        if sp.expand(along * sp.sin(phase) - across * sp.cos(phase)) == 0:
+            size = pythagorean(sp.expand(along * sp.cos(phase) + across * sp.sin(phase)))
+            return Sinusoid(mean, size * radial, m, phase)
     length = sp.sqrt(pythagorean(sp.expand(along**2 + across**2)))
     if (along * across).free_symbols:
         return Sinusoid(mean, length * radial, m, sp.atan2(across, along))
     slope = across / along
     phase = sp.atan(sp.trigsimp(slope) if slope.has(sp.sin) else slope)
     return Sinusoid(mean, constant_sign(along) * length * radial, m, recognised(phase))
+
+
+def _typed_phases(coefficient: sp.Expr) -> list[sp.Expr]:
+    """The phases that cos(phi - b) or sin(phi + b) may have had before it was multiplied out."""
+    angles = sorted({wave.args[0] for wave in coefficient.atoms(sp.cos, sp.sin)}, key=str)
+    return [side * angle + turn for angle in angles for turn in (0, sp.pi / 2) for side in (1, -1)]

@@ -17,6 +17,7 @@ n = sp.Symbol("order", integer=True, nonnegative=True)
 Pair = tuple[sp.Expr, sp.Expr]
 
 _complex = elementwise(acb, 2)
+_SEEDS = 4
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Kernel:
     recurrence: Pair | None = None
     # (even, odd) for a given n, when it is simpler than the formula.
     at_order: Callable[[int], Pair] | None = field(default=None, compare=False)
+    # (a, b, c) with t(n) = a t(n - 2) + b t(n - 4) + c for t = even + i odd, n >= 4, and no r.
+    ascent: tuple[sp.Expr, sp.Expr, sp.Expr] | None = None
 
     is_closed = True
 
@@ -82,8 +85,18 @@ class Kernel:
     def sample(self, radii: Array, top: int, allowed: Array) -> Array:
         """The integrals of g exp(i k phi) for k = 0 .. top, a row for each radius."""
         column = radii[: len(radii) if self.is_radial else 1, None]
-        count = top // self.step + 1
-        orders = ball_array([[arb(order) for order in range(count)]])
+        orders = ball_array([[arb(order) for order in range(top // self.step + 1)]])
+        values = np.full((len(column), top + 1), acb(0), dtype=object)
+        values[:, :: self.step] = (
+            self._ascending(orders) if self.ascent else self._at(orders, column)
+        )
+        if self.phase != 0:
+            turn = ball_value(sp.exp(sp.I * n * self.phase, evaluate=False), {n: orders, r: column})
+            values[:, :: self.step] *= turn
+        return values
+
+    def _at(self, orders: Array, column: Array) -> Array:
+        count = orders.shape[1]
         even, odd = (np.full((len(column), count), arb(0), dtype=object) for _ in range(2))
         if self.recurrence and count > 2:
             even[:, -2:] = self._formula.run(ball_arithmetic, orders[:, -2:], column)[0]
@@ -91,18 +104,19 @@ class Kernel:
                 at = {n: arb(order), r: column[:, 0]}
                 a, b = (ball_value(factor, at) for factor in self.recurrence)
                 even[:, order - 1] = a * even[:, order] + b * even[:, order + 1]
-        elif not self.at_order:
+        else:
             even[:], odd[:] = self._formula.run(ball_arithmetic, orders, column)
-        for order in range(count) if self.at_order else (e[0] for e in self.exceptions):
-            if order < count:
-                pair = self._unrotated(sp.Integer(order))
-                even[:, order], odd[:, order] = (ball_value(p, {r: column[:, 0]}) for p in pair)
-        values = np.full((len(column), top + 1), acb(0), dtype=object)
-        values[:, :: self.step] = _complex(even, odd)
-        if self.phase != 0:
-            turn = ball_value(sp.exp(sp.I * n * self.phase, evaluate=False), {n: orders, r: column})
-            values[:, :: self.step] *= turn
-        return values
+        for order, *pair in (exception for exception in self.exceptions if exception[0] < count):
+            even[:, order], odd[:, order] = (ball_value(part, {r: column[:, 0]}) for part in pair)
+        return _complex(even, odd)
+
+    def _ascending(self, orders: Array) -> list[acb]:
+        later = orders[0, _SEEDS:]
+        row = [acb(*map(ball_value, self._unrotated(sp.S(order)))) for order in range(_SEEDS)]
+        factors = (ball_value(factor, {n: later}) for factor in self.ascent or ())
+        for a, b, c in zip(*(np.broadcast_to(f, later.shape) for f in factors), strict=True):
+            row.append(a * row[-2] + b * row[-4] + c)
+        return row[: orders.shape[1]]
 
 
 CONSTANT = Kernel("polynomial", sp.S.Zero, exceptions=((0, 2 * sp.pi, sp.S.Zero),))

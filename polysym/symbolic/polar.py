@@ -109,6 +109,8 @@ def products(expression: sp.Expr) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
         radial, rest = expression.args[0].as_independent(phi, as_Add=False)
         if radial != 1 and radial.is_positive:
             return products(sp.log(radial) + sp.log(rest))
+        if rest.has(sp.Abs) and not (rest**2).has(sp.Abs):  # one formula on both sides of a zero
+            return products(sp.log(expression.args[0] ** 2) / 2)
     return ((expression, sp.S.One),)
 
 

@@ -1,12 +1,16 @@
 """A cheap rewriting that makes a derived formula shorter to read."""
 
+import itertools
+
 import sympy as sp
 
-_MAX_OPERATIONS = 400
+_MAX_OPERATIONS = 1500
+_MAX_FACTORED_GROUPS = 4
+_MAX_FACTORED_ATOMS = 6
 
 
 def tidy(formula: sp.Expr) -> sp.Expr:
-    """Cancel and factor, with every function and fractional power held fixed."""
+    """Collect, cancel and factor, with every function and fractional power held fixed."""
     if not _may_shrink(formula) or sp.count_ops(formula) > _MAX_OPERATIONS:
         return formula
     held: dict[sp.Basic, sp.Dummy] = {}
@@ -16,14 +20,56 @@ def tidy(formula: sp.Expr) -> sp.Expr:
             return node
         if node.is_Add or node.is_Mul:
             return node.func(*map(masked, node.args))
-        if node.is_Pow and node.exp.is_Integer and abs(node.exp) <= 8:
-            return masked(node.base) ** node.exp
-        if node.is_Pow and node.base == -1 and node.exp.is_Add:  # (-1)^(k + 1) is -(-1)^k
+        # 1/gamma is finite where gamma is not, so it must stay out of common denominators.
+        if node.is_Pow and node.exp.is_Integer and not isinstance(node.base, sp.gamma):
+            return masked(node.base) ** node.exp if abs(node.exp) <= 8 else hold(node)
+        if node.is_Pow and node.exp.is_Add and node.exp.is_integer:  # a^(k + 1) is a a^k
             return sp.Mul(*(masked(node.base**term) for term in node.exp.args))
+        return hold(node)
+
+    def hold(node: sp.Basic) -> sp.Dummy:
         return held.setdefault(node, sp.Dummy())
 
-    factored = sp.factor(masked(formula)).xreplace({dummy: node for node, dummy in held.items()})
-    return min(_conjugates_joined(factored), formula, key=sp.count_ops)
+    def unmasked(part: sp.Expr) -> sp.Expr:
+        return part.xreplace({dummy: node for node, dummy in held.items()})
+
+    def factored(part: sp.Expr) -> sp.Expr:
+        forms = [sp.factor(part)]
+        for sine in (node for node in held if isinstance(node, sp.sin)):
+            if (cosine := held.get(sp.cos(sine.args[0]))) and forms[-1].has(held[sine] ** 2):
+                forms.append(sp.factor(forms[-1].subs(held[sine] ** 2, 1 - cosine**2)))
+        return _conjugates_joined(min(forms, key=sp.count_ops))
+
+    plain = masked(formula)
+    groups = _grouped(plain, [dummy for node, dummy in held.items() if _is_transcendental(node)])
+    terms = sp.Add(*map(factored, groups))
+    forms = [terms, sp.factor_terms(terms)]
+    if 1 < len(groups) <= _MAX_FACTORED_GROUPS and len(held) <= _MAX_FACTORED_ATOMS:
+        forms.insert(0, factored(plain))
+    return min(*map(unmasked, forms), formula, key=sp.count_ops)
+
+
+def _is_transcendental(node: sp.Basic) -> bool:
+    if node.is_Pow and node.exp.is_number:
+        node = node.base
+    return bool(node.free_symbols and (node.is_Function or node.is_Pow))
+
+
+def _grouped(formula: sp.Expr, functions: list[sp.Dummy]) -> list[sp.Expr]:
+    """The terms of a formula, one for each product of the functions."""
+
+    def split(node: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+        if not node.has(*functions):
+            return [(sp.S.One, node)]
+        if node.is_Add:
+            return [pair for term in node.args for pair in split(term)]
+        if not node.is_Mul:
+            return [(node, sp.S.One)]
+        choices = itertools.product(*map(split, node.args))
+        return [tuple(sp.Mul(*side) for side in zip(*choice, strict=True)) for choice in choices]
+
+    groups = sp.sift(split(formula), lambda pair: pair[0])
+    return [product * sp.Add(*(c for _, c in pairs)) for product, pairs in groups.items()]
 
 
 def _may_shrink(formula: sp.Expr) -> bool:

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
-from sympy.core.relational import Relational
 
 from polysym.symbolic.calculus.elementary import total
-from polysym.symbolic.features import SWITCHES, nodes, switch_arguments
+from polysym.symbolic.features import SWITCHES, nodes, switch_arguments, with_sign
 from polysym.symbolic.layout import Cell, layout_of
 from polysym.symbolic.symbols import r
 
@@ -81,26 +80,3 @@ def _piecewise(*cases: tuple[Any, Callable[[], sp.Expr | None]]) -> sp.Expr | No
         if condition == sp.true:
             break
     return sp.Piecewise(*pairs)
-
-
-def with_sign(expression: sp.Expr, argument: sp.Expr, sign: int) -> sp.Expr:
-    """The formula where one argument of its switches has a given sign."""
-
-    def known(function: sp.Expr) -> int:
-        return sign if function == argument else -sign if sp.expand(function + argument) == 0 else 0
-
-    def visit(node: sp.Basic) -> sp.Basic:
-        if not node.args:
-            return node
-        if isinstance(node, (sp.Abs, sp.sign, sp.Heaviside)) and (side := known(node.args[0])):
-            return side * node.args[0] if isinstance(node, sp.Abs) else node.func(side)
-        if isinstance(node, Relational) and (side := known(node.lhs - node.rhs)):
-            return node.func(side, 0)
-        if isinstance(node, (sp.Max, sp.Min)):
-            losing = -1 if isinstance(node, sp.Max) else 1
-            kept = [a for a in node.args if all(known(a - b) != losing for b in node.args)]
-            return node.func(*map(visit, kept))
-        parts = [visit(part) for part in node.args]
-        return node if tuple(parts) == node.args else node.func(*parts)
-
-    return visit(expression)

@@ -5,13 +5,16 @@ cell, or None if the core is not of that family.
 """
 
 from polysym.symbolic.families import (
+    angle,
     arcs,
     caps,
     exponential,
     logarithm,
+    movable,
     power,
     quadrant,
     rational,
+    wedge,
 )
 
-FAMILIES = (arcs, exponential, logarithm, power, rational, caps, quadrant)
+FAMILIES = (arcs, exponential, logarithm, power, rational, caps, quadrant, wedge, angle, movable)

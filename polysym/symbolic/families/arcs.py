@@ -26,7 +26,10 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
     derived = []
     for scale, growth, angle in waves:
         rate, frequency = growth.diff(phi), angle.diff(phi)
-        if rate.free_symbols or frequency.free_symbols:
+        # A whole frequency that is not known would hide the order at which the formula fails.
+        if sp.Tuple(rate, frequency).has(r, phi) or (
+            frequency.is_integer and frequency.free_symbols
+        ):
             return None
         kernel = _kernel(cell, int(power), rate, frequency, angle.xreplace({phi: sp.S.Zero}))
         derived.append((scale * sp.exp(growth.xreplace({phi: sp.S.Zero})), kernel))

@@ -19,21 +19,26 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
     if any(exponent != p for _, exponent in factors):
         return None
     base = sp.Mul(*(base for base, _ in factors))
-    wave = as_sinusoid(base) if base.free_symbols <= {r, phi} else None
+    # In sin(phi/2) the frequency is a fraction.
+    rates = (node.args[0].diff(phi) for node in base.atoms(sp.cos, sp.sin))
+    stretch = sp.ilcm(1, 1, *(rate.q for rate in rates if rate.is_Rational))
+    stretched = base.xreplace({phi: stretch * phi})
+    wave = as_sinusoid(stretched) if base.free_symbols <= {r, phi} else None
     radius = between(cell.low, cell.high)
     ends = (edge.xreplace({r: radius}) for edge in (cell.start, cell.end))
     if wave is None or not all(vanishes(base, {r: radius, phi: end}) for end in ends):
         return None
     middle = sp.expand((cell.start + cell.end) / 2)
     height = wave.amplitude * (-1 if cell.value_of(wave.amplitude) < 0 else 1)  # type: ignore[operator]
-    order = n / wave.frequency
+    frequency = sp.Rational(wave.frequency, stretch)
+    order = n / frequency
     if wave.mean == 0:
         gammas = sp.gamma(1 + (p + order) / 2) * sp.gamma(1 + (p - order) / 2)
-        even = sp.pi * sp.gamma(p + 1) / (2**p * gammas * wave.frequency)
+        even = sp.pi * sp.gamma(p + 1) / (2**p * gammas * frequency)
         return [(height**p, Kernel("Beta", even, phase=middle))]
     depth = 1 + wave.mean / height
     series = sp.hyper((sp.S.Half - order, sp.S.Half + order), (p + 3 * sp.S.Half,), depth / 2)
-    even = sp.sqrt(2 * sp.pi) * sp.gamma(p + 1) / sp.gamma(p + 3 * sp.S.Half) / wave.frequency
+    even = sp.sqrt(2 * sp.pi) * sp.gamma(p + 1) / sp.gamma(p + 3 * sp.S.Half) / frequency
     even *= depth ** (p + sp.S.Half) * series
-    steps = recurrence(Sinusoid(wave.mean, height, 1, 0), p) if wave.frequency == 1 else None
+    steps = recurrence(Sinusoid(wave.mean, height, 1, 0), p) if frequency == 1 else None
     return [(height**p, Kernel("Mehler", even, phase=middle, recurrence=steps))]

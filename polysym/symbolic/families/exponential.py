@@ -4,6 +4,7 @@ import sympy as sp
 
 from polysym.symbolic.families.waves import damped_waves
 from polysym.symbolic.harmonics import Sinusoid, as_sinusoid, harmonics, is_trigonometric
+from polysym.symbolic.inert import both_parts
 from polysym.symbolic.kernel import CONSTANT, Derived, Kernel, n
 from polysym.symbolic.layout import Cell
 
@@ -27,7 +28,7 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
         elif growth.frequency == _FLAT:
             derived.append((scale, _oscillating(turn)))
         elif growth.frequency == turn.frequency:
-            derived.append((scale, _mixed(growth, turn)))
+            derived += [(scale, kernel) for kernel in _mixed(growth, turn)]
         else:
             return None
     return derived
@@ -60,18 +61,31 @@ def _positive_form(wave: Sinusoid) -> tuple[sp.Expr, sp.Expr]:
     return wave.amplitude, wave.phase
 
 
-def _mixed(growth: Sinusoid, turn: Sinusoid) -> Kernel:
+def _mixed(growth: Sinusoid, turn: Sinusoid) -> list[Kernel]:
     """exp(a z + b/z) has b^n 0F1(; n + 1; a b)/n! as its coefficient of z^-n."""
+    gap = sp.expand_trig(sp.cos(turn.phase - growth.phase))
+    lean = sp.expand_trig(sp.sin(turn.phase - growth.phase))
+    g, t, step = growth.amplitude, turn.amplitude, turn.frequency
+    kernels = []
+    for side in (1, -1):  # the two halves of the cosine; b is measured from the phase of the growth
+        b = sp.factor_terms(sp.expand(g - side * t * lean + side * sp.I * t * gap) / 2)
+        ab = sp.factor_terms(sp.expand(g**2 - t**2 + 2 * side * sp.I * g * t * gap) / 4)
+        size = sp.pi * _bessel_like(b, ab)
+        cos, sin = sp.cos(turn.mean), side * sp.sin(turn.mean)
+        if b.has(sp.I):
+            even, odd = both_parts(size * (cos + sp.I * sin))
+            kernels.append(Kernel(_NAME, even, odd, growth.phase, step))
+        else:
+            first = ((0, *(sp.pi * _bessel_like(b, ab, 0) * c for c in (cos, sin))),)
+            even, odd = (sp.S.Zero, sp.S.Zero) if b == 0 else (size * cos, size * sin)
+            kernels.append(Kernel(_NAME, even, odd, growth.phase, step, first if b == 0 else ()))
+    return kernels
 
-    def coefficient(side: int) -> sp.Expr:
-        parts = ((growth.amplitude, growth.phase), (side * sp.I * turn.amplitude, turn.phase))
-        a, b = (
-            sp.expand(sum(size * (sp.cos(t) + way * sp.I * sp.sin(t)) for size, t in parts) / 2)
-            for way in (-1, 1)
-        )
-        series = sp.hyper((), (n + 1,), sp.expand(a * b)) / sp.factorial(n)
-        return sp.pi * sp.exp(side * sp.I * turn.mean) * b**n * series
 
-    total = coefficient(1) + coefficient(-1)
-    parts = sp.re(total, evaluate=False), sp.im(total, evaluate=False)
-    return Kernel(_NAME, *parts, step=turn.frequency)
+def _bessel_like(b: sp.Expr, ab: sp.Expr, order: sp.Expr = n) -> sp.Expr:
+    if ab == 0:
+        return b**order / sp.factorial(order)
+    for kind, square in ((sp.besseli, ab), (sp.besselj, -ab)):
+        if square.is_positive:
+            return (b / sp.sqrt(square)) ** order * kind(order, 2 * sp.sqrt(square))
+    return b**order * sp.hyper((), (order + 1,), ab) / sp.factorial(order)

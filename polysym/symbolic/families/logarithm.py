@@ -1,4 +1,4 @@
-"""log|z - a|, and the logarithm of any other sinusoid without zeros."""
+"""log|z - a|, log|x - a|, and the logarithm of any other sinusoid."""
 
 import sympy as sp
 
@@ -9,16 +9,24 @@ from polysym.symbolic.layout import Cell
 
 
 def derive(core: sp.Expr, cell: Cell) -> Derived | None:
-    """The Taylor series of log(1 - z)."""
+    """The Taylor series of log(1 - z), with |z| = 1 on circles where the sinusoid has zeros."""
     if not (cell.is_ring and isinstance(core, sp.log)):
         return None
-    base, exponent = core.args[0].as_base_exp()
-    wave = as_sinusoid(base)
-    if wave is None:
-        return None
-    pole = multipole(wave, cell)
-    size = pole.scale if exponent == 1 else cell.resolve(sp.Abs(pole.scale))
-    mean = ((0, 2 * sp.pi * sp.expand_log(sp.log(size)), sp.S.Zero),)
-    even = -2 * sp.pi * pole.ratio**n / n
-    kernel = Kernel("logarithm", even, phase=wave.phase, step=wave.frequency, exceptions=mean)
-    return [(exponent, kernel)]
+    factors = [factor.as_base_exp() for factor in sp.Mul.make_args(core.args[0])]
+    derived = []
+    for base, exponent in factors:
+        if (wave := as_sinusoid(base)) is None:
+            return None
+        discriminant = cell.value_of(wave.discriminant)
+        if discriminant is not None and discriminant < 0:
+            size, decay = wave.amplitude / 2, sp.cos(n * sp.acos(-wave.mean / wave.amplitude))
+        else:
+            pole = multipole(wave, cell)
+            size, decay = pole.scale, pole.ratio**n
+        if exponent != 1 or len(factors) > 1:
+            size = cell.resolve(sp.Abs(size))
+        mean = ((0, 2 * sp.pi * sp.expand_log(sp.log(size)), sp.S.Zero),)
+        even = -2 * sp.pi * decay / n
+        kernel = Kernel("logarithm", even, phase=wave.phase, step=wave.frequency, exceptions=mean)
+        derived.append((exponent, kernel))
+    return derived

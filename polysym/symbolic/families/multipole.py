@@ -6,6 +6,7 @@ import sympy as sp
 
 from polysym.symbolic.harmonics import Sinusoid
 from polysym.symbolic.layout import Cell
+from polysym.symbolic.roots import real_roots
 from polysym.symbolic.symbols import r
 
 
@@ -20,19 +21,30 @@ class Multipole:
 
 def multipole(wave: Sinusoid, cell: Cell) -> Multipole:
     """The form that holds on a ring. With parameters, it assumes that the wave has no zero."""
-    mean = cell.value_of(wave.mean)
-    squares, rest = sp.S.One, sp.S.One
+    side = _side(wave.mean, cell)
+    known, unknown, rest = sp.S.One, sp.S.One, sp.S.One
     for base, exponent in (f.as_base_exp() for f in sp.Mul.make_args(wave.discriminant)):
-        if exponent.is_even:
-            squares *= cell.resolve(sp.Abs(base)) ** (exponent // 2)
-        else:
+        if not exponent.is_even:
             rest *= base**exponent
-    gap = squares * sp.sqrt(sp.expand(rest))
-    if mean is None and not wave.mean.is_positive:
-        gap *= sp.sign(wave.mean)
-    elif mean is not None and mean < 0:
-        gap = -gap
+        elif base.free_symbols - {r} or real_roots(base, r, cell.low, cell.high):
+            unknown *= base ** (exponent // 2)
+        else:
+            known *= cell.resolve(sp.Abs(base)) ** (exponent // 2)
+    root = known * sp.sqrt(sp.factor_terms(sp.expand(rest)))
+    gap = side * root * sp.Abs(sp.expand(unknown))
+    if unknown != 1 and side == 1 and rest.is_number:  # as for |z - a|^2, with Max(a^2, r^2)
+        options = (sp.factor((wave.mean + way * root * unknown) / 2) for way in (1, -1))
+        scale = sp.Max(*options)
+        return Multipole(scale, -wave.amplitude / (2 * scale), gap)
     scale, ratio = (wave.mean + gap) / 2, -wave.amplitude / (wave.mean + gap)
     if gap.is_rational_function(r) and not gap.has(sp.Abs):
-        scale, ratio = sp.factor(scale), sp.factor(ratio)
-    return Multipole(scale, ratio, gap)
+        return Multipole(sp.factor(scale), sp.factor(ratio), gap)
+    return Multipole(scale, sp.factor_terms(ratio), gap)
+
+
+def _side(mean: sp.Expr, cell: Cell) -> sp.Expr:
+    """The sign of the mean, for real parameters."""
+    if (value := cell.value_of(mean)) is not None:
+        return sp.S(-1 if value < 0 else 1)
+    real = mean.xreplace({s: sp.Dummy(real=True) for s in mean.free_symbols if not s.is_real})
+    return sp.S.One if real.is_nonnegative else sp.sign(mean)

@@ -18,10 +18,12 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
     pole = multipole(wave, cell)
     leading = 2 * sp.pi * pole.ratio**n
     if p.is_Integer:
-        order = -int(p)
-        even = leading * pole.scale ** (order - 1) * pole.gap ** (1 - 2 * order)
-        even *= _pole_polynomial(order, pole.ratio**2)
+        even = leading * _pole_factor(-int(p), wave.mean, pole.gap)
         return [(sp.S.One, Kernel("rational", even, phase=wave.phase, step=wave.frequency))]
+    if pole.ratio**2 == 1:  # the wave touches zero, and the series has Gauss's sum
+        even = leading * pole.scale**p * sp.rf(-p, n) * sp.gamma(2 * p + 1) / sp.gamma(p + 1)
+        even /= sp.gamma(n + p + 1)
+        return [(sp.S.One, Kernel("Beta", even, phase=wave.phase, step=wave.frequency))]
     series = sp.hyper((-p, n - p), (n + 1,), pole.ratio**2)
     even = leading * pole.scale**p * sp.rf(-p, n) / sp.factorial(n) * series
     kernel = Kernel(
@@ -35,15 +37,10 @@ def recurrence(wave: Sinusoid, p: sp.Expr) -> Pair:
     return -2 * n * wave.mean / wave.amplitude / (n - 1 - p), -(n + 1 + p) / (n - 1 - p)
 
 
-def _pole_polynomial(order: int, square: sp.Expr) -> sp.Expr:
-    """What Euler's transformation leaves of the series when p = -order: a finite sum."""
-    return sp.Add(
-        *(
-            sp.binomial(order - 1 + j, j)
-            * sp.Mul(*(n + order - 1 - i for i in range(order - 1 - j)))
-            / sp.factorial(order - 1 - j)
-            * square**j
-            * (1 - square) ** (order - 1 - j)
-            for j in range(order)
-        )
-    )
+def _pole_factor(order: int, mean: sp.Expr, gap: sp.Expr) -> sp.Expr:
+    """It is 1/gap for a simple pole, and each derivative by the mean raises the order by one."""
+    a, g = sp.Dummy(), sp.Dummy()
+    factor = 1 / g
+    for m in range(1, order):  # the derivative of gap is mean/gap, and that of ratio is -ratio/gap
+        factor = sp.expand((n * factor / g - factor.diff(a) - factor.diff(g) * a / g) / m)
+    return sp.factor_terms(sp.together(factor)).xreplace({a: mean, g: gap})

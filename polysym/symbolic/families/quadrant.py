@@ -28,19 +28,30 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
         return None
     a, b = ((power + 1) / 2 for power in powers)
 
-    def term(order: sp.Expr, sines: sp.Expr) -> sp.Expr:
-        first, second = a + (order - sines) / 2, b + sines / 2
-        beta = sp.gamma(first) * sp.gamma(second) / sp.gamma(first + second)
-        return sp.binomial(order, sines) * beta / 2
+    def beta(cosines: sp.Expr, sines: sp.Expr) -> sp.Expr:
+        first, second = a + cosines / 2, b + sines / 2
+        return sp.gamma(first) * sp.gamma(second) / sp.gamma(first + second) / 2
+
+    def side(order: int, shift: int) -> sp.Expr:
+        """The terms with sin^shift, sin^(shift + 2), ..., as a multiple of the first."""
+        total, term = sp.S.Zero, sp.binomial(order, shift)
+        for sines in range(shift, order + 1, 2):
+            total, left = total + term, sp.S(order - sines)
+            if left > 1:
+                term *= -left * (left - 1) / ((sines + 1) * (sines + 2))
+                term *= (2 * b + sines) / (2 * a + left - 2)
+        return total * beta(sp.S(order - shift), sp.S(shift)) if total != 0 else total
 
     @cache
     def at_order(order: int) -> Pair:
-        terms = [(-1) ** (j // 2) * term(sp.S(order), sp.S(j)) for j in range(order + 1)]
-        return sp.Add(*terms[::2]), sp.Add(*terms[1::2])
+        return side(order, 0), side(order, 1)
 
     j = sp.Symbol("j", integer=True)
     even, odd = (
-        sp.Sum((-1) ** j * term(n, 2 * j + shift), (j, 0, sp.floor((n - shift) / 2)))
-        for shift in (0, 1)
+        sp.Sum((-1) ** j * sp.binomial(n, i) * beta(n - i, i), (j, 0, sp.floor((n - i) / 2 + j)))
+        for i in (2 * j, 2 * j + 1)
     )
-    return [(scale, Kernel("Beta", even, odd, phase=cell.start, at_order=at_order))]
+    # The derivative of cos^(2 a) sin^(2 b) exp(i (n - 2) t) integrates to zero.
+    last = 2 * (a + b) + n - 2
+    ascent = 4 * (a - b) / last, (n - 2 - 2 * (a + b)) / last, sp.S.Zero
+    return [(scale, Kernel("Beta", even, odd, phase=cell.start, at_order=at_order, ascent=ascent))]

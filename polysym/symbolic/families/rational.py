@@ -1,73 +1,139 @@
 """Rational functions with several poles: 1/((2 - x)(3 + y)), 1/(1 + x^4). By residues."""
 
+from collections import Counter
+from functools import reduce
+from typing import NamedTuple
+
 import sympy as sp
 
 from polysym.symbolic.families.multipole import multipole
-from polysym.symbolic.harmonics import as_sinusoid, harmonics, is_trigonometric
-from polysym.symbolic.kernel import Derived, Kernel, n
+from polysym.symbolic.harmonics import Sinusoid, as_sinusoid, harmonics, is_trigonometric
+from polysym.symbolic.kernel import Derived, Kernel, Pair, n
 from polysym.symbolic.layout import Cell
+from polysym.symbolic.roots import real_roots
 from polysym.symbolic.symbols import phi, r
 
-_z = sp.Symbol("z")
-_MAX_POLES = 4
+_t = sp.Dummy("t")
+_MAX_POLES = 6
+_MAX_ORDER = 4
 
-# scale (1 - inner/z)(1 - outer z), with |inner| < 1 and |outer| < 1
-Factor = tuple[sp.Expr, sp.Expr, sp.Expr]
+
+class Factor(NamedTuple):
+    """size cos(phi - phase) - (real + i imaginary), which has one zero with Im phi > 0."""
+
+    size: sp.Expr
+    phase: sp.Expr
+    real: sp.Expr
+    imaginary: sp.Expr
 
 
 def derive(core: sp.Expr, cell: Cell) -> Derived | None:
-    """Factor the denominator in z = exp(i phi), and sum the residues inside the unit circle."""
+    """Factor the denominator, and make a real kernel of the residue at each zero."""
     if not cell.is_ring:
         return None
-    orders: dict[Factor, int] = {}
+    orders: Counter[Factor] = Counter()
+    scale = sp.S.One
     for base, p in (factor.as_base_exp() for factor in sp.Mul.make_args(core)):
-        factors = _factors(base, cell) if p.is_Integer and p < 0 else None
-        if factors is None:
+        found = _factored(base, cell) if p.is_Integer and p < 0 else None
+        if found is None:
             return None
-        for factor in factors:
-            orders[factor] = orders.get(factor, 0) - int(p)
-    if sum(orders.values()) > _MAX_POLES:
+        scale *= found[0] ** p
+        orders.update(found[1] * -int(p))
+    if len(orders) > _MAX_POLES or max(orders.values()) > _MAX_ORDER:
         return None
-    total = sp.S.Zero
-    for pole, order in orders.items():
-        rest = _z ** (n - 1)
-        for (scale, inner, outer), power in orders.items():
-            own = (scale, inner, outer) == pole
-            rest *= (_z / (scale * (1 - outer * _z) * (1 if own else _z - inner))) ** power
-        residue = rest.diff(_z, order - 1) / sp.factorial(order - 1)
-        total += 2 * sp.pi * residue.xreplace({_z: pole[1]})
-    return [
-        (sp.S.One, Kernel("rational", sp.re(total, evaluate=False), sp.im(total, evaluate=False)))
-    ]
+    return [(scale, _residue(pole, orders, cell)) for pole in orders]
 
 
-def _factors(base: sp.Expr, cell: Cell) -> list[Factor] | None:
+def _residue(pole: Factor, orders: Counter[Factor], cell: Cell) -> Kernel:
+    ratio, angle, sine = _zero_of(pole, cell)
+    cosine = (pole.real + sp.I * pole.imaginary) / pole.size
+
+    def expansion(factor: Factor, first: int) -> sp.Expr:
+        """The factor at t from the zero, over t^first, as far as the residue needs it."""
+        gap = pole.phase - factor.phase
+        along, across = (sp.expand_trig(wave(gap)) for wave in (sp.cos, sp.sin))
+        c, s = cosine * along - sine * across, sine * along + cosine * across
+        terms = [
+            factor.size * (c, -s, -c, s)[m % 4] / sp.factorial(m) for m in range(_MAX_ORDER + 1)
+        ]
+        terms[0] -= factor.real + sp.I * factor.imaginary
+        return sp.Add(*(sp.expand_mul(terms[m + first]) * _t**m for m in range(orders[pole])))
+
+    rest = sp.exp(sp.I * n * _t)
+    for factor, order in orders.items():
+        rest /= expansion(factor, int(factor == pole)) ** order
+    residue = rest.diff(_t, orders[pole] - 1).xreplace({_t: 0}) / sp.factorial(orders[pole] - 1)
+    even, odd = (ratio**n * part for part in _parts(2 * sp.pi * sp.I * residue))
+    return Kernel("rational", even, odd, pole.phase + angle)
+
+
+def _parts(value: sp.Expr) -> Pair:
+    """The real and imaginary part of a rational function of I; SymPy's would keep re and im."""
+    if not value.has(sp.I):
+        return value, sp.S.Zero
+    if value.is_number:
+        return tuple(sp.radsimp(sp.expand(part)) for part in value.as_real_imag())
+    if value.is_Add:
+        return tuple(sp.Add(*side) for side in zip(*map(_parts, value.args), strict=True))
+    if value.is_Mul:
+        numbers, others = sp.sift(value.args, lambda factor: factor.is_number, binary=True)
+        factors = list(map(_parts, [sp.Mul(*numbers), *others]))
+    else:
+        a, b = _parts(value.base)
+        factors = [(a, b) if value.exp > 0 else (a / (a**2 + b**2), -b / (a**2 + b**2))]
+        factors *= abs(int(value.exp))
+    return reduce(lambda u, v: (u[0] * v[0] - u[1] * v[1], u[0] * v[1] + u[1] * v[0]), factors)
+
+
+def _zero_of(factor: Factor, cell: Cell) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+    """At the zero: the signed size and the angle of exp(i (phi - phase)), and sin(phi - phase)."""
+    size, _, p, q = factor
+    if q == 0:
+        pole = multipole(Sinusoid(-p, size, 1, sp.S.Zero), cell)
+        return pole.ratio, sp.S.Zero, -sp.I * pole.gap / size
+    # The axes of the ellipse through p + i q with foci at -size and size.
+    distances = [sp.sqrt(sp.expand((p + focus) ** 2 + q**2)) for focus in (size, -size)]
+    product = sp.sqrt(sp.expand((distances[0] * distances[1]) ** 2))
+    major, minor = (
+        sp.sqrt(sp.expand(p**2 + q**2 + side * size**2) / 2 + product / 2) for side in (1, -1)
+    )
+    if p == 0:
+        major, minor = distances[0], cell.resolve(sp.Abs(q))
+    angle = -cell.resolve(sp.sign(q)) * sp.acos(p / major)
+    return size / (major + minor), angle, (-q * major / minor + sp.I * p * minor / major) / size
+
+
+def _factored(base: sp.Expr, cell: Cell) -> tuple[sp.Expr, list[Factor]] | None:
+    """A leading coefficient and the factors of a sinusoid, or of a polynomial in one."""
+    size = r if base.has(r) else sp.S.One
     wave = as_sinusoid(base)
     if wave and wave.frequency == 1:
-        pole = multipole(wave, cell)
-        return [_rotated(pole.scale, pole.ratio, wave.phase)]
+        slope = wave.amplitude / size
+        return slope, [Factor(size, wave.phase, sp.cancel(-wave.mean / slope), sp.S.Zero)]
     if not is_trigonometric(base) or base.free_symbols - {r, phi}:
         return None
-    # A polynomial in x, in y, in cos(phi) or in sin(phi), with complex roots.
-    u, series = sp.Dummy(), harmonics(base)
-    for phase in (sp.S.Zero, sp.pi / 2):
+    u, degree = sp.Dummy(), harmonics(base)[-1][0]
+    for phase in (sp.S.Zero, sp.pi / 2, sp.pi / 4, -sp.pi / 4) if degree <= _MAX_POLES else ():
         turned = harmonics(base.xreplace({phi: phi + phase}))
-        size = r if base.has(r) else sp.S.One
-        polynomial = sp.expand(sum(a * sp.chebyshevt(m, u / size) for m, a, _ in turned))
-        if any(b != 0 for _, _, b in turned) or polynomial.has(r) or series[-1][0] > _MAX_POLES:
-            continue
-        roots = sp.roots(polynomial, u, multiple=True, cubics=False, quartics=False)
-        if len(roots) != series[-1][0]:
-            continue
-        factors = []
-        for index, root in enumerate(roots):
-            half_sum = -root * (1 + sp.sqrt(1 - (size / root) ** 2)) / 2
-            leading = sp.LC(polynomial, u) if index == 0 else 1
-            factors.append(_rotated(leading * half_sum, -size / (2 * half_sum), phase))
-        return factors
+        if all(b == 0 for _, _, b in turned):
+            polynomial = sp.expand(sum(a * sp.chebyshevt(m, u / size) for m, a, _ in turned))
+            roots = _roots(sp.Poly(polynomial, u), cell)
+            if len(roots) == degree:
+                return sp.LC(polynomial, u), [Factor(size, phase, *root) for root in roots]
     return None
 
 
-def _rotated(scale: sp.Expr, ratio: sp.Expr, phase: sp.Expr) -> Factor:
-    cos, sin = sp.cos(phase), sp.sin(phase)
-    return scale, ratio * (cos + sp.I * sin), ratio * (cos - sp.I * sin)
+def _roots(polynomial: sp.Poly, cell: Cell) -> list[Pair]:
+    """The real and imaginary parts of those roots that have formulas on the whole ring."""
+    if not polynomial.as_expr().has(r):
+        roots = sp.roots(polynomial, multiple=True, cubics=False, quartics=False)
+        return [root.as_real_imag() for root in roots]
+    if polynomial.degree() != 2:
+        return []
+    a, b, c = polynomial.all_coeffs()
+    middle, square = sp.cancel(-b / (2 * a)), sp.cancel((b**2 - 4 * a * c) / (4 * a**2))
+    if square == 0 or any(real_roots(part, r, cell.low, cell.high) for part in (a, square)):
+        return []
+    if cell.resolve(sp.sign(square)) > 0:
+        return [(middle + side * sp.sqrt(square), sp.S.Zero) for side in (1, -1)]
+    return [(middle, side * sp.sqrt(-square)) for side in (1, -1)]
