@@ -115,7 +115,7 @@ class AngularSizes:
         return guesses
 
     def _derivative(self, order: int, wave: Wave | None, splits: int) -> Supremum:
-        """The supremum of a derivative of f Y, or of f for no wave, with `splits` bisections at most."""
+        """The supremum of a derivative of f Y, or of f if there is no wave."""
         if order > self.smoothness:
             return Supremum(arb(0), INFINITE)
         k, height = (wave[0], wave_height(wave)) if wave else (0, arb(1))

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from polysym.core.arguments import checked_digits
+from polysym.core.arguments import whole_number
 from polysym.core.digits import rough, typeset
 from polysym.core.display import Displayed, Table
 from polysym.core.precision import Ball, bits_for, working_bits
@@ -21,6 +21,8 @@ from polysym.theorems.radial import radial_bound
 from polysym.theorems.stages import Stages
 from polysym.theorems.suprema import BITS
 from polysym.theorems.truncation import truncation_bound
+
+MAX_DIGITS = 300
 
 
 @dataclass(frozen=True, repr=False)
@@ -148,13 +150,13 @@ def error_budget(
         A callable gets its actual errors, and no bounds.
     w : Weight, str, SymPy expression or number
     N, M, K : int
-        Circles for each mode, angles on each circle, and the last mode kept.
+        Circles for each mode, angles on each circle, and the last mode kept. N is at most 500.
     p, D : int, optional
         Use the truncation theorem with 2p derivatives, and the angular one with 2D + 1. Left
         out, the smallest bound is taken: over these orders, the geometric bounds for an analytic
         f, and those from the harmonics of a trigonometric polynomial.
     digits : int, optional
-        Return mpmath numbers with this many digits, in place of floats.
+        Return mpmath numbers with this many digits, at most 300, in place of floats.
     max_seconds : float
         The precision rises until each actual error has all its digits, but no step is begun that
         would take the processor time past this. `.error` of each part says where it stopped.
@@ -173,7 +175,8 @@ def error_budget(
     """
     deadline = time.process_time() + checked_seconds(max_seconds)
     N, M, K = read_sizes(N, M, K)
-    p, D, digits = checked_order("p", p), checked_order("D", D), checked_digits(digits)
+    p, D = checked_order("p", p), checked_order("D", D)
+    digits = None if digits is None else whole_number("digits", digits, 1, MAX_DIGITS)
     problem = Problem(f, w)
     warn_rounded((*problem.integrand.rounded, *problem.weight.rounded), digits)
     with working_bits(BITS):

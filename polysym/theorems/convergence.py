@@ -67,7 +67,7 @@ class Study(Displayed):
         return Table(("N", *(f"M = {M}" for M in self.M)), rows)
 
     def _blocks(self) -> list[Any]:
-        blocks = [
+        blocks: list[Any] = [
             heading("Convergence", self.f, self.weight),
             ("integral ", shown(self.integral, self.uncertainties.min(), 15)),
         ]

@@ -13,7 +13,7 @@ from flint import acb, arb, fmpq
 from polysym.core.arguments import require_memory, whole_number
 from polysym.core.errors import InputError
 from polysym.core.precision import Array, Ball, ball_array, working_bits
-from polysym.radial.gauss import definite_parts
+from polysym.radial.gauss import MAX_MOMENT_NODES, definite_parts
 from polysym.radial.part import Part
 from polysym.radial.span import last_order, rough_mass
 from polysym.rules.integrand import Integrand
@@ -127,7 +127,7 @@ class Problem:
 
 def read_sizes(N: Any, M: Any, K: Any) -> tuple[int, int, int]:
     """Validate the sizes of a cubature that is to be worked out in balls."""
-    N, M, K = checked_sizes(N, M, K)
+    N, M, K = checked_sizes(whole_number("N", N, 1, MAX_MOMENT_NODES), M, K)
     require_memory(N * M, 100)
     return N, M, K
 
@@ -139,7 +139,7 @@ def checked_order(name: str, order: Any) -> int | None:
 
 def checked_seconds(seconds: Any) -> float:
     """Validate a time allowance."""
-    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not seconds >= 0:
+    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not float(seconds) >= 0:
         raise InputError(f"max_seconds must be a number that is at least 0, not {seconds!r:.60}")
     return float(seconds)
 

@@ -66,8 +66,9 @@ class Spectrum:
         with working_bits(BITS):
             radius = ball_value((2 * domain.radius + domain.inner_radius) / 3)
             center = [ball_value(coordinate) for coordinate in domain.center]
+            cosines, sines = unit_roots(7)
             try:
-                self._problem.integrand.balls(*(radius * u for u in unit_roots(7)), center, BITS)
+                self._problem.integrand.balls(radius * cosines, radius * sines, center, BITS)
             except (SampleError, TypeError):
                 return True
         return False
@@ -75,12 +76,14 @@ class Spectrum:
     def on_circles(self, radii: Array, M: int) -> Array:
         """f at M angles, a row for each radius."""
         integrand = self._problem.integrand
-        offsets = [np.outer(radii, factors).ravel() for factors in unit_roots(M)]
+        dx, dy = (np.outer(radii, factors).ravel() for factors in unit_roots(M))
         center = [ball_value(coordinate) for coordinate in self._problem.weight.center]
         if self.is_float_only:
-            values = _from_floats(integrand.floats(*map(to_floats, (*offsets, center))))
+            values = _from_floats(
+                integrand.floats(to_floats(dx), to_floats(dy), to_floats(center).tolist())
+            )
         else:
-            values = integrand.balls(*offsets, center, ctx.prec)
+            values = integrand.balls(dx, dy, center, ctx.prec)
         if values.ndim > 1:
             raise InputError("the theorems take one integrand; call this for each component")
         return values.reshape(len(radii), M)

@@ -18,6 +18,7 @@ from polysym.core.errors import ConvergenceError
 from polysym.core.precision import (
     Array,
     Ball,
+    ball_array,
     bits_for,
     matrix_product,
     upper_sizes,
@@ -111,10 +112,11 @@ class Stages:
         self._spectrum.doubt = arb(0)
 
         def products(near: Ball, radii: Array, allowed: Array) -> Array:
-            share = allowed / (radii * len(waves))
-            of_w = expansion_samples(weight, radii, waves, share / (4 * height.max(1e-300)), near)
-            size = upper_sizes(of_w).max(axis=1) + share * arb(2) ** -bits
-            of_f = self._spectrum.coefficients(radii, waves, share / size, near)
+            finest = np.full(len(radii), height * arb(2) ** -bits, dtype=object)
+            of_f = self._spectrum.coefficients(radii, waves, finest, near)
+            size = upper_sizes(of_f).sum(axis=1) + finest
+            share = [a / s if s > 0 else arb(0) for a, s in zip(allowed / radii, size, strict=True)]
+            of_w = expansion_samples(weight, radii, waves, ball_array(share), near)
             return ((of_f * of_w).sum(axis=1) * radii)[:, None]
 
         is_formula = self._problem.formula is not None
