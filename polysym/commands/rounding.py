@@ -36,7 +36,8 @@ def rounding_error(rule: Rule, f: sp.Expr) -> Any:
         used = integrand.balls(dx, dy, center, bits)
     with working_bits(bits):
         unit = arb(2) ** (-FLOAT_BITS if digits is None else GUARD_BITS // 2 - bits_for(digits))
-        accurate = integrand.balls(*midpoints([dx * (1 - unit), dy * (1 - unit)]), center, bits)
+        dx, dy = midpoints([dx * (1 - unit), dy * (1 - unit)])
+        accurate = integrand.balls(dx, dy, center, bits)
         errors = abs(used - accurate) + 2 * unit * abs(accurate)
         shares = abs(weights) * len(rule) / max(len(chosen), 1)
         return precise_sum(errors, shares, bits, 3)
