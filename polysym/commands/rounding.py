@@ -28,7 +28,7 @@ def rounding_error(rule: Rule, f: sp.Expr) -> Any:
     integrand, digits = Integrand(f), rule.digits
     chosen = np.random.default_rng(0).permutation(len(rule))[:_MOST_NODES]
     offsets, bits = rule.offsets[:, chosen], sampling_bits(rule.domain, digits)
-    dx, dy, weights = *to_balls(offsets), to_balls(rule.weights[chosen])
+    (dx, dy), weights = to_balls(offsets), to_balls(rule.weights[chosen])
     center = center_point(rule.domain, bits)
     if digits is None:
         used = to_balls(integrand.floats(offsets[0], offsets[1], [*map(float, center)]))
