@@ -189,7 +189,7 @@ class Weight(Displayed):
         Examples
         --------
         >>> ps.Weight("|y|").norm()
-        2*sqrt(2)/(3*sqrt(pi)) + 2/(3*sqrt(pi))
+        2/(3*sqrt(pi)) + 2*sqrt(2)/(3*sqrt(pi))
         >>> ps.Weight("Heaviside(x)").norm()
         oo
         """

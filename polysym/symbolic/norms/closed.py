@@ -36,14 +36,25 @@ def exact_mass(mode: Mode) -> sp.Expr | None:
         return None
     total = sp.S.Zero
     for low, high, formula, sign in stretches:
-        part = jacobi_integral(formula * r, low, high, mode.weight.radius)
-        part = radial_integral(formula * r, low, high) if part is None else part
+        part = _signed_mass(low, high, formula, mode.weight.radius)
         if part is None:
             return None
         total += sign * part
     if mode.signs.is_definite:
-        return sp.Abs(total) if mode.sign is None else mode.sign * total
+        return (
+            sp.Abs(total, evaluate=not total.has(sp.gamma))
+            if mode.sign is None
+            else mode.sign * total
+        )
     return total
+
+
+def _signed_mass(low: sp.Expr, high: sp.Expr, formula: sp.Expr, radius: sp.Expr) -> sp.Expr | None:
+    constant, radial = (formula * r).as_independent(r, as_Add=False)
+    total = jacobi_integral(radial, low, high, radius)
+    if total is None and not radial.has(m):
+        total = radial_integral(radial, low, high)
+    return None if total is None else constant * total
 
 
 @lru_cache(maxsize=256)
@@ -68,7 +79,7 @@ def _mass_formula(modes: Progression) -> sp.Expr | None:
     if carrier is None:
         return None
     radius = modes.pieces[-1][1]
-    parts = [jacobi_integral(formula * r, low, high, radius) for low, high, formula in modes.pieces]
+    parts = [_signed_mass(*piece, radius) for piece in modes.pieces]
     if None in parts:
         return None
     total = sp.Add(*parts)

@@ -23,8 +23,9 @@ _FIRST_TOP = 32
 _LAST_TOP = 4096
 _FORMULA_TOP = 2**13
 _GOAL = 1e-13
-# The number of modes is doubled for this long; for the longer time while few digits are known.
-_DOUBLING_SECONDS = 1.5, 8.0
+# The number of modes is doubled for this long; for the longer time while few digits are known, or
+# while the masses fall off so fast that all the digits are in reach.
+_DOUBLING_SECONDS = 1.0, 5.0
 
 
 def estimated_sum(weight: Any, first: int, last: int | None) -> Ball:
@@ -52,11 +53,11 @@ def _whole_series(weight: Any) -> tuple[MassTable, float, float]:
     while True:
         table = mass_table(weight, top, tolerance)
         total, error = series_limit(table.masses.sum(axis=1))
-        patience = _DOUBLING_SECONDS[not error < 1e-4 * total]
+        tail, far = (table.masses[first:].sum() / total for first in (top // 2, 3 * top // 4))
+        patience = _DOUBLING_SECONDS[not error < 1e-4 * total or bool(far < tail / 10)]
         if error <= _GOAL * total or top >= _LAST_TOP or time.process_time() - start > patience:
             return table, total, error
         # A slowly converging series needs many terms, and not many digits of each.
-        tail = table.masses[top // 2 :].sum() / total
         top, tolerance = 2 * top, max(_GOAL, min(1e-6, tail**2 * 1e-2))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from polysym.core.precision import Array
 
 _COMPARED = 4  # successive estimates, whose spread measures the error
-_SAFETY = 4.0
+_SAFETY = 6.0
 _ORDERS = 3
 _ROUNDING = 2e-15
 

@@ -73,6 +73,8 @@ def halved(starts: Array, ends: Array) -> tuple[Array, Array]:
 @lru_cache(maxsize=4096)
 def proved_sign(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> int | None:
     """+1 if the formula is proved to be >= 0 for low < r < high, -1 if <= 0, otherwise None."""
+    if function.has(sp.I):  # its parts have no order, which the arguments below rely on
+        return None
     with working_bits(bits_to_resolve(function, low, high)):
         points = scan_points(ball_value(low), ball_value(high), 24)
         seen = set(signs_of(values_at(function, points))) - {0}
@@ -82,8 +84,6 @@ def proved_sign(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> int | None:
         crossings = crossings_of_rational(function, low, high)
         if crossings is not None:
             return None if crossings else sign
-        if function.has(sp.I):  # its parts have no order, which the arguments below rely on
-            return None
         if _is_positive(sign * function, low, high):
             return sign
         try:  # a zero that it only touches can be approached like an end

@@ -48,17 +48,26 @@ def common_carrier(carriers: Iterable[sp.Expr | None]) -> sp.Expr | None:
 def _constant_carrier(constant: sp.Expr) -> sp.Expr:
     if constant.is_number:
         return sp.Integer(constant_sign(constant)) or constant
-    if constant.is_nonnegative or constant.is_nonpositive:
+    # SymPy is not asked about functions: it takes gamma(5/4 - 2m) for negative, even at m = 0.
+    is_algebraic = not any(call.free_symbols for call in constant.atoms(sp.Function))
+    if is_algebraic and (constant.is_nonnegative or constant.is_nonpositive):
         return _ONE if constant.is_nonnegative else -_ONE
-    if isinstance(constant, sp.rf) and all(part.is_nonnegative for part in constant.args):
+    if isinstance(constant, _NEVER_NEGATIVE):
         return _ONE
+    if isinstance(constant, (sp.gamma, sp.factorial, sp.rf)):
+        return _ONE if all(_constant_carrier(part) == 1 for part in constant.args) else constant
     if constant.is_Mul:
         return _product(map(_constant_carrier, constant.args))
     if constant.is_Pow and constant.exp.is_number:
         return _constant_carrier(constant.base) if constant.exp.is_odd else _ONE
+    if constant.is_Pow and _constant_carrier(constant.base) == 1:
+        return _ONE
     if constant.is_Add and constant.is_rational_function():
         factored = sp.factor(constant)
         return factored if factored.is_Add else _constant_carrier(factored)
+    if constant.is_Add:
+        common = common_carrier(map(_constant_carrier, constant.args))
+        return constant if common is None else common
     return constant
 
 

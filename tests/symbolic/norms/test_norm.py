@@ -48,6 +48,14 @@ def test_exact_norms(weight, K, expected):
     assert abs(sp.N(norm - expected, 30, maxn=60)) < 1e-30
 
 
+@pytest.mark.parametrize(
+    "weight", ["|y|^(5/2)", "|x|^(7/2)", "|y|^3 log(r)", "|x y|^3", "x |y|^(3/2)"]
+)
+def test_the_whole_norm_is_just_above_a_long_partial_sum(weight):
+    whole, partial = (float(ps.Weight(weight).norm(K)) for K in (None, 24))
+    assert partial < whole < 1.01 * partial
+
+
 def test_the_norm_of_a_cusp_telescopes():
     # From k = 2 on, the coefficients of sqrt|cos| alternate; at phi = pi/2 they add up to -mean.
     mean = mpmath.beta(0.75, 0.5) / mpmath.pi

@@ -32,6 +32,7 @@ def carrier(formula):
         (sp.hyper((-half, n - half), (n + 1,), r**2), 1),
         ((-r) ** n, (-1) ** n),
         (a * r + a, a),
+        (r / sp.gamma(5 * half**2 - 2 * n), sp.gamma(5 * half**2 - 2 * n)),
         (1 + p * (1 - r**2) ** a, 1),
         ((n + 1) * r**n - n * r ** (n + 1), 1),
     ],
