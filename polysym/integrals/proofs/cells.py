@@ -24,7 +24,7 @@ from polysym.symbolic.roots import zero_factors
 from polysym.symbolic.symbols import phi, r
 
 MAX_CELLS = 400
-_UNDEFINED = "it is not a real number on part of the domain; restrict it with Abs or Heaviside"
+NOT_REAL = "it is not a real number on part of the domain; restrict it with Abs or Heaviside"
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Cell:
         """The value at the sample point, which must be finite."""
         value = value_at(expression, self.sample)
         if not value.is_finite():
-            raise Unproved(_UNDEFINED)
+            raise Unproved(NOT_REAL)
         return value
 
     def sign(self, expression: sp.Expr) -> int:
@@ -122,8 +122,17 @@ def _cut_by_quadratic(cell: Cell, polynomial: sp.Expr) -> list[Cell]:
     for column in _columns(columns, discriminant):
         sign = column.sign(discriminant)
         roots = [sp.S.Zero] if sign == 0 else [-sp.sqrt(discriminant), sp.sqrt(discriminant)]
-        parts += _cut_along_all(column, [(root - half_b) / a for root in roots if sign >= 0])
+        curves = [_ratio(column, (s - half_b, a), (c, -s - half_b)) for s in roots if sign >= 0]
+        parts += _cut_along_all(column, curves)
     return parts
+
+
+def _ratio(column: Cell, *fractions: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
+    """Of equal fractions, one whose denominator vanishes at neither end, or else the first."""
+    along = {phi: column.point(u, v)[phi]}
+    safe = (pair for pair in fractions if keeps_off_zero(pair[1].xreplace(along)))
+    numerator, denominator = next(safe, fractions[0])
+    return numerator / denominator
 
 
 def _simpler(function: sp.Expr) -> list[sp.Expr]:

@@ -120,12 +120,14 @@ def _cartesian(formula: sp.Expr, center: Point) -> sp.Expr:
     return formula.xreplace({r: sp.sqrt(_square_distance(center)), phi: angle})
 
 
-def _polar_chart(formula: sp.Expr, domain: Domain, pole: Point, others: list[Point]) -> Chart:
-    """Polar coordinates about a point of the disc, where it is nearer than the `others`."""
-    nearer = [_square_distance(other) - _square_distance(pole) for other in others]
-    limits = [reduced(to_polar(limit, pole)) for limit in _limits(domain) + nearer]
-    box = Cell(sp.S.Zero, 2 * sp.pi, sp.S.Zero, 3 * domain.radius)
-    return Chart(_elementary(to_polar(formula, pole)) * r, box, limits)
+def _about(poles: list[Point], formula: sp.Expr, domain: Domain) -> list[Chart]:
+    """Polar coordinates about points of the disc, each for the part that is nearest to it."""
+    box, charts = Cell(sp.S.Zero, 2 * sp.pi, sp.S.Zero, 3 * domain.radius), []
+    for pole in poles:
+        nearer = [_square_distance(q) - _square_distance(pole) for q in poles if q != pole]
+        limits = [reduced(to_polar(limit, pole)) for limit in _limits(domain) + nearer]
+        charts.append(Chart(_elementary(to_polar(formula, pole)) * r, box, limits))
+    return charts
 
 
 def _straight_chart(formula: sp.Expr, domain: Domain, normal: Point) -> Chart:
@@ -179,6 +181,14 @@ def _is_sharp(conic: sp.Poly, middle: Point, domain: Domain) -> bool:
     return not value_at(clearance, {}) < 0 and value_at(clearance, {}) < _NEAR**2
 
 
+def _is_pole(conic: sp.Poly, point: Point, domain: Domain) -> bool:
+    """Whether a conic vanishes at one point only, which is not in the hole."""
+    place = {x: point[0], y: point[1]}
+    if any(value_at(limit, place) < 0 for limit in _limits(domain)):
+        return False
+    return _middle(conic, domain) == point and value_at(conic.as_expr(), place).contains(0)
+
+
 def _is_off_centre(line: sp.Poly, domain: Domain) -> bool:
     """Whether a line misses the centre, and meets the disc or nearly so."""
     slope = line.coeff_monomial(x) ** 2 + line.coeff_monomial(y) ** 2
@@ -213,12 +223,17 @@ def atlases(formula: sp.Expr, domain: Domain) -> Iterator[list[Chart]]:
     sharp = list(_conics(singular))
     middles = ((conic, _middle(conic, domain)) for conic in sharp)
     poles = _distinct(m for conic, m in middles if m and _is_sharp(conic, m, domain))
+    if any(_is_pole(conic, pole, domain) for conic in sharp for pole in poles):
+        # No other chart can put a singular point on an edge.
+        is_central = poles == [domain.center]
+        yield [central_chart(formula, domain)] if is_central else _about(poles, flat, domain)
+        return
     if not poles:
         steep = list(_steep_conics(flat, domain))
         poles = _distinct(_middle(conic, domain) for conic in steep)
         sharp += steep
     if set(poles) - {domain.center}:
-        yield [_polar_chart(flat, domain, p, [q for q in poles if q != p]) for p in poles]
+        yield _about(poles, flat, domain)
     lines = [conic for conic in sharp if conic.total_degree() == 1 and not poles]
     first = [_normal(line) for line in lines if _is_off_centre(line, domain)][:1]
     for normal in first:
@@ -228,7 +243,7 @@ def atlases(formula: sp.Expr, domain: Domain) -> Iterator[list[Chart]]:
     conics.sort(key=lambda conic: -conic.length())
     others = _distinct([domain.center, *poles, *(_middle(conic, domain) for conic in conics)])
     for middle in [m for m in others[1:] if m not in poles][:_MAX_GUESSES]:
-        yield [_polar_chart(flat, domain, middle, [])]
+        yield _about([middle], flat, domain)
     normals = dict.fromkeys(_normal(conic) for conic in conics if conic.total_degree() == 1)
     for normal in [n for n in normals if n not in first][:_MAX_GUESSES]:
         yield [_straight_chart(flat, domain, normal)]

@@ -119,6 +119,8 @@ def without_zeros(germ: Germ) -> Germ:
     """The same germ, with the zeros of each coefficient along the axes moved to its monomial."""
     moved = []
     for monomial, coefficient in germ.items():
+        if is_zero(for_points(coefficient), GENERIC_POINT, everywhere=True):
+            continue
         factors = []
         for factor, z in zip(monomial, AXES, strict=True):
             order, coefficient = _without_zero(coefficient, z)
@@ -140,9 +142,8 @@ def _require_whole_steps(germ: Germ, powers: tuple[sp.Expr, ...]) -> None:
 
 def leading(germ: Germ) -> tuple[tuple[sp.Expr, ...], sp.Expr]:
     """Powers (a, b) and a formula U, with no zero along an axis, such that germ = u^a v^b U."""
-    if not germ:
+    if not (germ := without_zeros(germ)):
         raise Unproved("a root, a logarithm or a denominator has the argument 0 on a whole region")
-    germ = without_zeros(germ)
     powers = tuple(min(monomial[axis].power for monomial in germ) for axis in (0, 1))
     _require_whole_steps(germ, powers)
     return powers, written_out(germ, powers)

@@ -67,6 +67,11 @@ class Patch:
         """The precision for bounds."""
         return BOUND_BITS + literal_bits(sp.Tuple(*self.germ.values()))
 
+    @cached_property
+    def is_real(self) -> bool:
+        """Whether the coefficients are free of the imaginary unit."""
+        return not any(coefficient.has(sp.I) for coefficient in self.germ.values())
+
     def terms(self, at_axes: tuple[bool, ...]) -> Terms:
         """The terms for a rectangle. Away from an axis, its factor counts as analytic."""
         if at_axes not in self._terms:

@@ -12,6 +12,24 @@ from polysym.core.program import Arithmetic
 from polysym.integrals.proofs.analytic import UNPROVED, analytic_arithmetic, range_arithmetic
 
 
+@lru_cache(maxsize=2**14)
+def _derivative(expression: sp.Expr, z: sp.Symbol, order: int = 1) -> sp.Expr:
+    """As SymPy's, but each shared subexpression is differentiated once, and nothing is tidied."""
+    if order != 1:
+        return _derivative(_derivative(expression, z, order - 1), z) if order else expression
+    if not expression.args:
+        return sp.S(int(expression == z))
+    is_power = expression.is_Pow and expression.exp.is_number
+    if not (expression.is_Add or expression.is_Mul or is_power):
+        return expression.diff(z) if expression.has(z) else sp.S.Zero
+    parts, slopes = expression.args, [_derivative(part, z) for part in expression.args]
+    if expression.is_Add:
+        return sp.Add(*slopes)
+    if is_power:
+        return sp.Mul(parts[1], parts[0] ** (parts[1] - 1), slopes[0])
+    return sp.Add(*(sp.Mul(*parts[:k], s, *parts[k + 1 :]) for k, s in enumerate(slopes) if s != 0))
+
+
 class Quotient(sp.Expr):
     """`Quotient(g, z, m, j)`: the j-th derivative of g/z^m, where g has a zero of order m at 0.
 
@@ -22,15 +40,17 @@ class Quotient(sp.Expr):
 
     def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr:
         g, z, m, j = self.args
-        return Quotient(g, z, m, j + 1) if variable == z else Quotient(g.diff(variable), z, m, j)
+        if variable == z:
+            return Quotient(g, z, m, j + 1)
+        return Quotient(_derivative(g, variable), z, m, j)
 
     def divided(self) -> sp.Expr:
         g, z, m, j = self.args
-        return (g / z**m).diff(z, j)
+        return _derivative(g / z**m, z, int(j))
 
     def averaged(self) -> sp.Expr:
         g, z, m, j = self.args
-        return g.diff(z, m + j) * sp.factorial(j) / sp.factorial(m + j)
+        return _derivative(g, z, int(m + j)) * sp.factorial(j) / sp.factorial(m + j)
 
 
 class Flat(sp.Expr):

@@ -24,18 +24,22 @@ from polysym.integrals.proofs.quotients import on_complex_balls, on_real_balls
 Side = tuple[arb, arb]
 
 _RHOS = (2.5, 4, 7, 14, 40, 256, 2**16)
-_GRIDS = ((3, 2), (8, 5))  # boxes across the ellipse, and along the other side
+_THIN = 1.6  # the ellipse of last resort
+# Boxes along the ellipse, across its upper half, and along the other side.
+_COARSE, _FINE = (3, 1, 2), (8, 2, 5)
 _POINTS_AT_ONCE = 2**14
 _WHOLE = ((arb(0), arb(1)), (arb(0), arb(1)))
 
 
 @lru_cache(maxsize=64)
-def _ellipse_cover(rho: float, count: int) -> Array:
-    """Boxes that cover the ellipse of [0, 1]."""
+def _ellipse_cover(rho: float, columns: int, rows: int, is_real: bool) -> Array:
+    """Boxes that cover the ellipse of [0, 1]; a real formula mirrors its upper half."""
     with working_bits(BOUND_BITS):
         region = ellipse(0, 1, rho)
-        columns, rows = _parts(region.box.real, count), _parts(region.box.imag, count)
-        boxes = (acb(real, imaginary) for real in columns for imaginary in rows)
+        heights = _parts(region.box.imag, 2 * rows)[rows if is_real else 0 :]
+        boxes = (
+            acb(real, height) for real in _parts(region.box.real, columns) for height in heights
+        )
         return ball_array([box for box in boxes if not region.misses(box)])
 
 
@@ -101,35 +105,34 @@ class Rectangle:
         """For each term, M. With `on_lines` it holds on three lines only, and is a mere guide."""
         if (axis, rho, on_lines) not in self._bounds:
             (low, high), (start, end) = self.sides[axis], self.sides[1 - axis]
-            for across, along in _GRIDS:
-                lines = [start + (end - start) * fraction for fraction in (0.06, 0.5, 0.94)]
+            lines = [start + (end - start) * fraction for fraction in (0.06, 0.5, 0.94)]
+            for columns, rows, count in (_COARSE, _FINE) if rho <= _RHOS[0] else (_COARSE,):
                 others = ball_array(
-                    list(map(acb, lines if on_lines else _parts(start.union(end), along)))
+                    list(map(acb, lines if on_lines else _parts(start.union(end), count)))
                 )
-                boxes = [
-                    (low + (high - low) * _ellipse_cover(rho, across))[:, None],
-                    others[None, :],
-                ]
+                cover = low + (high - low) * _ellipse_cover(rho, columns, rows, self.patch.is_real)
+                boxes = [cover[:, None], others[None, :]]
                 values = self.terms.on_balls.run(on_complex_balls, *boxes[:: 1 - 2 * axis])
                 maxima = self._bounds[axis, rho, on_lines] = list(map(_largest, values))
                 if all(maximum.is_finite() for maximum in maxima):
                     break
         return self._bounds[axis, rho, on_lines]
 
-    def _degree(self, axis: int, tolerance: arb, on_lines: bool = False) -> tuple[float, float]:
-        """About the least degree that meets `tolerance` along an axis, and its ellipse."""
-        best = math.inf, _RHOS[0]
+    def _degree_at(self, axis: int, rho: float, tolerance: arb, on_lines: bool = False) -> float:
+        """About the least degree with which one ellipse meets `tolerance` along an axis."""
         with working_bits(self.bits):
-            for rho in _RHOS:
-                pairs = zip(self._maxima(axis, rho, on_lines), self._masses, strict=True)
-                scale = sum(maximum * abs(a * b) for maximum, (a, b) in pairs)
-                degree = max(0.0, log2_size(scale * 16 / (rho - 1) / tolerance) / math.log2(rho))
-                if degree >= best[0]:
-                    break
-                best = degree, rho
-                if degree < 4:
-                    break
-        return best
+            pairs = zip(self._maxima(axis, rho, on_lines), self._masses, strict=True)
+            scale = sum(maximum * abs(a * b) for maximum, (a, b) in pairs)
+            return max(0.0, log2_size(scale * 16 / (rho - 1) / tolerance) / math.log2(rho))
+
+    def _degree(self, axis: int, tolerance: arb) -> tuple[float, float]:
+        """The least degree over the ellipses, and the ellipse that has it."""
+        best = self._degree_at(axis, _RHOS[0], tolerance), _RHOS[0]
+        for rho in _RHOS[1:] if best[0] < math.inf else ():
+            if best[0] < 4 or (degree := self._degree_at(axis, rho, tolerance)) >= best[0]:
+                break
+            best = degree, rho
+        return best if best[0] < math.inf else (self._degree_at(axis, _THIN, tolerance), _THIN)
 
     def fits(self, tolerance: arb, max_degree: float) -> bool:
         """Whether a rule of moderate degree meets `tolerance`."""
@@ -147,7 +150,7 @@ class Rectangle:
 
     def halves(self, tolerance: arb, max_degree: float) -> list["Rectangle"]:
         """Cut the axis that is to blame, or else the one that has been cut less."""
-        blamed = [self._degree(axis, tolerance, True)[0] >= max_degree for axis in (0, 1)]
+        blamed = [self._degree_at(axis, _RHOS[0], tolerance, True) >= max_degree for axis in (0, 1)]
         axis = blamed.index(True) if sum(blamed) == 1 else self.cuts.index(min(self.cuts))
         return self._cut(axis)
 

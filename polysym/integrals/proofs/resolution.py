@@ -1,13 +1,14 @@
 """An integral over the domain as a sum of integrals over patches."""
 
 import itertools
+from contextlib import suppress
 from functools import lru_cache
 
 import sympy as sp
 
 from polysym.core.deadline import within
 from polysym.core.errors import PolysymError
-from polysym.integrals.proofs.cells import MAX_CELLS, cells_of
+from polysym.integrals.proofs.cells import MAX_CELLS, NOT_REAL, cells_of
 from polysym.integrals.proofs.charts import Chart, atlases, with_real_switches
 from polysym.integrals.proofs.identities import Unproved
 from polysym.integrals.proofs.patches import Patch, patches_of
@@ -42,29 +43,33 @@ def _summands(formula: sp.Expr) -> list[sp.Expr]:
     return [sp.Add(*group) for group in groups] if len(terms) <= _MAX_SUMMANDS else [formula]
 
 
-def _resolved(formula: sp.Expr, domain: Domain, may_split: bool = True) -> list[Patch]:
+def _in_best_atlas(formula: sp.Expr, domain: Domain) -> list[Patch]:
     fallback, reason = None, ""
     for atlas in atlases(formula, domain):
         try:
             patches = _patches(atlas)
         except PolysymError as error:
             # Only in the central chart do r and phi mean what they mean to the user.
-            reason = reason if atlas[0].limits else str(error)
+            is_moved = bool(atlas[0].limits)
+            aside = " (r and phi are other coordinates here)" * (is_moved and "phi" in str(error))
+            reason = reason if reason and is_moved else f"{error}{aside}"
             continue
         if all(patch.is_regular for patch in patches):
             return patches
         if fallback is None and all(patch.is_bounded for patch in patches):
             fallback = patches
-    if may_split and len(summands := _summands(formula)) > 1:
-        try:
-            return [patch for part in summands for patch in _resolved(part, domain, False)]
-        except Unproved:
-            pass  # the reason given for the whole formula is the clearer one
     if fallback is None:
         raise Unproved(
             reason or "it has a singularity that is not a product of powers and logarithms"
         )
     return fallback
+
+
+def _resolved(formula: sp.Expr, domain: Domain) -> list[Patch]:
+    if len(summands := _summands(formula)) > 1:
+        with suppress(Unproved):  # their singularities may cancel in the sum
+            return [patch for part in summands for patch in _in_best_atlas(part, domain)]
+    return _in_best_atlas(formula, domain)
 
 
 @lru_cache(maxsize=64)
@@ -73,4 +78,6 @@ def resolution_of(formula: sp.Expr, domain: Domain) -> list[Patch]:
     patches = within(MAX_SECONDS, lambda: _resolved(with_real_switches(formula), domain), None)
     if patches is None:
         raise Unproved(f"its kinks and singularities were not resolved within {MAX_SECONDS:g} s")
+    if not (formula.has(sp.I) or all(patch.is_real for patch in patches)):
+        raise Unproved(NOT_REAL)
     return patches
