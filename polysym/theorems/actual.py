@@ -8,6 +8,7 @@ from flint import acb, arb
 
 from polysym.core.precision import Ball, bits_for, log2_size, working_bits
 from polysym.core.progress import Progress
+from polysym.theorems.radial_integrals import blurred
 from polysym.theorems.stages import Stages
 
 # Each error is the difference of two stages.
@@ -16,9 +17,9 @@ LEAST_DIGITS = 30
 _SPARE_DIGITS = 13
 _SEARCHED_DIGITS = 150  # how far below the terms an error of unknown size is looked for
 _SEARCH_SECONDS = 4
-_DIGITS_BELOW_A_BOUND = 12
+_DIGITS_BELOW_A_BOUND = 4
 _LEAST_FLOAT = -325
-_GROWTH, _COST_EXPONENT = 2.5, 2.5
+_GROWTH, _COST_EXPONENT = 2.5, 2
 
 
 def _log10(ball: Ball) -> float:
@@ -37,8 +38,11 @@ def _missing_digits(error: Ball, bound: Ball, wanted: int, floor: float) -> floa
     return _log10(_radius(error)) - max(_log10(size) - wanted, floor)
 
 
-def _known_zero(error: Ball, bound: Ball) -> Ball:
-    return 0 * error if bound.is_zero() and error.contains(0) else error
+def _within_bound(error: Ball, bound: Ball) -> Ball:
+    """An error that cannot be told from zero is known better by its bound, if that is smaller."""
+    if not (error.contains(0) and bound < _radius(error)):
+        return error
+    return blurred(0 * error, bound)
 
 
 def actual_errors(
@@ -68,8 +72,9 @@ def actual_errors(
                 progress.advance(note=f"{digits} digits")
             with working_bits(bits_for(max(used.values())) + 64):
                 errors = {name: values[ENDS[name][0]] - values[ENDS[name][1]] for name in bounds}
-            before = dict(used)
-            for name, error in errors.items():
+            before, finish = dict(used), time.process_time()
+            # The largest errors need the fewest digits, so they are served first.
+            for name, error in sorted(errors.items(), key=lambda item: -_log10(bounds[item[0]])):
                 level, radius = min(before[stage] for stage in ENDS[name]), _log10(_radius(error))
                 is_stuck, radii[name] = radius > radii[name] - 1, radius
                 if is_stuck or stages.is_float_only or _log10(bounds[name]) <= floor:
@@ -78,11 +83,12 @@ def actual_errors(
                 if not missing > 0 and error.contains(0):
                     # It may be zero by symmetry, so the search goes on only while it is cheap.
                     missing = min(wanted + _SEARCHED_DIGITS - level, radius - floor)
-                    limit = min(deadline, time.process_time() + _SEARCH_SECONDS)
+                    limit = min(deadline, finish + _SEARCH_SECONDS)
                 goal = math.ceil(min(level + max(missing, 0) + 3, level * _GROWTH))
                 behind = [stage for stage in ENDS[name] if used[stage] < goal]
                 cost = sum(costs[s] * (goal / before[s]) ** _COST_EXPONENT for s in behind)
-                if missing > 0 and time.process_time() + cost < limit:
+                if missing > 0 and finish + cost < limit:
+                    finish += cost
                     used.update(dict.fromkeys(behind, goal))
             if used == before:
-                return {name: _known_zero(errors[name], bounds[name]) for name in errors}
+                return {name: _within_bound(errors[name], bounds[name]) for name in errors}

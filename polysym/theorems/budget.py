@@ -7,7 +7,6 @@ from typing import Any
 import sympy as sp
 
 from polysym.core.arguments import whole_number
-from polysym.core.digits import rough, typeset
 from polysym.core.display import Displayed, Table
 from polysym.core.precision import Ball, bits_for, working_bits
 from polysym.symbolic.reading import warn_rounded
@@ -56,9 +55,9 @@ class Part(Displayed):
 
     def _row(self) -> list[Any]:
         with working_bits(bits_for(None)):
-            ratio = rough(self.bound / abs(self.actual)) if self.actual and not self.reason else ""
+            ratio = self.bound / abs(self.actual) if self.actual and not self.reason else None
         method = self.method + ("" if self.proved else " (norm of w estimated)")
-        cells = shown(self.actual, self.error), shown_bound(self.bound), ratio and typeset(ratio)
+        cells = shown(self.actual, self.error), shown_bound(self.bound), shown(ratio, 0, 3)
         return [self.name, *cells, "" if self.reason else method]
 
     def _blocks(self) -> list[Any]:

@@ -73,7 +73,7 @@ class Study(Displayed):
         ]
         for k, K in enumerate(self.K):
             blocks += ["", f"Cubature, K = {K}", self._table(self.values, k, 15)]
-            blocks += ["", f"Integral - cubature, K = {K}", self._table(self.errors, k, 4)]
+            blocks += ["", f"Total error, K = {K}", self._table(self.errors, k, 4)]
         return blocks + [block for each in self.rates for block in ("", *each._blocks())]
 
 

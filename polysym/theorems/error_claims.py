@@ -10,7 +10,9 @@ from dataclasses import replace
 
 from flint import arb
 
+from polysym.core.display import Math
 from polysym.core.precision import Ball, log2_size
+from polysym.theorems import statements
 from polysym.theorems.angular import mode_derivatives, trapezoid_constant
 from polysym.theorems.estimates import Estimate
 from polysym.theorems.figures import nearest, uncertainty, upward
@@ -35,29 +37,41 @@ def _class(problem: Problem, order: int) -> Hypothesis:
 
 
 def _statement(
-    text: str, hypotheses: tuple[Hypothesis, ...], error: Ball, right: Ball, guess: Ball, note: str
+    formula: Math,
+    hypotheses: tuple[Hypothesis, ...],
+    error: Ball,
+    right: Ball,
+    guess: Ball,
+    note: str,
 ) -> Statement:
     """`right` encloses the right side, and `guess` is the value shown for it."""
     left = arb(error.abs_lower())
     comparison = None if not right.is_finite() else False if left > right else left <= right or None
     size = abs(nearest(error, None))
     shown = upward(guess, None) if right.is_finite() else math.inf
-    return Statement(text, hypotheses, size, shown, comparison, "≤", note, uncertainty(error, None))
+    return Statement(
+        formula, hypotheses, size, shown, comparison, "≤", note, uncertainty(error, None)
+    )
 
 
 def _corrected(
-    text: str, needs: tuple[Hypothesis, ...], error: Ball, found: Estimate, note: str
+    formula: Math, needs: tuple[Hypothesis, ...], error: Ball, found: Estimate, note: str
 ) -> Statement:
-    return _statement(text, needs, error, found.bound, found.bound, note)
+    return _statement(formula, needs, error, found.bound, found.bound, note)
 
 
 def _in_phi(problem: Problem, order: int) -> Hypothesis:
     holds = problem.sizes is not None and problem.sizes.smoothness >= order
-    return Hypothesis(f"f has {order} continuous derivatives in phi", holds or None)
+    return Hypothesis(f"f has {order} continuous derivatives in φ", holds or None)
 
 
 def _enclosure(size: Supremum) -> Ball:
     return size.lower.union(size.upper)
+
+
+def _guess(size: Supremum) -> Ball:
+    """A Cauchy estimate comes with no attained value."""
+    return size.lower if size.lower > 0 else size.upper
 
 
 def truncation_claim(
@@ -76,17 +90,17 @@ def truncation_claim(
             p = first if first <= MAX_ORDER and _class(problem, 2 * first).holds else 1
     factor /= arb(K) ** (2 * p)
     printed = _statement(
-        "|error| ≤ √(2π) ‖w‖ ‖∂²f/∂φ²‖ / K^(2p)",
+        statements.TRUNCATION[0],
         (finite_norm(norm), _class(problem, 2 * p), Hypothesis("K ≥ 1", K >= 1)),
         error,
         factor * _enclosure(second),
-        factor * second.lower,
+        factor * _guess(second),
         f"p = {p}",
     )
-    needs = (finite_norm(*problem.norm(K + 1)), _in_phi(problem, 2 * p))
-    text = "|error| ≤ √(2π) ‖∂^(2p) f/∂φ^(2p)‖ / (K + 1)^(2p) × the norm of the modes past K"
-    needs_met = needs if problem.drops_modes(K) else ()
-    return Claim("truncation", printed, _corrected(text, needs_met, error, theorem(p), f"p = {p}"))
+    needs: tuple[Hypothesis, ...] = (finite_norm(*problem.norm(K + 1)), _in_phi(problem, 2 * p))
+    needs = needs if problem.drops_modes(K) else ()
+    corrected = _corrected(statements.TRUNCATION[1], needs, error, theorem(p), f"p = {p}")
+    return Claim("truncation", printed, corrected)
 
 
 def radial_claim(problem: Problem, N: int, K: int, error: Ball, found: Estimate) -> Claim:
@@ -95,15 +109,15 @@ def radial_claim(problem: Problem, N: int, K: int, error: Ball, found: Estimate)
     lacking = unbounded_profiles(f, rules, N) if f else []
     unbounded = any((s := rough_power(f, wave)) is not None and s < 2 * N for wave in lacking if f)
     is_bounded = False if unbounded else None if lacking or not f else True
-    text = "|error| ≤ Σ ‖g^(2N)‖ / ((2N)! κ²) < ∞"
     needs = (
         definiteness(rules),
         Hypothesis(f"each g has a bounded derivative of order {2 * N}", is_bounded),
     )
-    corrected = _corrected(text, needs, error, found, "")
+    corrected = _corrected(statements.RADIAL, needs, error, found, "")
     printed = replace(corrected, hypotheses=(needs[0], _class(problem, 2 * N)))
     if unbounded:
-        printed = replace(printed, comparison=False, note="the derivative of g is unbounded")
+        note = "the bound should be finite, but the derivative of g is unbounded"
+        printed = replace(printed, comparison=False, note=note)
     return Claim("radial", printed, corrected)
 
 
@@ -121,15 +135,17 @@ def angular_claim(
             pairs = list(zip(mode_derivatives(problem.sizes, rules, order), masses, strict=True))
             constant = trapezoid_constant(M, order) / 2
             right = constant * sum(_enclosure(size) * mass for size, mass in pairs)
-            guess = constant * sum(size.lower * mass for size, mass in pairs)
-        text = "|error| ≤ 2π ζ(2D + 1) / M^(2D+1) × Σ M_(k,l)(f) ∫ w_(k,l) r dr"
+            guess = constant * sum(_guess(size) * mass for size, mass in pairs)
         hypotheses = (*needs, _class(problem, 2 * order + 1))
-        return _statement(text, hypotheses, error, right, guess, f"D = {order}")
+        return _statement(statements.ANGULAR[0], hypotheses, error, right, guess, f"D = {order}")
 
     if D is None:
         D = next((order for order in _PRINTED_D if printed_at(order).holds is False), 1)
-    text = "|error| ≤ 4π ζ(2D + 1) / M^(2D+1) × Σ M_(k,l)(f) ∫ |w_(k,l)| r dr"
     corrected = _corrected(
-        text, (needs[0], _in_phi(problem, 2 * D + 1)), error, theorem(D), f"D = {D}"
+        statements.ANGULAR[1],
+        (needs[0], _in_phi(problem, 2 * D + 1)),
+        error,
+        theorem(D),
+        f"D = {D}",
     )
     return Claim("angular", printed_at(D), corrected)

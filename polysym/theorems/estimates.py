@@ -72,4 +72,4 @@ def sign_change(rules: Sequence[ModeRule]) -> Estimate | None:
 
 def not_smooth(order: int) -> str:
     """The reason for a failing hypothesis on the derivatives in phi."""
-    return f"f is not proved to have a bounded continuous derivative of order {order} in phi"
+    return f"f is not proved to have a bounded continuous derivative of order {order} in φ"

@@ -11,8 +11,10 @@ import sympy as sp
 from flint import arb
 
 from polysym.core.balls import ball_value
+from polysym.core.display import Math
 from polysym.core.precision import Array, Ball, ball_array, log2_size, matrix_product
 from polysym.symbolic.symbols import phi, r
+from polysym.theorems import statements
 from polysym.theorems.figures import nearest
 from polysym.theorems.problem import ModeRule, Problem, mode_rules
 from polysym.theorems.radial_integrals import blurred, radial_integrals, weight_modes
@@ -77,11 +79,11 @@ def _trials(problem: Problem, rules: Sequence[ModeRule], N: int, M: int, top: in
 
 
 def _statement(
-    text: str, hypotheses: tuple[Hypothesis, ...], trials: Sequence[_Trial]
+    formula: Math, hypotheses: tuple[Hypothesis, ...], trials: Sequence[_Trial]
 ) -> Statement:
     """It shows the worst failure, or else the highest polynomial whose integral is not zero."""
     if not trials:
-        return Statement(text, hypotheses, None, None, None, "=")
+        return Statement(formula, hypotheses, None, None, None, "=")
     failures = [trial for trial in trials if not (trial.cubature - trial.integral).contains(0)]
     if failures:
         chosen = max(failures, key=lambda trial: log2_size(trial.cubature - trial.integral))
@@ -89,7 +91,7 @@ def _statement(
         chosen = max(trials, key=lambda t: (not t.integral.contains(0), 2 * t.s + t.wave[0]))
     count = f"{len(failures) or 'none'} of {len(trials)} fail, " if len(trials) > 1 else ""
     sides = nearest(chosen.cubature, None), nearest(chosen.integral, None)
-    return Statement(text, hypotheses, *sides, not failures, "=", f"{count}f = {chosen.name}")
+    return Statement(formula, hypotheses, *sides, not failures, "=", f"{count}f = {chosen.name}")
 
 
 def exactness(problem: Problem, N: int, M: int, K: int) -> tuple[Claim, Claim]:
@@ -101,19 +103,18 @@ def exactness(problem: Problem, N: int, M: int, K: int) -> tuple[Claim, Claim]:
     halved = [replace(trial, cubature=trial.cubature / 2) for trial in trials[:1]]
     factor = Claim(
         "normalization",
-        _statement("the sum with π/M in front integrates 1", both, halved),
-        _statement("the sum with 2π/M in front integrates 1", (enough,), trials[:1]),
+        _statement(statements.NORMALIZATION[0], both, halved),
+        _statement(statements.NORMALIZATION[1], (enough,), trials[:1]),
     )
     lost = {
         wave
         for wave in {trial.wave for trial in trials}
         if wave[0] > K and not all(real.mode(*wave).is_zero for _, real in problem.weight.parts)
     }
-    text = "cubature = integral on r^(2s+k) Y_(k,l) for s ≤ 2N - 1 and k ≤ M - 1 - K"
     kept = [trial for trial in trials if trial.wave not in lost]
     space = Claim(
         "exactness",
-        _statement(text, both, trials),
-        _statement(f"{text}, where k ≤ K or w_(k,l) = 0", (enough,), kept),
+        _statement(statements.EXACTNESS[0], both, trials),
+        _statement(statements.EXACTNESS[1], (enough,), kept),
     )
     return factor, space

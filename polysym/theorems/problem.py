@@ -26,8 +26,8 @@ from polysym.symbolic.weight import Weight, as_weight
 from polysym.theorems.angular_sizes import AngularSizes
 from polysym.theorems.continuation import PolarFormula
 from polysym.theorems.radial_integrals import radial_integrals, weight_modes
+from polysym.theorems.ramps import with_ramps
 from polysym.theorems.suprema import BITS, upper_end
-from polysym.theorems.taylor import with_ramps
 from polysym.theorems.trapezoid import Wave
 
 MAX_ORDER = 500

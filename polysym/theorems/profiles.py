@@ -12,8 +12,9 @@ from polysym.symbolic.constants import vanishes
 from polysym.symbolic.symbols import r
 from polysym.theorems.angular_sizes import as_harmonics
 from polysym.theorems.continuation import PolarFormula, has_ellipse
+from polysym.theorems.ramps import with_ramps
 from polysym.theorems.suprema import BITS, Box, span, supremum
-from polysym.theorems.taylor import coefficient, taylor_series, with_ramps, working_series
+from polysym.theorems.taylor import coefficient, taylor_series, working_series
 from polysym.theorems.trapezoid import Wave
 
 rho = sp.Symbol("rho", positive=True)

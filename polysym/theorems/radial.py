@@ -84,11 +84,11 @@ def _tails(f: PolarFormula, waves: tuple[Wave, ...], order: int) -> list[Tail]:
 
 
 def _why_unbounded(f: PolarFormula, waves: Sequence[Wave], order: int) -> str:
-    profile_of = "g(rho) = rho^(-k/2) f_(k,l)(sqrt(rho)) of mode"
+    profile_of = "g(ρ) = ρ^(-k/2) f_(k,l)(√ρ) of mode"
     for wave in waves:
         if (s := rough_power(f, wave)) is not None and s < order:
             return (
-                f"{profile_of} {wave} has a term in rho^({s}), "
+                f"{profile_of} {wave} has a term in ρ^({s}), "
                 f"so its derivative of order {order} is unbounded"
             )
     return f"{profile_of} {waves[0]} is not proved to have a bounded derivative of order {order}"

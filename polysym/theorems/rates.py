@@ -105,7 +105,7 @@ def rate(
     note = next((f"No {name} bound: {each.reason}." for each in estimates[::-1] if each.reason), "")
     if note and parameter == "N" and (order := _order_at_center(problem, N, K)):
         predicted = (None, *[order] * (len(sizes) - 1))
-        note += " The predicted order is 2(s + α + 1), for a term rho^s against rho^α."
+        note += " The predicted order is 2(s + α + 1), for a term ρ^s against ρ^α."
     return Rate(
         parameter,
         sizes,

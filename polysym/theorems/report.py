@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from polysym.core.display import Displayed, Table
+from polysym.core.display import Displayed, Math, Table
 from polysym.core.errors import InputError
 from polysym.symbolic.weight import Weight
 from polysym.theorems.figures import plain, shown
@@ -31,7 +31,7 @@ class Statement:
     `error` is how far `left` may be off.
     """
 
-    text: str
+    formula: Math
     hypotheses: tuple[Hypothesis, ...]
     left: Any
     right: Any
@@ -76,7 +76,7 @@ class Claim(Displayed):
         for index, (version, each) in enumerate(self._versions()):
             verdict = each.status.upper() if each.holds is False else each.status
             unmet = [
-                f"{'not so' if h.holds is False else 'not proved'}: {h.text}"
+                f"{'it needs' if h.holds is False else 'it is not proved'} that {h.text}"
                 for h in each.hypotheses
                 if not h.holds
             ]
@@ -90,11 +90,12 @@ class Claim(Displayed):
             ]
 
     def _blocks(self) -> list[Any]:
-        lines = [
-            f"{version.capitalize()}: {each.text}"
-            + "".join(f"{', and' if i else ', if'} {h.text}" for i, h in enumerate(each.hypotheses))
-            for version, each in self._versions()
-        ]
+        lines = []
+        for version, each in self._versions():
+            conditions = ", and ".join(hypothesis.text for hypothesis in each.hypotheses)
+            lines.append(
+                (f"{version.capitalize()}: ", each.formula, conditions and f", if {conditions}")
+            )
         return [Table(_HEADER, list(self._rows())), *lines]
 
 
@@ -137,7 +138,11 @@ class Report(Displayed):
 
         def data(statement: Statement) -> dict[str, Any]:
             fields = {name: plain(value) for name, value in asdict(statement).items()}
-            return fields | {"holds": statement.holds, "status": statement.status}
+            return fields | {
+                "formula": statement.formula.text,
+                "holds": statement.holds,
+                "status": statement.status,
+            }
 
         claims = [
             {"name": claim.name, "printed": data(claim.printed), "corrected": data(claim.corrected)}

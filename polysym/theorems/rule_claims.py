@@ -6,10 +6,12 @@ import sympy as sp
 from flint import arb
 
 from polysym.core.balls import accurate_value
+from polysym.core.display import Math
 from polysym.core.precision import Ball
 from polysym.integrals.proofs.bounds import INFINITE
 from polysym.rules.polyharmonic import polyharmonic_rule
 from polysym.symbolic.norm_bounds import mass_bound
+from polysym.theorems import statements
 from polysym.theorems.estimates import sign_change
 from polysym.theorems.figures import nearest, upward
 from polysym.theorems.problem import ModeRule, Problem, as_ball, mode_rules, signed_masses
@@ -49,10 +51,10 @@ def _masses(rules: Sequence[ModeRule]) -> list[Ball]:
 
 
 def _at_most(
-    text: str, hypotheses: tuple[Hypothesis, ...], left: Ball, right: Ball, note: str = ""
+    formula: Math, hypotheses: tuple[Hypothesis, ...], left: Ball, right: Ball, note: str = ""
 ) -> Statement:
     sides = nearest(left, None), upward(right, None)
-    return Statement(text, hypotheses, *sides, not left > right * _ROUNDING, note=note)
+    return Statement(formula, hypotheses, *sides, not left > right * _ROUNDING, note=note)
 
 
 def stability(problem: Problem, N: int, M: int, K: int) -> Claim:
@@ -63,14 +65,14 @@ def stability(problem: Problem, N: int, M: int, K: int) -> Claim:
     left = sum((rule.gauss_sum * sum(map(abs, column)) for rule, column in pairs), arb(0))
     norm = whole_norm(problem)
     printed = _at_most(
-        "Σ|weights| ≤ √π ‖w‖",
+        statements.STABILITY[0],
         (definiteness(rules), finite_norm(norm)),
         left,
         arb.pi().sqrt() * norm,
     )
     doubled = [k for k, l in (rule.wave for rule in rules) if k and l == 1 and 2 * k % M == 0]
     corrected = _at_most(
-        f"Σ|weights| ≤ {'2√π' if doubled else '√(2π)'} × the norm of the modes up to K",
+        statements.STABILITY[1],
         (definiteness(rules),),
         left,
         ((4 if doubled else 2) * arb.pi()).sqrt() * sum(_masses(rules), arb(0)),
@@ -84,7 +86,7 @@ def chebyshev_inequalities(problem: Problem, N: int, K: int) -> Iterator[Claim]:
     rules = mode_rules(problem.weight, N, K)
     for rule, mass in zip(rules, _masses(rules), strict=True):
         statement = _at_most(
-            "Σ|λ| t^(-k/2) ≤ ∫|w_(k,l)| r dr",
+            statements.CHEBYSHEV,
             (Hypothesis("the mode keeps its sign", sign_change([rule]) is None),),
             rule.gauss_sum,
             mass,
@@ -99,8 +101,9 @@ def point_count(problem: Problem, N: int, M: int, K: int) -> Claim:
     rules = mode_rules(problem.weight, N, K)
     single = problem.weight.is_real and all(len(rule.parts) == 1 for rule in rules)
     hypotheses = (Hypothesis("each mode has one Gauss rule", single),)
+    limits = (2 * K - 1) * N * M, (2 * K + 1) * N * M
     printed, corrected = (
-        Statement(f"nodes ≤ (2K {sign} 1) N M", hypotheses, count, most, count <= most)
-        for sign, most in (("-", (2 * K - 1) * N * M), ("+", (2 * K + 1) * N * M))
+        Statement(formula, hypotheses, count, most, count <= most)
+        for formula, most in zip(statements.POINTS, limits, strict=True)
     )
     return Claim("points", printed, corrected)

@@ -109,8 +109,8 @@ def test_exact_rule_has_zero_bounds():
 @pytest.mark.parametrize(
     ("f", "w", "failing", "words"),
     [
-        ("r^(5/2)", "(1 + x)/r", {"radial"}, "rho^(5/4)"),
-        ("r^2*cos(4*phi)", "|y|", {"radial"}, "rho^(-1)"),
+        ("r^(5/2)", "(1 + x)/r", {"radial"}, "ρ^(5/4)"),
+        ("r^2*cos(4*phi)", "|y|", {"radial"}, "ρ^(-1)"),
         ("r*exp(x)", "|y|", {"radial"}, "not proved"),
         ("exp(x)", "cos(8*r)", {"radial", "angular"}, "not pseudo-definite"),
         ("exp(x)", POISSON, {"truncation"}, "infinite"),

@@ -106,6 +106,6 @@ def test_report_prints_pickles_and_gives_json():
     assert [claim["name"] for claim in data["claims"]] == [claim.name for claim in report]
     assert "Violated as printed: normalization, points, stability, radial." in str(report)
     assert "VIOLATED" in report._repr_html_()
-    assert "Corrected: Σ|weights| ≤ √(2π)" in str(report["stability"])
+    assert "Corrected: Σ|weights| ≤ c " in str(report["stability"])
     with pytest.raises(ps.InputError, match="'exactness'"):
         report["exact"]
