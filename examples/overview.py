@@ -12,11 +12,17 @@ from polysym import plot
 def overview() -> Figure:
     """A singular weight, the nodes of a rule for it, and the errors of four kinds of rule."""
     w = ps.Weight("(1 + x)/r")
-    figure = Figure(figsize=(11.5, 4), layout="constrained")
-    left, middle, right = figure.subplots(1, 3, width_ratios=(1, 0.9, 1.3))
+    figure = Figure(figsize=(11.5, 3.7), layout="constrained")
+    left, middle, right = figure.subplots(1, 3, width_ratios=(1, 1, 1.3))
     plot.weight(w, ax=left)
     plot.nodes(ps.polyharmonic_rule(w, N=5, M=25, K=1), ax=middle)
     plot.convergence("cos(10x + 20y)", w, ax=right)
+    left.set_title("the weight $w = (1 + x)/r$")
+    middle.set_title("a polyharmonic rule for it")
+    right.set_title(r"the integral of $\cos(10x + 20y)\,w$")
+    left.set_axis_off()
+    middle.set_axis_off()
+    middle.get_legend().set_bbox_to_anchor((0.5, 0.06), middle.transAxes)
     return figure
 
 
