@@ -7,9 +7,9 @@ import sympy as sp
 from polysym.core.deadline import within
 from polysym.core.errors import InputError, NoClosedFormError, WeightError
 from polysym.integrals.closed.check import verdict
+from polysym.integrals.closed.parameters import in_users_symbols, stand_ins
 from polysym.integrals.closed.polish import polished
 from polysym.integrals.closed.search import closed_form
-from polysym.symbolic.domain import Domain
 from polysym.symbolic.reading import read_formula, warn_rounded
 from polysym.symbolic.symbols import COORDINATES
 from polysym.symbolic.weight import as_weight, weight_on
@@ -48,7 +48,7 @@ def exact(f: Any, w: Any = 1) -> sp.Expr:
     integrand = read_formula(f(*COORDINATES[:2]) if isinstance(f, sp.Lambda) else f, "integrand")
     weight = as_weight(w)
     warn_rounded((*integrand.rounded, *weight.rounded), _DIGITS_IMPLIED)
-    users, real = _parameters(integrand.expression, weight.expression, weight.domain)
+    real = stand_ins(integrand.expression, weight.expression, weight.domain)
     factors = integrand.expression.xreplace(real), weight.expression.xreplace(real)
     domain = weight.domain.xreplace(real)
     product = sp.Mul(*factors)
@@ -64,28 +64,7 @@ def exact(f: Any, w: Any = 1) -> sp.Expr:
     if not holds:
         doubt = "could not be checked against" if holds is None else "disagrees with"
         _refuse(f"the only closed form that was found {doubt} the numerical integral")
-    return formula.xreplace(users)
-
-
-def _parameters(
-    f: sp.Expr, w: sp.Expr, domain: Domain
-) -> tuple[dict[sp.Symbol, sp.Symbol], dict[sp.Symbol, sp.Symbol]]:
-    """Maps from and to one real symbol for each name; that of a radius is positive."""
-    symbols = (f.free_symbols | w.free_symbols | domain.free_symbols) - set(COORDINATES)
-    users, real = {}, {}
-    for name, namesakes in sp.sift(symbols, lambda symbol: symbol.name).items():
-        own = max(namesakes, key=lambda symbol: (len(symbol.assumptions0), sp.srepr(symbol)))
-        ratios = (
-            end / symbol for end in (domain.radius, domain.inner_radius) for symbol in namesakes
-        )
-        facts = {"positive": True} if any(ratio.is_positive for ratio in ratios) else {"real": True}
-        try:
-            stand_in = sp.Symbol(name, **own.assumptions0 | facts)
-        except sp.core.facts.InconsistentAssumptions:
-            raise InputError(f"the parameter {name} must be {next(iter(facts))}") from None
-        users[stand_in] = own
-        real |= dict.fromkeys(namesakes, stand_in)
-    return users, real
+    return in_users_symbols(formula, real)
 
 
 def _refuse(reason: str) -> NoReturn:

@@ -101,6 +101,8 @@ def _is_sharp(values: Array) -> bool:
 def _agree(derived: Array, reference: NumericKernel, radius: arb) -> bool:
     with working_bits(_BITS):
         expected = reference.circle(radius, len(derived) - 1, arb(0))
+    if all(value.is_zero() for value in expected):
+        return all(value.is_finite() and value.contains(0) for value in derived)
     with working_bits(2 * _BITS):
-        slack = 16 * radii(expected).sum() + arb(2) ** -(2**12) * (expected[0].is_exact())
+        slack = 16 * radii(expected).sum()
         return bool(np.all(upper_sizes(derived - expected) <= slack))

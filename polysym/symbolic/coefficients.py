@@ -88,7 +88,7 @@ def _is_impossible(k: sp.Expr, order: sp.Integer) -> bool:
 
 
 def _is_instance(general: sp.Expr, special: sp.Expr) -> bool:
-    return general == special or tidy(general - special) == 0
+    return general == special or within(_TIDY_SECONDS, lambda: tidy(general - special), 1) == 0
 
 
 def _joined(expansion: Expansion, k: sp.Expr, l: int) -> sp.Expr:

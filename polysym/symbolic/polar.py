@@ -75,6 +75,15 @@ def real_and_imaginary(expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         pairs = [(real_and_imaginary(value), condition) for value, condition in expression.args]
         real, imaginary = (sp.Piecewise(*((p[side], c) for p, c in pairs)) for side in (0, 1))
         return real, imaginary
+    if expression.is_Add:
+        reals, imaginaries = zip(*map(real_and_imaginary, expression.args), strict=True)
+        return sp.Add(*reals), sp.Add(*imaginaries)
+    if expression.is_Mul:  # SymPy may leave re(...) of a product
+        real, imaginary = sp.S.One, sp.S.Zero
+        for a, b in map(real_and_imaginary, sorted(expression.args, key=lambda f: not f.is_number)):
+            pair = real * a - imaginary * b, real * b + imaginary * a
+            real, imaginary = (sp.expand_mul(part) if part.is_number else part for part in pair)
+        return real, imaginary
     stand_ins: dict[sp.Basic, sp.Dummy] = {}
 
     def shield(node: sp.Basic) -> sp.Basic:

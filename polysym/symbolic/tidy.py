@@ -4,6 +4,8 @@ import itertools
 
 import sympy as sp
 
+from polysym.symbolic.factoring import factored
+
 _MAX_OPERATIONS = 1500
 _MAX_FACTORED_GROUPS = 4
 _MAX_FACTORED_ATOMS = 6
@@ -33,19 +35,19 @@ def tidy(formula: sp.Expr) -> sp.Expr:
     def unmasked(part: sp.Expr) -> sp.Expr:
         return part.xreplace({dummy: node for node, dummy in held.items()})
 
-    def factored(part: sp.Expr) -> sp.Expr:
-        forms = [sp.factor(part)]
+    def shortest(part: sp.Expr) -> sp.Expr:
+        forms = [factored(part)]
         for sine in (node for node in held if isinstance(node, sp.sin)):
             if (cosine := held.get(sp.cos(sine.args[0]))) and forms[-1].has(held[sine] ** 2):
-                forms.append(sp.factor(forms[-1].subs(held[sine] ** 2, 1 - cosine**2)))
+                forms.append(factored(forms[-1].subs(held[sine] ** 2, 1 - cosine**2)))
         return _conjugates_joined(min(forms, key=sp.count_ops))
 
     plain = masked(formula)
     groups = _grouped(plain, [dummy for node, dummy in held.items() if _is_transcendental(node)])
-    terms = sp.Add(*map(factored, groups))
+    terms = sp.Add(*map(shortest, groups))
     forms = [terms, sp.factor_terms(terms)]
     if 1 < len(groups) <= _MAX_FACTORED_GROUPS and len(held) <= _MAX_FACTORED_ATOMS:
-        forms.insert(0, factored(plain))
+        forms.insert(0, shortest(plain))
     return min(*map(unmasked, forms), formula, key=sp.count_ops)
 
 

@@ -1,5 +1,7 @@
 """Holding a closed form against the numerical integral."""
 
+from functools import partial
+
 import sympy as sp
 
 from polysym.core.deadline import within
@@ -13,6 +15,7 @@ from polysym.symbolic.trials import Trial, trials
 from polysym.symbolic.weight import weight_on
 
 _DIGITS = 18
+_WHOLE = (2, 7, 24)
 _MAX_INTEGRALS = 10
 _SECONDS_A_TRIAL = 20.0
 
@@ -24,18 +27,29 @@ def verdict(formula: sp.Expr, f: sp.Expr, w: sp.Expr, domain: Domain) -> bool | 
     """
     parameters = (f.free_symbols | w.free_symbols | domain.free_symbols) - set(COORDINATES)
     conditions = sp.Tuple(*formula.atoms(sp.Rel))
-    seen: set[object] = set()
-    made = 0
-    for trial in trials(parameters):
-        features = {*trial.items(), conditions.xreplace(trial)}
-        if features <= seen or made == _MAX_INTEGRALS:
-            continue
-        holds = within(_SECONDS_A_TRIAL, lambda: _holds_at(trial, formula, f, w, domain), None)  # noqa: B023
-        if holds is False:
-            return False
-        if holds:
-            seen, made = seen | features, made + 1
+    # Some integrals exist only for whole or for large values, as that of x^n does.
+    whole = (
+        {p: sp.S(start + i) for i, p in enumerate(sorted(parameters, key=str))} for start in _WHOLE
+    )
+    for candidates in (trials(parameters), filter(_is_admissible, whole)):
+        seen: set[object] = set()
+        made = 0
+        for trial in candidates:
+            features = {*trial.items(), conditions.xreplace(trial)}
+            if features <= seen or made == _MAX_INTEGRALS:
+                continue
+            holds = within(_SECONDS_A_TRIAL, partial(_holds_at, trial, formula, f, w, domain), None)
+            if holds is False:
+                return False
+            if holds:
+                seen, made = seen | features, made + 1
+        if made or not parameters:
+            break
     return True if made else None
+
+
+def _is_admissible(trial: Trial) -> bool:
+    return all(sp.check_assumptions(value, symbol) for symbol, value in trial.items())
 
 
 def _holds_at(

@@ -66,10 +66,11 @@ def _chord_integral(
         return cleaned(product.xreplace(turned))
 
     stretched = (half(1) + half(-1)).xreplace({r: r * _half_length})
-    found = closed_integral(_half_length * stretched, sp.S.Zero, sp.S.One)
-    if found is None or (found.has(sp.Piecewise) and not product.has(*SWITCHES)):
+    if any(switch.has(r) for switch in stretched.atoms(*SWITCHES)):
         return None
-    return found.xreplace({_half_length: sp.sqrt(radius**2 - _across**2)})
+    found = closed_integral(_half_length * stretched, sp.S.Zero, sp.S.One)
+    length = {_half_length: sp.sqrt(radius**2 - _across**2)}
+    return None if found is None else found.xreplace(length)
 
 
 def _simple_constant(constant: sp.Expr) -> sp.Expr:

@@ -6,8 +6,10 @@ import sympy as sp
 
 from polysym.symbolic.calculus.definite import closed_integral
 from polysym.symbolic.calculus.elementary import total
+from polysym.symbolic.calculus.switches import joined
 from polysym.symbolic.domain import Domain
 from polysym.symbolic.expansion import expansion_of
+from polysym.symbolic.inert import im, re
 from polysym.symbolic.polar import to_polar
 from polysym.symbolic.symbols import r
 
@@ -17,7 +19,19 @@ def by_circles(product: sp.Expr, domain: Domain, sympy_seconds: float) -> sp.Exp
     expansion = expansion_of(to_polar(product, domain.center), domain)
     if not expansion.is_closed:
         return None
-    return total(
-        closed_integral(r * expansion.transform(0, piece)[0], *ends, sympy_seconds=sympy_seconds)
-        for piece, ends in enumerate(itertools.pairwise(expansion.breaks))
-    )
+    ends = enumerate(itertools.pairwise(expansion.breaks))
+    pieces = [(r * expansion.transform(0, piece)[0], low, high) for piece, (low, high) in ends]
+    # A break at a peak spoils a Beta integral; one at a singularity is needed.
+    for partition in dict.fromkeys((tuple(pieces), tuple(joined(pieces)))):
+        found = total(_radial_integral(*piece, sympy_seconds) for piece in partition)
+        if found is not None:
+            return found
+    return None
+
+
+def _radial_integral(mode: sp.Expr, low: sp.Expr, high: sp.Expr, seconds: float) -> sp.Expr | None:
+    """The mode is linear in its real and imaginary parts, so they can be taken afterwards."""
+    parts = {part: part.args[0] for part in mode.atoms(re) if part.has(r)}
+    parts |= {part: -sp.I * part.args[0] for part in mode.atoms(im) if part.has(r)}
+    found = closed_integral(mode.xreplace(parts), low, high, sympy_seconds=seconds)
+    return re(found) if parts and found is not None else found

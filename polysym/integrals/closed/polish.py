@@ -23,12 +23,21 @@ def polished(formula: sp.Expr) -> sp.Expr:
     if formula.has(sp.Piecewise):
         return formula.replace(lambda node: isinstance(node, sp.Piecewise), polished)
     forms = []
-    for start in (_with_functions_opened, _expanded):
+    for start in (_expanded, _with_functions_opened):
         plain = _attempt(start, formula)
-        joined = _attempt(_gammas_joined, _attempt(tidy, plain))
-        forms += [joined, *(_attempt(step, plain) for step in (tidy, _collected, sp.factor_terms))]
-        forms.append(plain)
-    return min(*forms, formula, key=_size)
+        factored = _attempt(tidy, plain)
+        forms += [factored, *(_attempt(step, plain) for step in (_collected, sp.factor_terms))]
+        forms += [plain, _attempt(_gammas_joined, factored)]
+    best = min(*forms, formula, key=_size)
+    return min(best, _signs_turned(best), key=lambda form: len(str(form)))
+
+
+def _signs_turned(product: sp.Expr) -> sp.Expr:
+    """-a (b - c) as a (c - b)."""
+    sums = [factor for factor in product.args if factor.is_Add] if product.is_Mul else []
+    if not sums or not product.could_extract_minus_sign():
+        return product
+    return sp.Mul(-product / sums[0], -sums[0]) if len(product.args) > 2 else product
 
 
 def _attempt(step: Step, formula: sp.Expr) -> sp.Expr:
@@ -46,12 +55,20 @@ def _expanded(formula: sp.Expr) -> sp.Expr:
         lambda node: isinstance(node, (sp.cos, sp.sin)) and node.has(*INVERSE_ANGLES),
         sp.expand_trig,
     )
+    opened = opened.replace(
+        lambda node: isinstance(node, sp.acos) and node.args[0].could_extract_minus_sign(),
+        lambda node: sp.pi - sp.acos(-node.args[0]),
+    )
     return sp.expand(opened, power_exp=False, power_base=False)
 
 
 def _with_functions_opened(formula: sp.Expr) -> sp.Expr:
     """Gamma and Bessel functions reduced to the lowest orders, at which their terms may join."""
-    return _expanded(sp.expand_log(sp.expand_func(formula), factor=True))
+    by_primes = formula.replace(
+        lambda node: node.is_Pow and node.base.is_Rational and not node.exp.is_number,
+        lambda node: sp.Mul(*(p ** (m * node.exp) for p, m in sp.factorrat(node.base).items())),
+    )
+    return _expanded(sp.expand_log(sp.expand_func(by_primes), factor=True))
 
 
 def _collected(formula: sp.Expr) -> sp.Expr:

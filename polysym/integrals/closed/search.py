@@ -1,9 +1,12 @@
 """The search for a closed form: by symmetry, and then in either order of integration."""
 
+from functools import lru_cache
+
 import sympy as sp
 
 from polysym.integrals.closed.chords import by_chords
 from polysym.integrals.closed.circles import by_circles
+from polysym.integrals.closed.lenses import by_lens
 from polysym.symbolic.calculus.elementary import total
 from polysym.symbolic.constants import NumericConstant
 from polysym.symbolic.domain import Domain
@@ -52,8 +55,9 @@ def _scales_taken_out(node: sp.Basic) -> sp.Basic:
 def _real_integral(product: sp.Expr, domain: Domain) -> sp.Expr | None:
     if _cancels(product):
         return sp.S.Zero
-    whole = _in_either_order(product, domain, 0)
-    if whole is not None:
+    if (whole := _in_either_order(product, domain, 0)) is not None:
+        return whole
+    if (whole := by_lens(closed_form, product, domain)) is not None:
         return whole
     return total(_stubborn_integral(term, domain) for term in _terms(product))
 
@@ -83,6 +87,7 @@ def _cancels(product: sp.Expr) -> bool:
     return any(product + product.xreplace(symmetry) == 0 for symmetry in _SYMMETRIES)
 
 
+@lru_cache(maxsize=256)
 def _in_either_order(product: sp.Expr, domain: Domain, sympy_seconds: float) -> sp.Expr | None:
     fallback = None
     for order in (by_circles, by_chords):

@@ -35,7 +35,8 @@ def rational_primitive(rational: sp.Expr, inside: sp.Expr) -> sp.Expr | None:
     for pole, powers in poles.items():
         for n, c in powers.items():
             t = r - pole
-            total += c * (log_size(t, inside) if n == -1 else t ** (n + 1) / (n + 1))
+            scaled = 1 - r / pole if pole.free_symbols else t  # its logarithm is 0 at the centre
+            total += c * (log_size(scaled, inside) if n == -1 else t ** (n + 1) / (n + 1))
     for fraction in others:
         part = _over_quadratic(fraction, inside)
         if part is None:

@@ -16,6 +16,8 @@ from polysym.symbolic.jacobi_form import jacobi_terms
 from polysym.symbolic.symbols import r
 
 _ONE = sp.S.One
+# On these, on radicals that no rule takes and on long products, SymPy only uses up its time.
+_HOPELESS = (sp.hyper, sp.besselj, sp.besseli, sp.acos, sp.erf)
 
 
 def closed_integral(
@@ -69,6 +71,9 @@ def _summand(
         return total(_euler(*pair, high - low) for pair in pairs) if pairs else None
 
     def by_sympy() -> sp.Expr | None:
+        is_algebraic = not kernel.atoms(sp.Function)
+        if is_algebraic or kernel.has(*_HOPELESS) or len(sp.Mul.make_args(kernel)) > 2:
+            return None
         found = sp.integrate(rational * kernel, (r, low, high), conds="none")
         return None if found.has(sp.meijerg, sp.exp_polar, sp.RootSum) else found
 
@@ -84,8 +89,16 @@ def _summand(
 
 
 def _products(rational: sp.Expr, kernel: sp.Expr) -> list[sp.Expr]:
+    """The summand as terms c r^n times the kernel and the denominator."""
+    factors = []
+    for factor in sp.Mul.make_args(kernel):
+        base, exponent = factor.as_base_exp()
+        if base.is_Add:
+            rational, count = _without_pole(rational, base)
+            factor = sp.factor_terms(base) ** (exponent - count)
+        factors.append(factor)
     numerator, denominator = sp.fraction(sp.together(rational))
-    rest = kernel / sp.factor_terms(denominator)
+    rest = sp.Mul(*factors) / sp.factor_terms(denominator)
     return [c * r**n * rest for n, c in (monomials(numerator) or {}).items()]
 
 
@@ -112,7 +125,8 @@ def _euler(rational: sp.Expr, kernel: sp.Expr, end: sp.Expr) -> sp.Expr | None:
             b, rest = b + exponent, rest * sp.expand(other) ** exponent
         else:
             rest *= factor
-    rational, b = _without_pole(rational, rim, b) if rims else (rational, b)
+    rational, count = _without_pole(rational, rim)
+    b -= count
     found = [as_series(product) for product in _products(rational, rest)]
     if None in found:
         return None
@@ -141,7 +155,9 @@ def _binomial_factors(base: sp.Expr, end: sp.Expr) -> list[tuple[sp.Expr, sp.Exp
     return [(end - r, _ONE)] if base.is_polynomial(r) else []
 
 
-def _without_pole(rational: sp.Expr, rim: sp.Expr, b: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    while rim.is_polynomial(r) and sp.gcd(sp.denom(sp.together(rational)), rim).has(r):
-        rational, b = sp.cancel(rational * rim), b - 1
-    return rational, b
+def _without_pole(rational: sp.Expr, base: sp.Expr) -> tuple[sp.Expr, int]:
+    """The product with the least power of a polynomial that removes its poles there."""
+    count = 0
+    while base.is_polynomial(r) and sp.gcd(sp.denom(sp.together(rational)), base).has(r):
+        rational, count = sp.cancel(rational * base), count + 1
+    return rational, count

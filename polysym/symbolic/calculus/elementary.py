@@ -7,6 +7,7 @@ from functools import reduce
 import sympy as sp
 
 from polysym.symbolic.calculus.algebraic import radical_primitive, rational_primitive
+from polysym.symbolic.calculus.bessel import bessel_primitive
 from polysym.symbolic.calculus.summands import monomials, summands
 from polysym.symbolic.families.waves import damped_waves, wave_primitive
 from polysym.symbolic.symbols import r
@@ -78,6 +79,8 @@ def _direct(rational: sp.Expr, kernel: sp.Expr, inside: sp.Expr, depth: int) -> 
         function, count = factor.as_base_exp()
         if isinstance(function, _BY_PARTS) and count.is_Integer and count > 0:
             return _by_parts(rational * (kernel / factor), function, count, inside, depth)
+    if isinstance(kernel, (sp.besselj, sp.besseli)):
+        return bessel_primitive(rational, kernel)
     base, exponent = kernel.as_base_exp()
     if base.is_polynomial(r) and not exponent.has(r):
         found = _linear_power(rational, base, exponent)

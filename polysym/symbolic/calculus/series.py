@@ -42,7 +42,7 @@ class Series:
 
     def every(self, stride: int, first: int) -> "Series":
         """The series of the terms first, first + stride, first + 2 stride, ..."""
-        if stride == 1:
+        if (stride, first) == (1, 0):
             return self
         lower = (*self.lower, _ONE)
         ratio = sp.Mul(
@@ -129,12 +129,13 @@ def _hypergeometric_form(function: sp.Expr) -> tuple[sp.Expr, tuple, tuple, sp.E
     return leading, tuple(_spread(both, 2)), (orders[0] + 1, orders[1] + 1, both), square
 
 
-def series_primitive(series: Series) -> sp.Expr | None:
-    """The antiderivative, unless one term is 1/r."""
+def series_primitive(series: Series) -> sp.Expr:
+    """The antiderivative."""
     power = series.power + 1
     s = power / series.step
-    if s.is_integer and s.is_nonpositive:
-        return None
+    if s.is_Integer and s <= 0:  # one term is 1/r, so take off the terms up to that one
+        first = sp.log(r) if s == 0 else r**power / power
+        return series.scale * first + (series_primitive(series.every(1, 1)) if series.size else 0)
     z = series.size * r**series.step
     return series.scale * r**power / power * sp.hyper((*series.upper, s), (*series.lower, s + 1), z)
 

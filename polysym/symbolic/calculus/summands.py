@@ -33,7 +33,7 @@ def summands(expression: sp.Expr) -> tuple[Summand, ...]:
     for term in sp.Add.make_args(expanded):
         laurent, product = term.as_independent(*angular, as_Add=False)
         by_product[product].append(laurent.xreplace(originals))
-    by_kernel = defaultdict(list)
+    by_kernel: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
     for product, terms in by_product.items():
         rational, kernel = _separated(product.xreplace(originals))
         by_kernel[kernel] += [rational * term for term in terms]
@@ -46,10 +46,10 @@ def monomials(rational: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
     powers: dict[sp.Expr, sp.Expr] = defaultdict(int)
     for term in sp.Add.make_args(sp.expand_mul(sp.expand_multinomial(rational))):
         constant, power = term.as_independent(r, as_Add=False)
-        base, exponent = (r, sp.S.Zero) if power in (0, 1) else power.as_base_exp()
-        if base != r or exponent.has(r):
+        factors = [factor.as_base_exp() for factor in sp.Mul.make_args(power) if factor.has(r)]
+        if any(base != r or exponent.has(r) for base, exponent in factors):
             return None
-        powers[exponent] += constant
+        powers[sp.Add(*(exponent for _, exponent in factors))] += constant
     return {exponent: constant for exponent, constant in powers.items() if constant != 0}
 
 

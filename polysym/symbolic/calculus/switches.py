@@ -11,6 +11,7 @@ from polysym.symbolic.features import SWITCHES, nodes, switch_arguments, with_si
 from polysym.symbolic.layout import Cell, layout_of
 from polysym.symbolic.symbols import r
 
+Piece = tuple[sp.Expr, sp.Expr, sp.Expr]  # a formula, and its two ends
 # Integrates a formula that has no switch in r between two ends.
 Integrator = Callable[[sp.Expr, sp.Expr, sp.Expr], sp.Expr | None]
 
@@ -26,7 +27,13 @@ def by_branches(
         pieces = [(Cell(start, end).resolve(expression), start, end) for start, end in rings]
     else:
         pieces = [(expression, low, high)]
-    return total(_by_cases(integral, *piece) for piece in pieces)
+    return total(_by_cases(integral, *piece) for piece in joined(pieces))
+
+
+def joined(pieces: list[Piece]) -> list[Piece]:
+    """With neighbours that have the same formula made one."""
+    runs = (list(run) for _, run in itertools.groupby(pieces, lambda piece: piece[0]))
+    return [(run[0][0], run[0][1], run[-1][2]) for run in runs]
 
 
 def _arguments(expression: sp.Expr) -> list[sp.Expr]:

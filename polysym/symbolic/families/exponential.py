@@ -72,20 +72,20 @@ def _mixed(growth: Sinusoid, turn: Sinusoid) -> list[Kernel]:
         ab = sp.factor_terms(sp.expand(g**2 - t**2 + 2 * side * sp.I * g * t * gap) / 4)
         size = sp.pi * _bessel_like(b, ab)
         cos, sin = sp.cos(turn.mean), side * sp.sin(turn.mean)
-        if b.has(sp.I):
-            even, odd = both_parts(size * (cos + sp.I * sin))
-            kernels.append(Kernel(_NAME, even, odd, growth.phase, step))
+        if b == 0:  # as in exp(x + i y), which has no negative powers of z
+            mean = ((0, sp.pi * cos, sp.pi * sin),)
+            kernels.append(Kernel(_NAME, sp.S.Zero, exceptions=mean))
         else:
-            first = ((0, *(sp.pi * _bessel_like(b, ab, 0) * c for c in (cos, sin))),)
-            even, odd = (sp.S.Zero, sp.S.Zero) if b == 0 else (size * cos, size * sin)
-            kernels.append(Kernel(_NAME, even, odd, growth.phase, step, first if b == 0 else ()))
+            turned = size * (cos + sp.I * sin)
+            parts = both_parts(turned) if b.has(sp.I) else (size * cos, size * sin)
+            kernels.append(Kernel(_NAME, *parts, growth.phase, step))
     return kernels
 
 
-def _bessel_like(b: sp.Expr, ab: sp.Expr, order: sp.Expr = n) -> sp.Expr:
+def _bessel_like(b: sp.Expr, ab: sp.Expr) -> sp.Expr:
     if ab == 0:
-        return b**order / sp.factorial(order)
+        return b**n / sp.factorial(n)
     for kind, square in ((sp.besseli, ab), (sp.besselj, -ab)):
         if square.is_positive:
-            return (b / sp.sqrt(square)) ** order * kind(order, 2 * sp.sqrt(square))
-    return b**order * sp.hyper((), (order + 1,), ab) / sp.factorial(order)
+            return (b / sp.sqrt(square)) ** n * kind(n, 2 * sp.sqrt(square))
+    return b**n * sp.hyper((), (n + 1,), ab) / sp.factorial(n)

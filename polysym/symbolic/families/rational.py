@@ -1,7 +1,6 @@
 """Rational functions with several poles: 1/((2 - x)(3 + y)), 1/(1 + x^4). By residues."""
 
 from collections import Counter
-from functools import reduce
 from typing import NamedTuple
 
 import sympy as sp
@@ -10,10 +9,12 @@ from polysym.symbolic.families.multipole import multipole
 from polysym.symbolic.harmonics import Sinusoid, as_sinusoid, harmonics, is_trigonometric
 from polysym.symbolic.kernel import Derived, Kernel, Pair, n
 from polysym.symbolic.layout import Cell
+from polysym.symbolic.polar import real_and_imaginary
 from polysym.symbolic.roots import real_roots
 from polysym.symbolic.symbols import phi, r
+from polysym.symbolic.tidy import tidy
 
-_t = sp.Dummy("t")
+_t, _u, _v = sp.symbols("t u v", real=True, cls=sp.Dummy)
 _MAX_POLES = 6
 _MAX_ORDER = 4
 
@@ -45,7 +46,8 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
 
 
 def _residue(pole: Factor, orders: Counter[Factor], cell: Cell) -> Kernel:
-    ratio, angle, sine = _zero_of(pole, cell)
+    ratio, angle, (u, v) = _zero_of(pole, cell)
+    sine = ((0 if u == 0 else _u) + sp.I * (0 if v == 0 else _v)) / pole.size
     cosine = (pole.real + sp.I * pole.imaginary) / pole.size
 
     def expansion(factor: Factor, first: int) -> sp.Expr:
@@ -63,44 +65,28 @@ def _residue(pole: Factor, orders: Counter[Factor], cell: Cell) -> Kernel:
     for factor, order in orders.items():
         rest /= expansion(factor, int(factor == pole)) ** order
     residue = rest.diff(_t, orders[pole] - 1).xreplace({_t: 0}) / sp.factorial(orders[pole] - 1)
-    even, odd = (ratio**n * part for part in _parts(2 * sp.pi * sp.I * residue))
+    parts = map(tidy, real_and_imaginary(2 * sp.pi * sp.I * residue))
+    even, odd = (ratio**n * part.xreplace({_u: u, _v: v}) for part in parts)
     return Kernel("rational", even, odd, pole.phase + angle)
 
 
-def _parts(value: sp.Expr) -> Pair:
-    """The real and imaginary part of a rational function of I; SymPy's would keep re and im."""
-    if not value.has(sp.I):
-        return value, sp.S.Zero
-    if value.is_number:
-        return tuple(sp.radsimp(sp.expand(part)) for part in value.as_real_imag())
-    if value.is_Add:
-        return tuple(sp.Add(*side) for side in zip(*map(_parts, value.args), strict=True))
-    if value.is_Mul:
-        numbers, others = sp.sift(value.args, lambda factor: factor.is_number, binary=True)
-        factors = list(map(_parts, [sp.Mul(*numbers), *others]))
-    else:
-        a, b = _parts(value.base)
-        factors = [(a, b) if value.exp > 0 else (a / (a**2 + b**2), -b / (a**2 + b**2))]
-        factors *= abs(int(value.exp))
-    return reduce(lambda u, v: (u[0] * v[0] - u[1] * v[1], u[0] * v[1] + u[1] * v[0]), factors)
-
-
-def _zero_of(factor: Factor, cell: Cell) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
-    """At the zero: the signed size and the angle of exp(i (phi - phase)), and sin(phi - phase)."""
+def _zero_of(factor: Factor, cell: Cell) -> tuple[sp.Expr, sp.Expr, Pair]:
+    """At the zero: the signed size and angle of exp(i t), and size sin(t), for t = phi - phase."""
     size, _, p, q = factor
     if q == 0:
         pole = multipole(Sinusoid(-p, size, 1, sp.S.Zero), cell)
-        return pole.ratio, sp.S.Zero, -sp.I * pole.gap / size
+        return pole.ratio, sp.S.Zero, (sp.S.Zero, -pole.gap)
+    side, lean = (cell.resolve(sp.sign(part)) for part in (q, p))
+    product = sp.sqrt(sp.expand((p**2 + q**2 + size**2) ** 2 - (2 * p * size) ** 2))
+    product = size**2 + q**2 if p == 0 else product
+
+    def root(square: sp.Expr) -> sp.Expr:
+        return sp.sqrt(sp.expand(square + product) / 2)
+
     # The axes of the ellipse through p + i q with foci at -size and size.
-    distances = [sp.sqrt(sp.expand((p + focus) ** 2 + q**2)) for focus in (size, -size)]
-    product = sp.sqrt(sp.expand((distances[0] * distances[1]) ** 2))
-    major, minor = (
-        sp.sqrt(sp.expand(p**2 + q**2 + side * size**2) / 2 + product / 2) for side in (1, -1)
-    )
-    if p == 0:
-        major, minor = distances[0], cell.resolve(sp.Abs(q))
-    angle = -cell.resolve(sp.sign(q)) * sp.acos(p / major)
-    return size / (major + minor), angle, (-q * major / minor + sp.I * p * minor / major) / size
+    major, minor = root(p**2 + q**2 + size**2), root(p**2 + q**2 - size**2)
+    height = -side * root(size**2 - p**2 + q**2), lean * root(p**2 - q**2 - size**2)
+    return size / (major + minor), -side * sp.acos(p / major), height
 
 
 def _factored(base: sp.Expr, cell: Cell) -> tuple[sp.Expr, list[Factor]] | None:
