@@ -17,6 +17,8 @@ from polysym.symbolic.trials import trials
 _SECONDS = 2.0
 _CHECK_BITS = 80
 _MAX_EXPANSION = 200
+# What SymPy raises on formulas that it cannot handle.
+_FAILURES = (PolysymError, AttributeError, NotImplementedError, TypeError, sp.PolynomialError)
 
 
 @lru_cache(maxsize=4096)
@@ -24,7 +26,7 @@ def radial_integral(formula: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | 
     """The integral over low < r < high in closed form, if one is found that numbers confirm."""
     try:
         return within(_SECONDS, lambda: _checked_integral(formula, low, high), None)
-    except (PolysymError, NotImplementedError, sp.PolynomialError):
+    except _FAILURES:
         return None
 
 

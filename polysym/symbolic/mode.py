@@ -2,7 +2,6 @@
 
 import itertools
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import sympy as sp
 from polysym.core.balls import ball_value
 from polysym.core.display import Displayed
 from polysym.core.errors import InputError
+from polysym.core.lazy import cached_property
 from polysym.core.precision import Array, imaginary_parts, real_parts
 from polysym.symbolic.coefficients import normalisation, piece_formula
 from polysym.symbolic.jacobi_form import JacobiForm, jacobi_sum

@@ -115,7 +115,19 @@ def _reason(mode: Mode, name: str) -> str:
 
 
 def _of_orders(weight: Any, orders: Iterable[int]) -> Verdict:
-    return _together(_of_mode(weight.mode(k, l)) for k in orders for l in (1, 2))
+    """Proofs are slow to fail, so none is tried before a scan, or after one has failed."""
+    modes = [weight.mode(k, l) for k in orders for l in (1, 2)]
+    for mode in modes:
+        if mode.signs.seen == {1, -1}:
+            return _of_mode(mode)
+    total = Verdict(True, True, positive=True)
+    for mode in modes:
+        seen = mode.signs.seen
+        if total.proved or seen is None:
+            total = _together([total, _of_mode(mode)])
+        elif -1 in seen:
+            total = replace(total, positive=False)
+    return total
 
 
 def _of_real_weight(weight: Any, K: int | None) -> Verdict:

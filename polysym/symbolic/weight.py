@@ -1,7 +1,7 @@
 """A weight function on a disc or an annulus."""
 
 from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NoReturn
 
 import sympy as sp
@@ -10,6 +10,7 @@ from polysym.core.arguments import whole_number
 from polysym.core.deadline import within
 from polysym.core.display import Displayed
 from polysym.core.errors import InputError, InputTypeError, WeightError
+from polysym.core.lazy import cached_property
 from polysym.symbolic.coefficients import coefficient
 from polysym.symbolic.description import glance
 from polysym.symbolic.domain import Domain, read_domain

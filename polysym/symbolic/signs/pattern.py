@@ -2,11 +2,11 @@
 
 import itertools
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import sympy as sp
 
+from polysym.core.lazy import cached_property
 from polysym.core.precision import Ball
 from polysym.symbolic.coefficients import piece_formula
 from polysym.symbolic.expansion import Expansion
@@ -74,6 +74,13 @@ class SignPattern:
             else:
                 return None
         return FormulaProfile(sp.Mul(*kept), low, high)
+
+    @property
+    def seen(self) -> set[int] | None:
+        """The signs that a scan finds, with no try at a proof; None if parameters matter."""
+        if None in self._profiles.values():
+            return None
+        return {at.sign for p in self._profiles.values() if p for at in p.readings}
 
     @cached_property
     def witness(self) -> tuple[sp.Expr, sp.Expr] | None:

@@ -2,7 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from flint import arb, ctx
 from polysym.core.balls import ball_value
 from polysym.core.deadline import within
 from polysym.core.errors import PolysymError
+from polysym.core.lazy import cached_property
 from polysym.core.precision import Array, Ball, ball_array, midpoints, working_bits
 from polysym.core.solve import refine_root, sign_of
 from polysym.symbolic.constants import literal_bits, rational, recognised
