@@ -100,6 +100,16 @@ def core_terms(
     return terms
 
 
+def unsplit_terms(
+    core: sp.Expr, multiplier: sp.Expr, low: sp.Expr, high: sp.Expr
+) -> list[Term] | None:
+    """Closed terms on the whole ring, whose formulas choose their branch with Max and Min."""
+    derived = _from_families(core, Cell(low, high))
+    if derived is None:
+        return None
+    return [t for scale, kernel in derived for t in _terms({kernel: scale * multiplier}, low, high)]
+
+
 def _terms(factors: dict[Any, sp.Expr], low: sp.Expr, high: sp.Expr) -> list[Term]:
     series = ((harmonics(factor), kernel) for kernel, factor in factors.items())
     return [Term(low, high, factor, kernel) for factor, kernel in series if factor]

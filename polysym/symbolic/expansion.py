@@ -13,7 +13,7 @@ from polysym.core.errors import PolysymError
 from polysym.core.precision import Array
 from polysym.symbolic.checking import formulas_hold, terms_hold
 from polysym.symbolic.constants import between, constant_sign, inside, literal_bits
-from polysym.symbolic.derivation import core_terms, derive, numeric_terms
+from polysym.symbolic.derivation import core_terms, derive, numeric_terms, unsplit_terms
 from polysym.symbolic.domain import Domain
 from polysym.symbolic.harmonics import harmonics
 from polysym.symbolic.kernel import CONSTANT, Pair
@@ -139,6 +139,8 @@ def _on_any_ring(polar: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[Term] | No
     for core, multiplier in products(polar):
         found = core_terms(core, multiplier, sp.S.Zero, far)
         if found is None or any((term.low, term.high) != (0, far) for term in found):
+            found = unsplit_terms(core, multiplier, sp.S.Zero, far)
+        if found is None:
             return None
         terms += [replace(term, low=low, high=high) for term in found]
     return terms

@@ -13,14 +13,17 @@ _across = sp.Dummy("across", real=True)  # which chord; r runs along it, from it
 _half_length = sp.Dummy("half_length", positive=True)
 
 
-def by_chords(product: sp.Expr, domain: Domain, sympy_seconds: float) -> sp.Expr | None:
-    """The integral of a real formula over a disc about the origin."""
+def by_chords(product: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """The integral of a real formula over a domain about the origin."""
     cartesian = _without_angle(product)
-    if cartesian.has(phi) or domain.inner_radius != 0:
+    if cartesian.has(phi):
         return None
+    if domain.inner_radius != 0:
+        outer, hole = (by_chords(product, Domain(R)) for R in (domain.radius, domain.inner_radius))
+        return None if outer is None or hole is None else outer - hole
     for cos, sin in dict.fromkeys(_directions(cartesian)):
         chord = _chord_integral(cartesian, cos, sin, domain.radius)
-        found = None if chord is None else _sum_of_chords(chord, domain.radius, sympy_seconds)
+        found = None if chord is None else _sum_of_chords(chord, domain.radius)
         if found is not None:
             return found
     return None
@@ -79,9 +82,9 @@ def _simple_constant(constant: sp.Expr) -> sp.Expr:
     return sp.trigsimp(constant) if constant.has(sp.sin) else sp.cancel(constant)
 
 
-def _sum_of_chords(chord: sp.Expr, radius: sp.Expr, sympy_seconds: float) -> sp.Expr | None:
+def _sum_of_chords(chord: sp.Expr, radius: sp.Expr) -> sp.Expr | None:
     def integral(formula: sp.Expr, end: sp.Expr) -> sp.Expr | None:
-        return closed_integral(formula, sp.S.Zero, end, sympy_seconds=sympy_seconds)
+        return closed_integral(formula, sp.S.Zero, end)
 
     def from_the_middle() -> sp.Expr | None:
         return integral(chord.xreplace({_across: r}) + chord.xreplace({_across: -r}), radius)

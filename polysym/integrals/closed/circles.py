@@ -14,7 +14,7 @@ from polysym.symbolic.polar import to_polar
 from polysym.symbolic.symbols import r
 
 
-def by_circles(product: sp.Expr, domain: Domain, sympy_seconds: float) -> sp.Expr | None:
+def by_circles(product: sp.Expr, domain: Domain, sympy_seconds: float = 0) -> sp.Expr | None:
     """The integral of a real formula over a domain about the origin."""
     expansion = expansion_of(to_polar(product, domain.center), domain)
     if not expansion.is_closed:

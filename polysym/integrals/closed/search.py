@@ -1,6 +1,7 @@
 """The search for a closed form: by symmetry, and then in either order of integration."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 
 import sympy as sp
 
@@ -55,7 +56,7 @@ def _scales_taken_out(node: sp.Basic) -> sp.Basic:
 def _real_integral(product: sp.Expr, domain: Domain) -> sp.Expr | None:
     if _cancels(product):
         return sp.S.Zero
-    if (whole := _in_either_order(product, domain, 0)) is not None:
+    if (whole := _in_either_order(product, domain)) is not None:
         return whole
     if (whole := by_lens(closed_form, product, domain)) is not None:
         return whole
@@ -76,8 +77,9 @@ def _terms(product: sp.Expr) -> list[sp.Expr]:
 
 
 def _stubborn_integral(product: sp.Expr, domain: Domain) -> sp.Expr | None:
-    found = _in_either_order(product, domain, 0)
-    return _in_either_order(product, domain, _SYMPY_SECONDS) if found is None else found
+    found = _in_either_order(product, domain)
+    with_sympy = partial(by_circles, sympy_seconds=_SYMPY_SECONDS)
+    return _attempt(with_sympy, product, domain) if found is None else found
 
 
 def _cancels(product: sp.Expr) -> bool:
@@ -88,15 +90,22 @@ def _cancels(product: sp.Expr) -> bool:
 
 
 @lru_cache(maxsize=256)
-def _in_either_order(product: sp.Expr, domain: Domain, sympy_seconds: float) -> sp.Expr | None:
-    fallback = None
+def _in_either_order(product: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """A hypergeometric result is kept only if the other order gives nothing better."""
+    found = []
     for order in (by_circles, by_chords):
-        try:
-            found = order(product, domain, sympy_seconds)
-        except FAILURES:
-            continue
-        if found is not None and not found.has(NumericConstant):
-            if not found.has(sp.hyper):
-                return found
-            fallback = min(found, found if fallback is None else fallback, key=sp.count_ops)
-    return fallback
+        if (value := _attempt(order, product, domain)) is not None:
+            if not value.has(sp.hyper):
+                return value
+            found.append(value)
+    return min(found, key=sp.count_ops, default=None)
+
+
+def _attempt(
+    order: Callable[[sp.Expr, Domain], sp.Expr | None], product: sp.Expr, domain: Domain
+) -> sp.Expr | None:
+    try:
+        found = order(product, domain)
+    except FAILURES:
+        return None
+    return None if found is None or found.has(NumericConstant) else found

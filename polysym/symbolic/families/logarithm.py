@@ -6,6 +6,8 @@ from polysym.symbolic.families.multipole import multipole
 from polysym.symbolic.harmonics import as_sinusoid
 from polysym.symbolic.kernel import Derived, Kernel, n
 from polysym.symbolic.layout import Cell
+from polysym.symbolic.roots import real_roots
+from polysym.symbolic.symbols import r
 
 
 def derive(core: sp.Expr, cell: Cell) -> Derived | None:
@@ -17,8 +19,9 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
     for base, exponent in factors:
         if (wave := as_sinusoid(base)) is None:
             return None
-        discriminant = cell.value_of(wave.discriminant)
-        if discriminant is not None and discriminant < 0:
+        if exponent.is_even and not _is_settled(wave.discriminant, cell):
+            return None
+        if exponent.is_even and cell.resolve(sp.sign(wave.discriminant)) == -1:
             size, decay = wave.amplitude / 2, sp.cos(n * sp.acos(-wave.mean / wave.amplitude))
         else:
             pole = multipole(wave, cell)
@@ -30,3 +33,10 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
         kernel = Kernel("logarithm", even, phase=wave.phase, step=wave.frequency, exceptions=mean)
         derived.append((exponent, kernel))
     return derived
+
+
+def _is_settled(discriminant: sp.Expr, cell: Cell) -> bool:
+    """Whether it is known that the sinusoid has zeros on all circles of the cell, or on none."""
+    factors = (factor.as_base_exp() for factor in sp.Mul.make_args(discriminant))
+    signed = sp.Mul(*(base for base, exponent in factors if not exponent.is_even))
+    return signed.free_symbols <= {r} and not real_roots(signed, r, cell.low, cell.high)

@@ -15,8 +15,9 @@ from polysym.symbolic.symbols import phi, r
 def derive(core: sp.Expr, cell: Cell) -> Derived | None:
     """Max and Min keep the arc between nothing and everything, so one formula serves all cases."""
     switches = {s for node in nodes(core) for s in switch_arguments(node) if s.has(phi)}
-    if len(switches) != 1 or not (switch := switches.pop()).free_symbols - {r, phi}:
+    if len(switches) != 1:
         return None
+    [switch] = switches
     above, below = (with_sign(core, switch, sign) for sign in (1, -1))
     whole, wave = arcs.derive(sp.S.One, cell), as_sinusoid(switch)
     part = _cap(wave) if wave and cell.is_ring else _sector(switch, cell)

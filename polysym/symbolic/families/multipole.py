@@ -44,7 +44,8 @@ def multipole(wave: Sinusoid, cell: Cell) -> Multipole:
 
 def _side(mean: sp.Expr, cell: Cell) -> sp.Expr:
     """The sign of the mean, for real parameters."""
-    if (value := cell.value_of(mean)) is not None:
+    value = cell.value_of(mean)
+    if value is not None and not real_roots(mean, r, cell.low, cell.high):
         return sp.S(-1 if value < 0 else 1)
     real = mean.xreplace({s: sp.Dummy(real=True) for s in mean.free_symbols if not s.is_real})
     return sp.S.One if real.is_nonnegative else sp.sign(mean)
