@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import sympy as sp
-
 from polysym.core.arguments import MAX_DIGITS, whole_number
 from polysym.core.errors import ConvergenceError, InputError, InputTypeError
 from polysym.integrals.enclosure import Enclosure
@@ -57,16 +55,15 @@ def enclose(f: Any, w: Any = 1, *, digits: int = 15, max_evaluations: int = 5_00
     weight.require_numbers()
     warn_rounded((*integrand.rounded, *weight.rounded), digits)
     formula = integrand.expression * weight.expression
-    is_complex = integrand.expression.has(sp.I) or weight.expression.has(sp.I)
     try:
         refinement = Refinement(resolution_of(formula, weight.domain), digits, max_evaluations)
-        shortage = refinement.run(is_complex)
+        shortage = refinement.run()
     except Unproved as reason:
         raise InputError(
             f"cannot enclose the integral of {formula!s:.120}: {reason}. "
             "If it exists, integrate may still estimate it"
         ) from None
-    ball = refinement.value if is_complex else refinement.value.real
+    ball = refinement.value if refinement.is_complex else refinement.value.real
     result = Enclosure.around(ball, digits, refinement.evaluations)
     if shortage:
         raise ConvergenceError(

@@ -6,14 +6,13 @@ from decimal import Decimal
 from typing import Any
 
 import mpmath
-import sympy as sp
 from flint import acb, arb
 
 from polysym.core.balls import ball_value
-from polysym.core.digits import typeset
 from polysym.core.display import Displayed, Table
 from polysym.core.errors import InputError
 from polysym.core.precision import Ball, bits_for, log2_size, to_mpmath, working_bits
+from polysym.integrals.result import Result
 from polysym.symbolic.reading import read_formula
 
 _GUARD_DIGITS = 3
@@ -26,6 +25,17 @@ def _exact(number: Any) -> arb:
     mantissa, exponent = number.man_exp
     with working_bits(max(2, int(mantissa).bit_length())):
         return arb((abs(int(mantissa)) * (-1 if number < 0 else 1), int(exponent)))
+
+
+def _ball(number: Any) -> acb:
+    """A float or an mpmath number exactly, and a constant formula to the working precision."""
+    if isinstance(number, float | complex | mpmath.mpf | mpmath.mpc):
+        exact = mpmath.mpmathify(number)
+        return acb(_exact(exact.real), _exact(exact.imag))
+    constant = read_formula(number, "number").expression
+    if constant.free_symbols:
+        raise InputError(f"only a number can lie in an enclosure, not {constant!s:.60}")
+    return acb(ball_value(constant))
 
 
 def _decimal(end: arb, count: int, upwards: bool) -> str:
@@ -85,7 +95,7 @@ class Enclosure(Displayed):
 
     @property
     def is_complex(self) -> bool:
-        """Whether the integrand holds the imaginary unit."""
+        """Whether the integrand is complex."""
         return isinstance(self.lower, mpmath.mpc)
 
     @property
@@ -136,19 +146,25 @@ class Enclosure(Displayed):
                     counts.append(max(0, math.floor(min(-spread, self._bits) * math.log10(2))))
         return min(counts, default=0)
 
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __complex__(self) -> complex:
+        return complex(self.value)
+
     def __contains__(self, number: Any) -> bool:
-        """Whether a number, a constant formula such as "4*pi/7" or an Enclosure lies inside."""
+        """Whether a number, a constant formula such as "4*pi/7" or an Enclosure lies inside.
+
+        A Result of `integrate` counts if it does so to within its own error.
+        """
         if isinstance(number, Enclosure):
             return number.lower in self and number.upper in self
         with working_bits(2 * self._bits + 256):
-            if isinstance(number, float | complex | mpmath.mpf | mpmath.mpc):
-                exact = mpmath.mpmathify(number)
-                value = acb(_exact(exact.real), _exact(exact.imag))
+            if isinstance(number, Result):
+                slack = arb(0, _ball(number.error).real)
+                value = _ball(number.value) + acb(slack, slack)
             else:
-                constant: sp.Expr = read_formula(number, "number").expression
-                if constant.free_symbols:
-                    raise InputError(f"only a number can lie in an enclosure, not {constant!s:.60}")
-                value = acb(ball_value(constant))
+                value = _ball(number)
         ends = [*self._ends, (arb(0), arb(0))]
         pairs = zip((value.real, value.imag), ends, strict=False)
         return value.is_finite() and not any(z < low or z > high for z, (low, high) in pairs)
@@ -173,12 +189,14 @@ class Enclosure(Displayed):
             "evaluations": self.evaluations,
         }
 
-    def _interval(self) -> tuple[Any, ...]:
-        lower, upper = self._texts()
-        return "[", typeset(lower), ", ", typeset(upper), "]"
-
     def _blocks(self) -> list[Any]:
-        if self.is_complex:
-            rows = [["real", self.real._interval()], ["imaginary", self.imag._interval()]]
-            return [Table([], rows)]
-        return [self._interval()]
+        parts = {"real ": self.real, "imaginary ": self.imag} if self.is_complex else {"": self}
+        # One end above the other, and as plain text, so that the digits line up.
+        rows = [
+            [name + side, text]
+            for name, part in parts.items()
+            for side, text in zip(("lower", "upper"), part._texts(), strict=True)
+        ]
+        pinned = f"{self.digits} digit{'s' * (self.digits != 1)} pinned"
+        pinned = "it holds zero" if 0 in self else pinned
+        return [f"Proved enclosure ({pinned}, {self.evaluations:,} evaluations)", Table([], rows)]

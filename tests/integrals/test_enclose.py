@@ -41,6 +41,7 @@ def test_reference_case_is_enclosed_to_30_digits(case):
         (1, "floor(3 r)", "13 pi/9"),
         (1, "Max(|x|, |y|)", "4 sqrt(2)/3"),
         (1, "Heaviside(1/2 - |x| - |y|)", "1/2"),
+        (1, "Heaviside(1/16 - x^4 - y^4)", "gamma(5/4)^2/gamma(3/2)"),
         (1, "Heaviside(1 - 2 x^2 - 9 y^2)", "pi/sqrt(18)"),
         (1, "Piecewise((1, (x > 0) & (y > sqrt(3) x)), (0, True))", "pi/12"),
         (1, "sqrt(Max(0, 0.09 - (x - 0.3)^2 - y^2))", "0.018 pi"),
@@ -53,12 +54,15 @@ def test_reference_case_is_enclosed_to_30_digits(case):
         (1, "atan2(y, x)^2", "pi^3/3"),
         (1, "sqrt(phi)", "(2 pi)^(3/2)/3"),
         ("(besselj(1, 5 r)/r)^2", 1, "pi (1 - besselj(0, 5)^2 - besselj(1, 5)^2)"),
+        ("Ei(-1 - r^2)", 1, "pi (2 Ei(-2) + exp(-2) - Ei(-1) - exp(-1))"),
+        ("digamma(2 + r^2)", 1, "pi log(2)"),
+        ("|x + I y|", 1, "2 pi/3"),
         ("sin(r)/r^2", 1, "2 pi Si(1)"),
         ("|tan(phi)|^(1/2)", 1, "sqrt(2) pi"),
         ("cos(60 x + 80 y)", 1, "2 pi besselj(1, 100)/100"),
         ("exp(I phi/4)", 1, "2 + 2 I"),
         ("1 + I", "1/(x + I y - 1/2)", "-(1 + I) pi/2"),
-        ("1 + 2 I", "sqrt(x + I y)", "(8 + 16 I)/5"),
+        ("sqrt(x + I y)", "1 + 2 I", "(8 + 16 I)/5"),
     ],
 )
 def test_closed_form(f, w, truth):
@@ -77,8 +81,13 @@ def test_scale_of_the_integrand_and_of_the_disc_changes_nothing(scale):
 
 
 def test_digits_survive_cancellation():
-    assert_pins(ps.enclose("x + 10^-30", digits=15), "pi/10^30", 15)
+    assert_pins(ps.enclose("x + 10^-100", digits=15), "pi/10^100", 15)
     assert_pins(ps.enclose("10^40 (exp(x/10^40) - 1) x", digits=15), "pi/4", 15)
+
+
+def test_exact_and_tiny_terms_add_up_without_loss():
+    square = "Heaviside(1/4 - |x|) Heaviside(1/4 - |y|)"
+    assert_pins(ps.enclose("1 + |x|/10^45", square, digits=50), "1/4 + 10^-45/32", 50)
 
 
 def test_a_narrow_peak_is_not_missed():
@@ -273,6 +282,8 @@ def test_the_limit_on_rectangles_leaves_a_valid_enclosure(monkeypatch):
         ("sqrt(sign(x))", "not a real number"),
         ("Heaviside(x^4 + y^4 + x - 1/2)", "not a line, a conic"),
         ("besselk(0, r)", "not a product of powers and logarithms"),
+        ("Heaviside(sqrt(x + 2 I))", "complex"),
+        ("besselj(x + 2, 3)", "branch cuts are not known"),
         ("a x", "parameter a"),
     ],
 )

@@ -33,7 +33,7 @@ def test_ends_and_their_text_are_rounded_outwards(middle, relative, digits):
     assert (
         Fraction(data["upper"]) >= exactly(enclosure.upper) >= Fraction(middle) + Fraction(radius)
     )
-    assert str(enclosure) == f"[{data['lower']}, {data['upper']}]"
+    assert str(enclosure).split()[-4:] == ["lower", data["lower"], "upper", data["upper"]]
     assert exactly(enclosure.value) + exactly(enclosure.radius) >= exactly(enclosure.upper)
     assert exactly(enclosure.value) - exactly(enclosure.radius) <= exactly(enclosure.lower)
 
@@ -50,12 +50,19 @@ def test_containment_takes_numbers_of_every_kind():
         assert "x" in enclosure
 
 
+def test_a_result_counts_within_its_own_error():
+    enclosure = ps.enclose("x^2", digits=30)
+    assert ps.Result(np.pi / 4, 1e-15, 1) in enclosure
+    assert ps.Result(np.pi / 4, 1e-20, 1) not in enclosure
+    assert float(enclosure) == np.pi / 4
+
+
 def test_complex_enclosure_has_two_parts():
     enclosure = Enclosure.around(acb(arb(2, 1e-11), arb(-3, 1e-7)), 10, 7)
     assert enclosure.is_complex and not enclosure.real.is_complex
     assert 2 - 3j in enclosure and 2 + 3j not in enclosure and 2 not in enclosure
     assert (enclosure.real.digits, enclosure.imag.digits, enclosure.digits) == (10, 7, 7)
-    assert str(enclosure).splitlines()[1] == "imaginary  [-3.000000101, -2.999999899]"
+    assert str(enclosure).splitlines()[3] == "imaginary lower  -3.000000101"
     assert enclosure.as_dict()["upper"]["imag"] == "-2.999999899"
 
 
@@ -63,6 +70,6 @@ def test_it_is_an_immutable_value_that_pickles_and_displays():
     enclosure = ps.enclose("10^-20", digits=40)
     assert pickle.loads(pickle.dumps(enclosure)) == enclosure
     assert "3.14159265358979323846264338327950288419" in repr(enclosure)
-    assert r"\times 10^{-20}" in enclosure._repr_html_()
+    assert "e-20</td>" in enclosure._repr_html_()
     with pytest.raises(dataclasses.FrozenInstanceError):
         enclosure.lower = 0

@@ -43,7 +43,7 @@ _DOMAINS: dict[str, Callable[[acb], bool]] = {
     **dict.fromkeys(("exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinc"), _anywhere),
     **dict.fromkeys(("sinh", "cosh", "tanh", "coth", "sech", "csch", "gamma"), _anywhere),
     **dict.fromkeys(("erf", "erfc", "erfi", "Si", "Shi", "airyai", "airybi"), _anywhere),
-    **dict.fromkeys(("fresnels", "fresnelc", "factorial"), _anywhere),
+    **dict.fromkeys(("fresnels", "fresnelc", "factorial", "zeta"), _anywhere),
     **dict.fromkeys(("log", "loggamma", "Ci", "Ei", "expint"), _off_negative_axis),
     **dict.fromkeys(("besselj", "bessely", "besseli", "besselk"), _off_negative_axis),
     **dict.fromkeys(("lowergamma", "uppergamma"), _off_negative_axis),
@@ -145,7 +145,9 @@ def _function(node: sp.Basic) -> Callable[..., Any]:
         return elementwise(_piecewise, len(arguments))
     if name in _REAL_FUNCTIONS and not any(argument.has(sp.I) for argument in arguments):
         return elementwise(_REAL_FUNCTIONS[name], len(arguments))
-    domain = _DOMAINS.get(name)
+    if isinstance(node, sp.polygamma) and arguments[0].is_Integer and arguments[0] >= 0:
+        return _restricted(lambda order, z: z.polygamma(order), _anywhere, 2)
+    domain = None if name == "zeta" and len(arguments) > 1 else _DOMAINS.get(name)
     if domain is None or any(order.free_symbols for order in arguments[:-1]):
         return lambda *_: UNPROVED
     if name in ("besselj", "besseli") and arguments[0].is_Integer:

@@ -59,6 +59,8 @@ class Cell:
 
     def sign(self, expression: sp.Expr) -> int:
         """The sign at the sample point; 0 only for a formula that is zero throughout."""
+        if expression.has(sp.I):
+            raise Unproved(f"{expression!s:.80} is complex, and so has no sign")
         sign = sign_of(self.value(expression))
         if not sign and not is_zero(expression, self.sample):
             raise Unproved(f"the sign of {expression!s:.80} cannot be decided")
@@ -127,6 +129,15 @@ def _cut_by_quadratic(cell: Cell, polynomial: sp.Expr) -> list[Cell]:
     return parts
 
 
+def _cut_by_binomial(cell: Cell, polynomial: sp.Expr) -> list[Cell]:
+    """a r^n + c has at most one positive root."""
+    a, *zeros, c = coefficients(polynomial)
+    curve, parts = (-c / a) ** sp.Rational(1, len(zeros) + 1), []
+    for column in _columns(_columns([cell], a), c):
+        parts += _cut_along(column, curve) if column.sign(a) * column.sign(c) < 0 else [column]
+    return parts
+
+
 def _ratio(column: Cell, *fractions: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
     """Of equal fractions, one whose denominator vanishes at neither end, or else the first."""
     along = {phi: column.point(u, v)[phi]}
@@ -163,6 +174,8 @@ def _cut_by_factor(cell: Cell, factor: sp.Expr, box: Cell) -> list[Cell]:
         return _cut_along_all(cell, list(levels[1:-1]))
     if not factor.has(sp.I) and factor.is_polynomial(r) and len(coefficients(factor)) <= 3:
         return _cut_by_quadratic(cell, factor)
+    if not factor.has(sp.I) and factor.is_polynomial(r) and not any(coefficients(factor)[1:-1]):
+        return _cut_by_binomial(cell, factor)
     if simpler := _simpler(factor):
         return _cut(cell, simpler, box)
     raise Unproved(

@@ -1,7 +1,7 @@
 """Coordinates in which the kinks and singularities of an integrand may be simple."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -36,8 +36,8 @@ def _angle(up: sp.Expr, across: sp.Expr) -> sp.Expr:
     return sp.Piecewise((2 * sp.atan(up / (length + across)), across > 0), (behind, True))
 
 
-# For real arguments, in terms of the powers and logarithms whose singularities germs can hold.
-_ELEMENTARY = {
+# For real arguments, in terms that show their singularities and stay off branch cuts.
+_ELEMENTARY: dict[type, Callable[..., sp.Expr]] = {
     sp.asin: _arcsine,
     sp.acos: lambda z: sp.pi / 2 - _arcsine(z),
     sp.acosh: lambda z: sp.log(z + sp.sqrt(z**2 - 1)),
@@ -45,6 +45,8 @@ _ELEMENTARY = {
     sp.acot: lambda z: sp.atan(1 / z),
     sp.coth: lambda z: sp.cosh(z) / sp.sinh(z),
     sp.csch: lambda z: 1 / sp.sinh(z),
+    sp.Ei: lambda z: sp.Piecewise((sp.Ei(z), z > 0), (-sp.expint(1, -z), True)),
+    sp.beta: lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b),
     sp.atan2: _angle,
     sp.Mod: lambda a, b: a - b * sp.floor(a / b),
     sp.frac: lambda a: a - sp.floor(a),

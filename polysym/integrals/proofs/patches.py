@@ -9,7 +9,7 @@ import sympy as sp
 from flint import acb, arb
 
 from polysym.core.precision import Ball, working_bits
-from polysym.core.program import Program
+from polysym.core.program import Arithmetic, Program
 from polysym.integrals.proofs.bounds import BOUND_BITS
 from polysym.integrals.proofs.cells import Cell, coefficients, singular_functions
 from polysym.integrals.proofs.germs import (
@@ -86,9 +86,9 @@ class Patch:
             self._terms[at_axes] = Terms(list(sums), *(Program(form, AXES) for form in forms))
         return self._terms[at_axes]
 
-    def _is_finite(self, arithmetic: object, point: tuple[Ball, ...]) -> bool:
+    def _is_finite(self, arithmetic: Arithmetic, point: tuple[Ball, ...]) -> bool:
         with working_bits(2 * self.bits):
-            values = self.terms((True, True)).on_balls.run(arithmetic, *point)  # type: ignore[arg-type]
+            values = self.terms((True, True)).on_balls.run(arithmetic, *point)
         return all(value.is_finite() for value in values)
 
     def is_analytic_at(self, *point: float) -> bool:
@@ -109,17 +109,21 @@ class Patch:
         return all(self._is_finite(on_real_balls, point) for point in points)
 
 
+def _horner(terms: list[sp.Expr], root: sp.Expr) -> Iterator[sp.Expr]:
+    return itertools.accumulate(terms, lambda value, coefficient: value * root + coefficient)
+
+
 def _factored(polynomial: sp.Expr, cell: Cell) -> sp.Expr:
     """A polynomial in r, with the roots that are edges of the cell divided out."""
-    terms, gaps = list(coefficients(polynomial)), []
+    terms, gaps = list(coefficients(polynomial)), sp.S.One
     for edge, gap in ((cell.low, _GAPS[0]), (cell.high, -_GAPS[1])):
         while len(terms) > 1:
-            *quotient, remainder = itertools.accumulate(terms, lambda a, b, e=edge: a * e + b)  # type: ignore[misc]
+            *quotient, remainder = _horner(terms, edge)
             if not is_zero(remainder, cell.sample):
                 break
-            terms, gaps = quotient, [*gaps, gap]
+            terms, gaps = quotient, gaps * gap
     rest = sp.Add(*(coefficient * r**power for power, coefficient in enumerate(reversed(terms))))
-    return sp.Mul(*gaps, rest) if gaps else polynomial
+    return gaps * rest if gaps != 1 else polynomial
 
 
 def _reaches(cell: Cell, factors: list[sp.Expr]) -> list[list[Reach]]:

@@ -1,5 +1,6 @@
 """Rounds of tighter tolerances, until the sum over all rectangles pins the digits asked for."""
 
+import bisect
 import math
 
 from flint import acb, arb
@@ -19,12 +20,21 @@ _SPARE_DEGREES = 100
 _ZERO_DIGITS = 20  # beyond twice the digits asked for
 
 
+def _width(rectangle: Rectangle) -> float:
+    return log2_size(rectangle.radius)
+
+
 class Refinement:
     """The rectangles of all patches. `value` encloses the integral at every moment."""
 
     def __init__(self, patches: list[Patch], digits: int, max_evaluations: int) -> None:
         self._digits, self._max_evaluations = digits, max_evaluations
         self._guard_bits = self.evaluations = 0
+        self.is_complex = not all(patch.is_real for patch in patches)
+        # How far below the integral of the modulus to look, before settling for an interval about
+        # zero. Long numbers in the formula can make an integral small without making it zero.
+        longest = max((patch.bits - BOUND_BITS for patch in patches), default=0)
+        self._zero_bits = bits_for(2 * digits + _ZERO_DIGITS) + longest
         with working_bits(BOUND_BITS):
             self._rectangles = [Rectangle(patch) for patch in patches]
             self._find_scale()
@@ -34,7 +44,7 @@ class Refinement:
     def value(self) -> acb:
         """The sum of the enclosures."""
         parts = [rectangle.value for rectangle in self._rectangles]
-        with working_bits(max((part.bits() for part in parts), default=0) + BOUND_BITS):
+        with working_bits(max((part.bits() for part in parts), default=0) + 2 * self._zero_bits):
             return sum(parts, acb(0))
 
     @property
@@ -42,26 +52,33 @@ class Refinement:
         """An estimate of the integral of the modulus."""
         return sum((part.size for part in self._rectangles), arb(0)).mid()
 
+    @property
+    def _scale(self) -> arb:
+        """That estimate, or the first bound if no sample differs from zero."""
+        return size if (size := self._size) > 0 else self._first_bound
+
     def _find_scale(self) -> None:
         """Cut the widest rectangle until the bounds are finite, and not far above the samples."""
         parts = self._rectangles
+        parts.sort(key=_width)
         while parts and len(parts) < MAX_RECTANGLES:
-            widest = max(reversed(parts), key=lambda part: log2_size(part.radius))
+            widest = parts[-1]
             if widest.radius.is_finite():
                 if not 0 < self._size * 2**_OVERESTIMATE_BITS < widest.radius:
                     break
             elif sum(widest.cuts) > _MAX_CUTS_UNBOUNDED:
                 break
-            parts.remove(widest)
-            parts += widest.tighter_halves()
+            for half in parts.pop().tighter_halves():
+                bisect.insort(parts, half, key=_width)
         if not self.value.is_finite():
             raise Unproved("ball arithmetic finds no bound for it near some point of the domain")
 
     def _fitting(self, tolerance: arb, max_degree: float, progress: Progress) -> list[Rectangle]:
         """Cut until each rectangle is within `tolerance` or has a rule that is; list the latter."""
-        pending, done, fitting = self._rectangles, [], []
+        pending, done = self._rectangles, []
+        fitting: list[Rectangle] = []
         while pending:
-            wide = []
+            wide: list[Rectangle] = []
             for rectangle in pending:
                 if rectangle.radius <= tolerance:
                     done.append(rectangle)
@@ -92,7 +109,7 @@ class Refinement:
             rectangle.improve(tolerance, math.ceil(depth) + self._guard_bits)
             self.evaluations += count
             progress.advance(count)
-        if any(part.radius > 16 * tolerance for part in fitting):  # rounding is to blame
+        if any(part.radius > tolerance for part in fitting):  # rounding is to blame
             self._guard_bits = 2 * self._guard_bits + 64
         return shortage
 
@@ -101,25 +118,23 @@ class Refinement:
         if not part.contains(0):
             enough = aim = part.abs_lower() / (20 * arb(10) ** self._digits)
         else:
-            # If no sample differs from zero, the first bound has to serve as the scale.
-            size = self._size if self._size > 0 else self._first_bound
-            enough = size / arb(10) ** (2 * self._digits + _ZERO_DIGITS)
+            size = self._scale
+            enough = size / arb(2) ** self._zero_bits
             aim = max(enough.mid(), (min(size, part.rad()) / arb(2) ** step).mid())
         return INFINITE if part.rad() <= enough else aim.mid()
 
-    def run(self, is_complex: bool) -> str | None:
+    def run(self) -> str | None:
         """Refine. Returns None on success, and otherwise says what ran out."""
         step, shortage = _FIRST_STEP, None
         with Progress("enclosing", unit="points") as progress:
             while True:
                 with working_bits(BOUND_BITS):
                     value = self.value
-                    parts = (value.real, value.imag) if is_complex else (value.real,)
+                    parts = (value.real, value.imag) if self.is_complex else (value.real,)
                     goal = min(self._goal(part, step) for part in parts)
                     if not goal.is_finite():
                         return None
-                    if shortage or self._guard_bits > 64 * bits_for(self._digits):
+                    if shortage or self._guard_bits > 16 * self._zero_bits:
                         return shortage or "rounding errors stayed too large at any precision tried"
-                    size = self._size if self._size > 0 else self._first_bound
-                    shortage = self._round(goal, max(0.0, log2_size(size / goal)), progress)
+                    shortage = self._round(goal, max(0.0, log2_size(self._scale / goal)), progress)
                 step *= 2

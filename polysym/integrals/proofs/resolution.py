@@ -54,6 +54,8 @@ def _in_best_atlas(formula: sp.Expr, domain: Domain) -> list[Patch]:
             aside = " (r and phi are other coordinates here)" * (is_moved and "phi" in str(error))
             reason = reason if reason and is_moved else f"{error}{aside}"
             continue
+        if not all(patch.is_analytic_at(0.53, 0.29) for patch in patches):
+            raise Unproved("it holds a function whose poles and branch cuts are not known here")
         if all(patch.is_regular for patch in patches):
             return patches
         if fallback is None and all(patch.is_bounded for patch in patches):
