@@ -1,39 +1,90 @@
-"""Integrals over a disc against singular or rough weights, to any precision."""
+"""Integrals over a disc against singular or rough weights, to any precision.
+
+Examples
+--------
+>>> import polysym as ps
+>>> ps.exact("1 + x^4 + y^3", "(1 + x)/r")
+43*pi/20
+"""
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-_HOMES = {
-    "core.errors": (
-        "ConvergenceError FormulaError InputError InputTypeError NoClosedFormError PolysymError "
-        "PrecisionWarning SampleError WeightError"
-    ),
-    "core.progress": "show_progress",
-    "symbolic.symbols": "x y r phi",
-    "symbolic.weight": "Weight",
-    "symbolic.mode": "Mode",
-    "symbolic.verdict": "Verdict",
-    "radial.jacobi": "gauss_jacobi",
-    "radial.gauss": "gauss_rule",
-    "rules.rule": "Rule load_rule",
-    "rules.midpoint": "midpoint_rule",
-    "rules.peirce": "peirce_rule",
-    "rules.polyharmonic": "polyharmonic_rule",
-    "rules.hybrid": "hybrid_rule",
-    "rules.grid": "grid_rule",
-    "integrals.result": "Result",
-    "integrals.integrate": "integrate",
-    "integrals.exact": "exact",
-    "integrals.enclose": "enclose",
-    "integrals.enclosure": "Enclosure",
-    "theorems.budget": "error_budget",
-    "theorems.checks": "check_theorems",
-    "theorems.convergence": "convergence_study",
-}
+from polysym.core.errors import (
+    ConvergenceError,
+    FormulaError,
+    InputError,
+    InputTypeError,
+    NoClosedFormError,
+    PolysymError,
+    PrecisionWarning,
+    SampleError,
+    WeightError,
+)
+from polysym.core.progress import show_progress
+from polysym.integrals.enclose import enclose
+from polysym.integrals.enclosure import Enclosure
+from polysym.integrals.exact import exact
+from polysym.integrals.integrate import integrate
+from polysym.integrals.result import Result
+from polysym.radial.gauss import gauss_rule
+from polysym.radial.jacobi import gauss_jacobi
+from polysym.rules.grid import grid_rule
+from polysym.rules.hybrid import hybrid_rule
+from polysym.rules.midpoint import midpoint_rule
+from polysym.rules.peirce import peirce_rule
+from polysym.rules.polyharmonic import polyharmonic_rule
+from polysym.rules.rule import Rule, load_rule
+from polysym.symbolic.mode import Mode
+from polysym.symbolic.symbols import phi, r, x, y
+from polysym.symbolic.verdict import Verdict
+from polysym.symbolic.weight import Weight
+from polysym.theorems.budget import error_budget
+from polysym.theorems.checks import check_theorems
+from polysym.theorems.convergence import convergence_study
+
+if TYPE_CHECKING:
+    from polysym import plot as plot
+
+__all__ = [
+    "ConvergenceError",
+    "Enclosure",
+    "FormulaError",
+    "InputError",
+    "InputTypeError",
+    "Mode",
+    "NoClosedFormError",
+    "PolysymError",
+    "PrecisionWarning",
+    "Result",
+    "Rule",
+    "SampleError",
+    "Verdict",
+    "Weight",
+    "WeightError",
+    "check_theorems",
+    "convergence_study",
+    "enclose",
+    "error_budget",
+    "exact",
+    "gauss_jacobi",
+    "gauss_rule",
+    "grid_rule",
+    "hybrid_rule",
+    "integrate",
+    "load_rule",
+    "midpoint_rule",
+    "peirce_rule",
+    "phi",
+    "polyharmonic_rule",
+    "r",
+    "show_progress",
+    "x",
+    "y",
+]
 
 
 def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names.split():
-            return getattr(importlib.import_module(f"polysym.{home}"), name)
-    raise AttributeError(name)
+    if name == "plot":  # it needs Matplotlib, which is optional and slow to import
+        return importlib.import_module("polysym.plot")
+    raise AttributeError(f"module 'polysym' has no attribute {name!r}")

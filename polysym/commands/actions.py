@@ -112,7 +112,7 @@ def _rule(options: Namespace) -> bool:
 
 def _check(options: Namespace) -> bool:
     examine = ps.error_budget if options.budget else ps.check_theorems
-    outcome = examine(*read_problem(options), **given(options, "NMKpD"))
+    outcome: Any = examine(*read_problem(options), **given(options, "NMKpD"))
     return _show(options, outcome, outcome.as_dict()) and (options.budget or outcome.holds)
 
 

@@ -17,6 +17,7 @@ from polysym.core.precision import (
     Ball,
     ball_array,
     elementwise,
+    midpoints,
     radii,
     upper_sizes,
     working_bits,
@@ -33,6 +34,7 @@ _UNIT = 2**LAST_LEVEL
 _SHIFT = 0.0137  # keeps nodes off the midpoint, where a formula may be 0/0
 _MAX_DEPTH = 2**17  # bits by which a node may approach an end that is not 0
 _MAX_REACH = 1500 * _UNIT
+_FIELDS = "indices", "points", "weights", "values"
 
 _lower_sizes = elementwise(lambda ball: ball.abs_lower())
 _is_finite = elementwise(lambda ball: ball.is_finite())
@@ -65,9 +67,16 @@ class Samples:
 
 
 class TanhSinh:
-    """Samples `functions` so that sums over a fine enough level are right to `bits`."""
+    """Samples `functions` so that sums over a fine enough level are right to `bits`.
 
-    def __init__(self, functions: Functions, ends: Ends, bits: int, floor: Ball = 0) -> None:
+    With `trim`, a flank on which they fall steadily to nothing is not refined. That suits plain
+    integrals; moments of high degree may depend on such a flank.
+    """
+
+    def __init__(
+        self, functions: Functions, ends: Ends, bits: int, floor: Ball = 0, *, trim: bool = False
+    ) -> None:
+        self._trim = trim
         self._functions, self._ends, self.bits = functions, ends, bits
         self._table_bits = -(-bits // 32) * 32
         self._floor = arb(floor)  # an absolute error in the integral that is of no concern
@@ -113,8 +122,23 @@ class TanhSinh:
 
     def _halve(self, level: int) -> Samples:
         old = self.level(level - 1)
+        if self._trim:
+            old = self._trimmed(old)
         new = self._sample(old.indices[:-1] + (_UNIT >> level), level)
         return _merged(Samples(old.indices, old.points, old.weights / 2, old.values), new)
+
+    def _trimmed(self, samples: Samples) -> Samples:
+        shares = midpoints(upper_sizes(samples.values).max(axis=1) * samples.weights)
+        negligible = self._tolerance / 2**12
+
+        def flank(run: Array) -> int:
+            rising = (run[:-1] <= run[1:]) & (run[1:] < negligible)
+            return int(np.argmin(np.append(rising, False)))
+
+        start, stop = flank(shares), len(shares) - flank(shares[::-1])
+        if stop - start < 4:
+            return samples
+        return Samples(*(getattr(samples, name)[start:stop] for name in _FIELDS))
 
     def _sample(self, indices: Array, level: int) -> Samples:
         nodes = [unit_node(index, self._table_bits) for index in indices.tolist()]
@@ -174,9 +198,8 @@ class TanhSinh:
 
 def _merged(first: Samples, second: Samples) -> Samples:
     order = np.argsort(np.concatenate([first.indices, second.indices]))
-    fields = ("indices", "points", "weights", "values")
     return Samples(
-        *(np.concatenate([getattr(first, name), getattr(second, name)])[order] for name in fields)
+        *(np.concatenate([getattr(first, name), getattr(second, name)])[order] for name in _FIELDS)
     )
 
 

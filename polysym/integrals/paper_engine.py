@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from flint import acb, arb
 
 from polysym.core.arguments import fits_in_memory
-from polysym.core.precision import working_bits
+from polysym.core.precision import midpoints, working_bits
 from polysym.integrals.adaptive.refinement import Ending, Work
 from polysym.integrals.tolerance import Tolerance
 from polysym.integrals.totals import Job, Total
@@ -40,7 +39,7 @@ def paper_total(jobs: list[Job], grid: Total, tolerance: Tolerance, work: Work) 
             rule(f.source, workers=work.mapper) for rule, (f, _) in zip(rules, jobs, strict=True)
         ]
         with working_bits(grid.bits):
-            values = [v.mid() for v in sum(_balls(np.ravel(value)) for value in sums)]
+            values = list(midpoints(np.sum([to_balls(np.ravel(s).tolist()) for s in sums], axis=0)))
             gaps = [abs(mine - other) for mine, other in zip(values, grid.values, strict=True)]
             errors = [(gap + error).upper() for gap, error in zip(gaps, grid.errors, strict=True)]
             best = Total(values, errors, grid.shape, grid.sizes, Ending.LIMIT)
@@ -53,9 +52,3 @@ def paper_total(jobs: list[Job], grid: Total, tolerance: Tolerance, work: Work) 
                 return replace(best, ending=Ending.TOLERANCE)
         N *= 2
     return best
-
-
-def _balls(numbers: np.ndarray) -> np.ndarray:
-    if numbers.dtype == object:
-        return to_balls(numbers)
-    return np.array([(acb if isinstance(n, complex) else arb)(n) for n in numbers.tolist()])

@@ -1,8 +1,10 @@
 """The result of `integrate`."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
+import mpmath
 import numpy as np
 
 from polysym.core.digits import typeset, with_error
@@ -40,6 +42,13 @@ class Result(Displayed):
 
     def __complex__(self) -> complex:
         return complex(self.value)
+
+    def __format__(self, specification: str) -> str:
+        if not specification:
+            return str(self)
+        if self.digits is None or not isinstance(self.value, mpmath.mpf):
+            return format(self.value, specification)
+        return format(Decimal(mpmath.nstr(self.value, self.digits + 2)), specification)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Result):

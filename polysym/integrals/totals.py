@@ -1,22 +1,22 @@
 """Integrating to a tolerance: summing the terms of f, and raising the precision if they cancel."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
+import numpy as np
 import sympy as sp
-from flint import acb, arb
 
 from polysym.core.errors import SampleError
-from polysym.core.precision import Ball, log2_size, working_bits
+from polysym.core.precision import Ball, log2_size, midpoints, upper_sizes, working_bits
 from polysym.integrals.adaptive.arithmetic import FLOATS, Arithmetic, Balls
 from polysym.integrals.adaptive.grids import Sizes
 from polysym.integrals.adaptive.refinement import LEAST_EVALUATIONS, Ending, Refinement, Work
 from polysym.integrals.tolerance import Tolerance
 from polysym.radial.span import support
 from polysym.rules.integrand import Integrand
-from polysym.rules.sums import sampling_bits
+from polysym.rules.sums import sampling_bits, to_balls
 from polysym.symbolic.constants import literal_bits
+from polysym.symbolic.domain import Domain
 from polysym.symbolic.weight import Weight
 
 Job = tuple[Integrand, Weight]
@@ -63,9 +63,9 @@ def total_of(jobs: list[Job], tolerance: Tolerance, work: Work) -> Total:
             enough_for_zero = bits + _ZERO_BITS + _longest_literal(jobs)
         wanted = max(bits + lacking + _GUARD_BITS if lacking else 0, enough_for_zero * has_zero)
         if wanted <= bits:
-            return _ended(total, Ending.TOLERANCE)
+            return replace(total, ending=Ending.TOLERANCE)
         if not can_rise:
-            return _ended(total, Ending.ROUNDING)
+            return replace(total, ending=Ending.ROUNDING)
         if work.evaluations + len(jobs) * LEAST_EVALUATIONS > work.most:
             break
         bits = max(wanted, 64)
@@ -77,16 +77,12 @@ def total_of(jobs: list[Job], tolerance: Tolerance, work: Work) -> Total:
         total = finer
     # A search below a zero may run out of samples; what was found before it still stands.
     is_zero = enough_for_zero and not _lacking_bits(total, tolerance)[0]
-    return _ended(total, Ending.TOLERANCE if is_zero else Ending.LIMIT)
-
-
-def _ended(total: Total, ending: Ending) -> Total:
-    return Total(total.values, total.errors, total.shape, total.sizes, ending)
+    return replace(total, ending=Ending.TOLERANCE if is_zero else Ending.LIMIT)
 
 
 def _balls(jobs: list[Job], bits: int) -> Balls:
     domain = jobs[0][1].domain
-    far = sampling_bits(domain, 1) - sampling_bits(type(domain)(), 1)
+    far = sampling_bits(domain, 1) - sampling_bits(Domain(), 1)
     return Balls.with_bits(bits, far + max(support(weight).thinness for _, weight in jobs))
 
 
@@ -124,13 +120,8 @@ def _attempt(
         work.most = most - left * LEAST_EVALUATIONS
         outcomes.append(Refinement(f, weight, arithmetic, work).run(rtol, atol))
     with working_bits(arithmetic.working):
-        rows = range(len(outcomes[0].values))
-        values = [sum(_ball(o.values[row]) * o.unit for o in outcomes).mid() for row in rows]
-        errors = [sum(arb(o.errors[row]) * o.unit for o in outcomes).upper() for row in rows]
+        values = midpoints(np.sum([to_balls(o.values) * o.unit for o in outcomes], axis=0))
+        errors = upper_sizes(np.sum([to_balls(o.errors) * o.unit for o in outcomes], axis=0))
     ending = max((outcome.ending for outcome in outcomes), key=lambda ending: ending.value)
     sizes = max(o.sizes[0] for o in outcomes), max(o.sizes[1] for o in outcomes)
-    return Total(values, errors, outcomes[0].shape, sizes, ending)
-
-
-def _ball(number: Any) -> Ball:
-    return acb(number) if isinstance(number, complex | acb) else arb(number)
+    return Total(list(values), list(errors), outcomes[0].shape, sizes, ending)

@@ -29,7 +29,7 @@ def _usual_rules(w: Weight) -> dict[str, list[Rule]]:
     if w.inner_radius == 0:  # these angles miss the axes and diagonals, where w may be infinite
         disc, sizes = {"radius": w.radius, "center": w.center}, (2, 4, 8, 16, 32, 64, 128)
         families["midpoint"] = [ps.midpoint_rule(n, 4 * n, **disc) for n in sizes]
-        families["peirce"] = [ps.peirce_rule(n, 4 * n, alpha="1/2", **disc) for n in sizes]
+        families["Peirce"] = [ps.peirce_rule(n, 4 * n, alpha="1/2", **disc) for n in sizes]
     return families
 
 

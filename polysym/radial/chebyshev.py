@@ -1,9 +1,9 @@
 """The integrals of a weight against Chebyshev polynomials in r times harmonics in phi."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache, reduce
 
 import numpy as np
 import sympy as sp
@@ -14,6 +14,7 @@ from polysym.core.precision import (
     Array,
     Ball,
     ball_array,
+    elementwise,
     matrix_product,
     midpoints,
     upper_sizes,
@@ -56,7 +57,7 @@ def chebyshev_moments(weight: Weight, span: Span, count: int, top: int, bits: in
     with working_bits(bits + 32 + span.thinness):
         if expansion.is_separable:
             return _separated(weight, pieces, span, count, odd_orders, bits)
-        floor = max(rough_mass(weight), *_largest_shares(weight, pieces)) * arb(2) ** -bits
+        floor = max([rough_mass(weight), *_largest_shares(weight, pieces)]) * arb(2) ** -bits
         total = np.full((count, top + 1), acb(0), dtype=object)
         for piece in pieces:
 
@@ -147,7 +148,7 @@ def _sampled(
             variable, shared = midpoints(span.variable(samples.points)), samples.is_shared
             # The lowest and the highest degrees are the last to converge.
             signed = np.where(shared, samples.weights, -samples.weights)
-            tests = [_polynomial(degree)(variable) * signed for degree in (0, count - 1, count)]
+            tests = [_chebyshev(degree, variable) * signed for degree in (0, count - 1, count)]
             changes = matrix_product(ball_array(tests), samples.values)
             sizes = upper_sizes(samples.values[shared]).max(axis=1) * samples.weights[shared]
             limit = 4 * sizes.sum() * arb(2) ** -bits + floor
@@ -156,18 +157,18 @@ def _sampled(
             level += 1
     weights, values, variable = samples.weights[shared], samples.values[shared], variable[shared]
     chunks = np.array_split(np.arange(len(weights)), len(weights) * count // _CHUNK + 1)
-    return sum(
+    parts = (
         matrix_product(_chebyshev_rows(variable[chunk], 2 * weights[chunk], count), values[chunk])
         for chunk in chunks
     )
-
-
-def _polynomial(degree: int) -> Callable[[Array], Array]:
-    return np.frompyfunc(partial(_chebyshev_value, degree), 1, 1)
+    return reduce(np.add, parts)
 
 
 def _chebyshev_value(degree: int, point: Ball) -> Ball:
     return (degree * point.max(-1).min(1).mid().acos()).cos()
+
+
+_chebyshev = elementwise(_chebyshev_value, 2)
 
 
 def _chebyshev_rows(points: Array, weights: Array, count: int) -> Array:

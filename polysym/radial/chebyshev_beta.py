@@ -25,7 +25,7 @@ def beta_chebyshev_moments(function: sp.Expr, span: Span, count: int, bits: int)
     if any(constant_sign(exponent + 1) <= 0 for _, *exponents in terms for exponent in exponents):
         return None
     with working_bits(bits + int(_BITS_A_DEGREE * count) + 96):
-        row = sum(_power_moments(term, span, count) for term in terms)
+        row = np.sum([_power_moments(term, span, count) for term in terms], axis=0)
         # row[j] is the integral of T_m t^j, and T_(m+1) = (4t - 2) T_m - T_(m-1).
         older, row, moments = row, 2 * row[1:] - row[:-1], [row[0]]
         while len(row):

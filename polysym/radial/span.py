@@ -11,6 +11,7 @@ from flint import arb
 from polysym.core.balls import ball_value
 from polysym.core.precision import Array, Ball, ball_array, working_bits
 from polysym.symbolic.constants import literal_bits
+from polysym.symbolic.norms.norm import last_used_order
 from polysym.symbolic.symbols import phi, r
 from polysym.symbolic.weight import Weight
 
@@ -64,8 +65,8 @@ def support(weight: Weight, power: int = 1) -> Span:
 @lru_cache(maxsize=512)
 def last_order(weight: Weight) -> float:
     """The last k with a non-zero mode, or infinity."""
-    degrees = [part.expansion.degree for _, part in weight.parts]
-    return max(math.inf if degree is None else degree for degree in degrees)
+    last = last_used_order(weight, None)
+    return math.inf if last is None else last
 
 
 @lru_cache(maxsize=512)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from functools import cached_property
 from types import MappingProxyType
 from typing import Any, TextIO
 
@@ -13,6 +12,7 @@ from polysym.core.digits import right_digits
 from polysym.core.display import Displayed, Table, as_text
 from polysym.core.errors import InputError
 from polysym.core.floats import approximately
+from polysym.core.lazy import cached_property
 from polysym.core.precision import (
     Array,
     Ball,

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
@@ -9,6 +10,7 @@ from flint import arb
 
 from polysym.core.balls import ball_value
 from polysym.core.floats import float_value
+from polysym.core.lazy import cached_property
 from polysym.core.precision import Array, Ball, ball_array
 from polysym.core.solve import refine_root
 from polysym.symbolic.constants import recognised
@@ -35,6 +37,10 @@ class Curve:
     sinusoid: Sinusoid | None = None
     is_singular: bool = False  # if so, where it comes close to zero matters too
 
+    @cached_property
+    def _slope(self) -> sp.Expr:
+        return self.function.diff(phi)
+
     def cuts(self, radius: Ball) -> list[Ball]:
         """The angles at which to split the integral over one circle."""
         if self.angles is None:
@@ -56,7 +62,7 @@ class Curve:
         count = 16 * max(4, self._waviness(radius))
         steps = np.arange(-1, count + 1) + 0.37
         grid = ball_array([arb(2 * math.pi * step / count) for step in steps])
-        extrema = solve(self.function.diff(phi), grid)
+        extrema = solve(self._slope, grid)
         zeros = solve(self.function, np.sort(np.append(grid, [point.mid() for point in extrema])))
         return zeros + extrema if self.is_singular else zeros
 
@@ -77,9 +83,8 @@ class Curve:
             return radii
         if self.angles is not None:
             return []
-        slope = self.function.diff(phi)
-        summits = common_zero_radii(self.function.diff(r), slope, low, high)
-        return summits + common_zero_radii(self.function, slope, low, high)
+        summits = common_zero_radii(self.function.diff(r), self._slope, low, high)
+        return summits + common_zero_radii(self.function, self._slope, low, high)
 
     def meeting_radii(self, other: "Curve", low: sp.Expr, high: sp.Expr) -> list[sp.Expr]:
         """The radii at which two curves cross."""
@@ -103,6 +108,7 @@ class Curve:
 SEAM = Curve(phi, (sp.S.Zero, 2 * sp.pi))
 
 
+@lru_cache(maxsize=1024)
 def curves_of(function: sp.Expr, low: sp.Expr, high: sp.Expr, is_singular: bool) -> list[Curve]:
     """The curves that make up the zeros of one factor that depends on phi."""
     wave = as_sinusoid(function)

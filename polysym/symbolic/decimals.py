@@ -75,6 +75,11 @@ def _caller_level() -> int:
     return level
 
 
+def warn_precision(message: str) -> None:
+    """Issue a PrecisionWarning that points at the user's own line."""
+    warnings.warn(message, PrecisionWarning, stacklevel=_caller_level())
+
+
 def warn_rounded(rounded: Iterable[str], digits: int | None) -> None:
     """Issue a PrecisionWarning for each rounded decimal that could spoil `digits` digits."""
     if digits is None:
@@ -83,10 +88,8 @@ def warn_rounded(rounded: Iterable[str], digits: int | None) -> None:
         significant = _significant_digits(text)
         trusted = 15 if significant == 17 else significant - 1
         if digits > trusted:
-            warnings.warn(
+            warn_precision(
                 f"{text:.40} looks like a rounded number and is taken as it stands, so only about "
                 f"{trusted} of the {digits} digits may be those you mean; "
-                f"write {_suggestion(text, trusted)}, as text or with SymPy",
-                PrecisionWarning,
-                stacklevel=_caller_level(),
+                f"write {_suggestion(text, trusted)}, as text or with SymPy"
             )

@@ -22,7 +22,7 @@ from polysym.symbolic.mode_display import (
     jacobi_cell,
     sign_cells,
 )
-from polysym.symbolic.norms.norm import last_order
+from polysym.symbolic.norms.norm import last_used_order
 from polysym.symbolic.symbols import phi, r
 from polysym.symbolic.verdict import Verdict
 
@@ -105,7 +105,7 @@ def glance(weight: Any) -> list[Any]:
 
     def list_modes() -> None:
         nonlocal goes_on
-        last = last_order(weight, None)
+        last = last_used_order(weight, None)
         for k in range((_GLANCE_ORDERS if last is None else last) + 1):
             modes.extend([mode for l in (1, 2) if not (mode := weight.mode(k, l)).is_zero])
             if len(modes) >= _GLANCE_MODES:
@@ -137,7 +137,7 @@ def _heading(weight: Any) -> tuple[Any, ...]:
 
 
 def _goes_on(weight: Any, K: int) -> bool:
-    last = last_order(weight, None)
+    last = last_used_order(weight, None)
     return last is None or last > K
 
 
@@ -170,7 +170,7 @@ def _named_term(mode: Mode, wave: sp.Expr) -> Math:
 def _general_terms(weight: Any) -> list[Any]:
     """The formulas in k, where they exist and are short."""
     expansions = [part.expansion for _, part in weight.parts]
-    if last_order(weight, None) is not None or not all(e.is_closed for e in expansions):
+    if last_used_order(weight, None) is not None or not all(e.is_closed for e in expansions):
         return []
     name = "k'" if "k" in map(str, weight.parameters) else "k"
     k = sp.Symbol(name, integer=True, positive=True)

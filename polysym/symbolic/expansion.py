@@ -3,13 +3,15 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
+from typing import TypeVar
 
 import sympy as sp
 from sympy.polys.polyerrors import BasePolynomialError
 
 from polysym.core.deadline import within
 from polysym.core.errors import PolysymError
+from polysym.core.lazy import cached_property
 from polysym.core.precision import Array
 from polysym.symbolic.checking import formulas_hold, terms_hold
 from polysym.symbolic.constants import between, constant_sign, inside, literal_bits
@@ -33,6 +35,8 @@ FAILURES = (
     ValueError,
     BasePolynomialError,
 )
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +108,8 @@ def expansion_of(polar: sp.Expr, domain: Domain) -> Expansion:
     """Derive and check the terms. Where either fails or takes too long, go numeric."""
     low, high = domain.inner_radius, domain.radius
     if low.free_symbols or high.free_symbols:
-        terms = _attempt(partial(_on_any_ring, polar, low, high))
-        return Expansion(polar, (low, high), (_checked(terms, polar, domain, low, high),))
+        general = _attempt(partial(_on_any_ring, polar, low, high))
+        return Expansion(polar, (low, high), (_checked(general, polar, domain, low, high),))
     derived = _attempt(partial(derive, polar, low, high))
     terms, radii = derived or ([], [])
     breaks = (low, *inside(radii, low, high), high)
@@ -121,7 +125,7 @@ def expansion_of(polar: sp.Expr, domain: Domain) -> Expansion:
     return Expansion(polar, tuple(ends), tuple(pieces))
 
 
-def _attempt(step: Callable[[], object]) -> object:
+def _attempt(step: Callable[[], Value]) -> Value | None:
     try:
         return within(_DERIVATION_SECONDS, step, None)
     except FAILURES:
@@ -152,7 +156,7 @@ def _checked(
     """`terms` if they pass the check on one piece, and otherwise the weight as a numeric term."""
     if (polar.free_symbols - {r, phi}) | low.free_symbols | high.free_symbols:
         closed = terms is not None and all(term.kernel.is_closed for term in terms)
-        if closed and _attempt(partial(formulas_hold, terms, polar, domain)):
+        if closed and _attempt(partial(formulas_hold, terms or [], polar, domain)):
             return tuple(terms or ())
         return (Term(low, high, harmonics(sp.S.One), NumericKernel(polar, Layout((), ()))),)
     layout = layout_of(polar, domain.inner_radius, domain.radius)

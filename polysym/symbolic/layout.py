@@ -116,9 +116,17 @@ def _edges(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> dict[sp.Expr, bo
             if size.free_symbols <= {r, phi} and is_narrow(size, low, high):
                 for branch in branches(argument):
                     add(branch, True)
-                    add(sp.factor_terms(branch.diff(phi if branch.has(phi) else r)), False)
                     edges.update({branch: True} if branch.is_Add else {})
+                    if not _is_cut_at_extrema(branch, low, high):
+                        add(sp.factor_terms(branch.diff(phi if branch.has(phi) else r)), False)
     return edges
+
+
+def _is_cut_at_extrema(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
+    """A singular curve that is solved for on each circle is cut there already."""
+    if not (function.is_Add and function.has(phi)):
+        return False
+    return curves_of(function, low, high, True) == [Curve(function, None, None, True)]
 
 
 @lru_cache(maxsize=1024)

@@ -15,7 +15,7 @@ from polysym.symbolic.constants import rational
 from polysym.symbolic.mode import Mode
 from polysym.symbolic.norms.estimate import FORMULA_SECONDS, estimated_sum
 from polysym.symbolic.norms.majorant import tail_bound
-from polysym.symbolic.norms.norm import diverges, exact_series, last_order
+from polysym.symbolic.norms.norm import diverges, exact_series, last_used_order
 from polysym.symbolic.norms.table import mass_table
 from polysym.symbolic.norms.upper_sums import absolute_integral_bound
 from polysym.symbolic.signs.profiles import carrier_of
@@ -45,7 +45,7 @@ def mass_bound(mode: Mode) -> UpperBound:
 def norm_bound(weight: Any, first: int = 0, last: int | None = None) -> UpperBound:
     """An upper bound of the sum of the masses with first <= k <= last; None has no last."""
     weight.require_numbers()
-    last = last_order(weight, last)
+    last = last_used_order(weight, last)
     if last is not None:
         return _total(mass_bound(mode) for mode in weight.modes(last) if mode.k >= first)
     if diverges(weight):

@@ -64,10 +64,13 @@ class NumericKernel:
             with working_bits(precision + extra):
                 return self.layout.arcs(radius)
 
-        for start, end in arcs(bits + 32):
+        is_singular = any(curve.is_singular for curve in self.layout.curves)
+        # Tanh-sinh nodes crowd so close to the cuts that these need twice the precision.
+        first = 2 * bits + 160 if is_singular else bits + 32
+        for start, end in arcs(first):
 
             def ends(start: Ball = start) -> tuple[Ball, Ball]:
-                finer = arcs(-(-ctx.prec // 256) * 256)
+                finer = arcs(first if ctx.prec <= first else -(-ctx.prec // 256) * 256)
                 return min(finer, key=lambda arc: abs(arc[0] - start).mid())
 
             with working_bits(bits + 32 + extra):
@@ -75,7 +78,7 @@ class NumericKernel:
                 if ball_value(self.core, {r: radius, phi: inside}).is_zero():
                     continue
             sums = None
-            if not any(curve.is_singular for curve in self.layout.curves):
+            if not is_singular:
                 sums = self._gauss_legendre(radius, start, end, top, allowed)
             total += self._tanh_sinh(radius, ends, top, allowed) if sums is None else sums
         return total
@@ -115,7 +118,7 @@ class NumericKernel:
             return np.broadcast_to(column, angles.shape)[:, None]
 
         bits = ctx.prec
-        sampler = TanhSinh(values, ends, bits, allowed)
+        sampler = TanhSinh(values, ends, bits, allowed, trim=True)
         start, end = ends()
         level = max(FIRST_LEVEL + 1, int(math.log2(1 + top * float(end - start) / 4)))
         with working_bits(bits + 16):

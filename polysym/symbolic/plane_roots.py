@@ -17,7 +17,7 @@ from polysym.symbolic.symbols import phi, r
 _SEEDS = 24, 61
 _FLOAT_STEPS = 60
 _SAME, _CLOUD = 1e-6, 1e-3  # of the outer radius
-_MOST_CLOSE_ZEROS = 3
+_MOST_CLOSE_ZEROS, _MOST_ISOLATED = 3, 48
 
 Point = tuple[float, float]  # radius and angle
 
@@ -77,6 +77,8 @@ def common_zero_radii(first: sp.Expr, second: sp.Expr, low: sp.Expr, high: sp.Ex
     points = sorted(zip(radius[settled], angle[settled] % (2 * np.pi), strict=True))
     distinct = [p for i, p in enumerate(points) if not i or p[0] - points[i - 1][0] > _SAME * end]
     zeros = [point for cloud in _clouds(distinct, _CLOUD * end) for point in _zeros_in(cloud)]
+    if len(zeros) > _MOST_ISOLATED:  # they fill a curve, such as the crest of a ridge
+        return [sp.Rational(point[0]) for point in (points[0], points[-1])]
     return [recognised(CommonZero(first, second, *map(sp.Rational, point))) for point in zeros]
 
 

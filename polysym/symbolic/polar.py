@@ -1,14 +1,15 @@
 """A formula in polar coordinates about the centre, in a form that shows its structure."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import sympy as sp
 
-from polysym.symbolic.harmonics import as_expression, harmonics, is_trigonometric
+from polysym.symbolic.harmonics import as_expression, as_sinusoid, harmonics, is_trigonometric
 from polysym.symbolic.symbols import phi, r, x, y
 
 _MAX_PRODUCTS = 200
-_REWRITES = {
+_REWRITES: dict[type, Callable[..., sp.Expr]] = {
     sp.Abs: lambda u: sp.Mul(*map(sp.Abs, u.as_independent(phi, as_Add=False))),
     sp.tan: lambda u: sp.sin(u) / sp.cos(u),
     sp.cot: lambda u: sp.cos(u) / sp.sin(u),
@@ -27,6 +28,10 @@ def to_polar(expression: sp.Expr, center: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
     def convert(node: sp.Basic) -> sp.Basic:
         if not node.has(x, y, r, phi) or not node.args:
             return coordinates.get(node, node)
+        if isinstance(node, sp.Abs) and node.has(sp.I):  # |z - a| is real, whatever a is
+            square = sp.Add(*(part**2 for part in real_and_imaginary(node.args[0])))
+            if not square.has(sp.I):
+                return convert(sp.sqrt(square))
         natural_power = node.is_Pow and node.exp.is_Integer and node.exp > 0
         if node.is_Add or node.is_Mul or natural_power:
             return node.func(*map(convert, node.args))
@@ -41,13 +46,26 @@ def to_polar(expression: sp.Expr, center: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
         if node.is_Pow and node.exp.is_Integer and node.exp > 0:
             return argument(node.base) ** node.exp
         polar = convert(node)
+        if node.is_Add and polar.has(sp.I):  # SymPy writes |u| as the root of u times its conjugate
+            real, imaginary = real_and_imaginary(polar)
+            if not imaginary.has(sp.I) and sp.expand(imaginary) == 0:
+                polar = real
         if not (node.is_Add and polar.has(phi) and is_trigonometric(polar)) or polar.has(sp.I):
             return polar
         if sum(1 for m, _, _ in harmonics(polar) if m) > 1 and node.is_polynomial(x, y):
             factored = sp.factor(node)  # several lines or circles, multiplied out
             if factored.is_Pow or sum(part.has(x, y) for part in sp.Mul.make_args(factored)) > 1:
                 return argument(factored)
+            if is_in_one_sinusoid(node):  # as 1 + (x - a)^2 is; its level curves are explicit
+                return sp.Add(*map(argument, node.args))
         return reduced(polar)
+
+    def is_in_one_sinusoid(polynomial: sp.Expr) -> bool:
+        bases = [power.base for power in polynomial.atoms(sp.Pow) if power.base.is_Add]
+        return any(
+            as_sinusoid(convert(base)) and not polynomial.xreplace({base: sp.Dummy()}).has(x, y)
+            for base in bases
+        )
 
     return convert(expression)
 

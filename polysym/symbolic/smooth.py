@@ -79,8 +79,8 @@ def _spectra(function: sp.Expr, circles: Array) -> list[tuple[list[Ball], Ball]]
 
 def _resolved_spectrum(row: Array, probe: Ball) -> tuple[list[Ball], Ball] | None:
     count = len(row)
-    evens, odds = sum(row[::2].tolist()), sum(row[1::2].tolist())
-    size = sum(map(abs, row.tolist())) / count
+    evens, odds = row[::2].sum(), row[1::2].sum()
+    size = np.abs(row).sum() / count
     noise = (size * arb(2) ** -ctx.prec + (evens + odds).rad() * 4 / count).upper()
     if not noise.is_finite():
         return [acb("nan")], noise

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -32,6 +33,9 @@ def require_valid(weight: sp.Expr, layout: Layout, center: tuple[sp.Expr, sp.Exp
     def size(radius: Ball, angles: Ball) -> Ball:
         return upper_sizes(ball_value(weight, {r: radius, phi: angles}))
 
+    def size_beside(radius: Ball, edge: Ball, side: int, distance: Ball) -> Ball:
+        return size(radius, edge + side * distance)
+
     unbounded = _may_be_unbounded(weight)
     with working_bits(8 * _DEPTHS[-1] + 2 * literal_bits(weight)):
         for low, high in itertools.pairwise(layout.radii):
@@ -45,7 +49,7 @@ def require_valid(weight: sp.Expr, layout: Layout, center: tuple[sp.Expr, sp.Exp
                         "with Abs or Heaviside, or write the imaginary unit I yourself"
                     )
                 for edge, side in ((start, 1), (end, -1)) if unbounded and layout.curves else ():
-                    if _diverges(lambda d, at=(radius, edge, side): size(at[0], at[1] + at[2] * d)):  # type: ignore[misc]
+                    if diverges_at_zero(partial(size_beside, radius, edge, side)):
                         raise WeightError(
                             "the weight is not integrable: it grows like 1/distance or faster "
                             f"at the curve through {place(radius, edge)}"
@@ -67,12 +71,12 @@ def _require_radial_integrability(
             total += ((size(radius, start + steps) + size(radius, stop - steps)) * steps).sum()
         return total * radius
 
-    if _diverges(circle_mass):
+    if diverges_at_zero(circle_mass):
         where = "the centre" if end == 0 else f"the circle r = {end}"
         raise WeightError(f"the weight is not integrable: its integral diverges at {where}")
 
 
-def _diverges(size: Callable[[Ball], Ball]) -> bool:
+def diverges_at_zero(size: Callable[[Ball], Ball]) -> bool:
     """Whether the integral of size(d) diverges at 0, by fitting d size(d) = c d^a log(1/d)^b."""
     distances = [arb(2) ** -depth for depth in _DEPTHS]
     shares = [(size(distance) * distance).mid() for distance in distances]

@@ -17,7 +17,8 @@ from polysym.symbolic.domain import Domain, read_domain
 from polysym.symbolic.expansion import Expansion, expansion_of
 from polysym.symbolic.layout import layout_of
 from polysym.symbolic.mode import Mode
-from polysym.symbolic.norms.norm import last_order, norm
+from polysym.symbolic.near_misses import warn_of_near_misses
+from polysym.symbolic.norms.norm import last_used_order, norm
 from polysym.symbolic.polar import real_and_imaginary, to_polar
 from polysym.symbolic.reading import read_formula, read_number
 from polysym.symbolic.symbols import COORDINATES
@@ -66,12 +67,10 @@ class Weight(Displayed):
         self._fill(formula.expression, domain, rounded)
 
     def _fill(self, expression: sp.Expr, domain: Domain, rounded: tuple[str, ...]) -> None:
-        vars(self).update(
-            expression=expression,
-            polar=_valid_polar(expression, domain),
-            domain=domain,
-            rounded=tuple(dict.fromkeys((*rounded, *domain.rounded))),
-        )
+        rounded = tuple(dict.fromkeys((*rounded, *domain.rounded)))
+        warn_of_near_misses(expression, domain, rounded)
+        polar = _valid_polar(expression, domain)
+        vars(self).update(expression=expression, polar=polar, domain=domain, rounded=rounded)
 
     def __setattr__(self, name: str, value: Any) -> NoReturn:
         raise AttributeError("a Weight cannot be changed; make a new one")
@@ -162,7 +161,7 @@ class Weight(Displayed):
 
     def modes(self, K: int) -> list[Mode]:
         """The non-zero modes with k <= K."""
-        last = last_order(self, whole_number("K", K, 0))
+        last = last_used_order(self, whole_number("K", K, 0))
         orders = range(whole_number("K", last, 0, MAX_MODE) + 1)
         return [mode for k in orders for l in (1, 2) if not (mode := self.mode(k, l)).is_zero]
 

@@ -1,12 +1,13 @@
 """How large f and its derivatives in phi are: the constants of the angular and tail estimates."""
 
 import math
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import sympy as sp
 from flint import acb_series, arb
 
 from polysym.core.balls import ball_value
+from polysym.core.lazy import cached_property
 from polysym.core.precision import Ball
 from polysym.integrals.proofs.bounds import INFINITE
 from polysym.symbolic.harmonics import Harmonics, harmonics, is_trigonometric

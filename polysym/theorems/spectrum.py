@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -10,6 +9,7 @@ from flint import acb, arb, ctx
 
 from polysym.core.balls import ball_value
 from polysym.core.errors import InputError, SampleError, WeightError
+from polysym.core.lazy import cached_property
 from polysym.core.precision import (
     FLOAT_BITS,
     Array,

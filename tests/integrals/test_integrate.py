@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import mpmath
 import numpy as np
 import pytest
+import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 from references import CASE_NAMED, CASES
@@ -283,3 +284,23 @@ def test_a_result_prints_right_digits_and_pickles():
 def test_bad_options_are_named(options, message):
     with pytest.raises(ps.PolysymError, match=message):
         ps.integrate("x", **options)
+
+
+def test_a_sliver_of_support():
+    # A disc of radius 1/10 whose edge is 1e-18 inside the rim: two circular segments.
+    w = "(x - 1.1 + 1e-18)^2 + y^2 < 1/100"
+    check(ps.integrate(1, w), 4 * mp.sqrt(2 / mp.mpf(11)) / 3 * mp.mpf("1e-27"), 1e-12)
+
+
+def test_a_rounded_decimal_that_moves_a_singularity_is_warned_of():
+    a = 0.1
+    with pytest.warns(ps.PrecisionWarning, match="rounding error away from the rim"):
+        ps.Weight(1 / sp.sqrt(a**2 - ps.r**2), radius=a)
+    check(ps.integrate(1, ps.Weight("1/sqrt(a^2 - r^2)", radius="a").subs(a=a)), mp.pi / 5, 1e-12)
+
+
+def test_a_narrow_ridge():
+    # The integral of 1/(z - x) over the disc is 2 pi (z - sqrt(z^2 - 1)).
+    z = mp.mpc("0.3", "1e-2")
+    truth = -200 * mp.pi * mp.im(z - mp.sqrt(z - 1) * mp.sqrt(z + 1))
+    check(ps.integrate("1/(1e-4 + (x - 0.3)^2)"), truth, 1e-12)

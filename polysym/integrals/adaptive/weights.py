@@ -1,11 +1,11 @@
 """The weights of a grid for one weight function."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from flint import acb, arb
 
+from polysym.core.lazy import cached_property
 from polysym.core.precision import Array, Ball, working_bits
 from polysym.integrals.adaptive.arithmetic import Arithmetic
 from polysym.integrals.adaptive.axes import FIRST_ANGLE

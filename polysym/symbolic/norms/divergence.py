@@ -15,7 +15,7 @@ from polysym.core.precision import Ball, ball_array, log2_size, upper_sizes, wor
 from polysym.symbolic.constants import between, literal_bits
 from polysym.symbolic.layout import Layout, layout_of
 from polysym.symbolic.symbols import phi, r
-from polysym.symbolic.validity import _diverges
+from polysym.symbolic.validity import diverges_at_zero
 
 _DEPTHS = (300, 600)  # a curve is probed from 2^-depth away
 _OCTAVES = 4
@@ -33,7 +33,7 @@ def has_infinite_norm(polar: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
             if any(_is_discontinuous(polar, radius, cut) for cut in layout.cuts(radius)):
                 return True
             for ends in ((start, end), (end, start)):
-                if _diverges(partial(_largest_value, polar, layout, *ends)):
+                if diverges_at_zero(partial(_largest_value, polar, layout, *ends)):
                     return True
     return False
 

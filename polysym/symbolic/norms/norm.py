@@ -18,7 +18,7 @@ _TIDY_SECONDS = 0.5
 
 def norm(weight: Any, K: int | None) -> sp.Expr:
     """The sum of the masses of the modes with k <= K, or of all modes."""
-    K = last_order(weight, K)
+    K = last_used_order(weight, K)
     if K is None and diverges(weight):
         return sp.oo
     exact = within(FORMULA_SECONDS, lambda: _exact_norm(weight, K), None)
@@ -36,7 +36,7 @@ def norm(weight: Any, K: int | None) -> sp.Expr:
     return sp.Float(digits, count)
 
 
-def last_order(weight: Any, K: int | None) -> int | None:
+def last_used_order(weight: Any, K: int | None) -> int | None:
     """K, or the last k with a non-zero mode if that comes first."""
     degrees = [part.expansion.degree for _, part in weight.parts]
     return K if None in degrees else min(max(degrees), max(degrees) if K is None else K)
