@@ -24,7 +24,7 @@ _SUM_GUARD_BITS = 32
 _RUN = 128
 
 # The conversion, from floats or from mpmath, is exact.
-to_balls = elementwise(lambda z: acb(z) if isinstance(z, complex | mpmath.mpc) else arb(z))
+to_balls = elementwise(lambda z: acb(z) if isinstance(z, complex | mpmath.mpc | acb) else arb(z))
 
 
 def sampling_bits(domain: Domain, digits: int | None) -> int:

@@ -248,7 +248,7 @@ def test_an_interrupt_leaves_the_caches_sound(monkeypatch):
     w, halve, before = "Heaviside(x - 3/5)", TanhSinh._halve, mpmath.mp.prec
 
     def interrupted(self, level):
-        if level == 5:
+        if level == 3:
             raise KeyboardInterrupt
         return halve(self, level)
 

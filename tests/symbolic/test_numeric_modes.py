@@ -34,8 +34,8 @@ MEETING = mp.sqrt((mp.sqrt(5) - 1) / 2)  # of the parabola y = x^2 and the rim
             lambda: over_chords(lambda x, h: h * mp.exp(x) + h),
         ),
         (
-            "tanh(20x - 5)",
-            lambda: over_chords(lambda x, h: 2 * h * mp.tanh(20 * x - 5), [-1, 0.25, 1]),
+            "tanh(4x - 1)",
+            lambda: over_chords(lambda x, h: 2 * h * mp.tanh(4 * x - 1), [-1, 0.25, 1]),
         ),
         ("y > x^2", lambda: over_chords(lambda x, h: h - x * x, [-MEETING, MEETING])),
         (

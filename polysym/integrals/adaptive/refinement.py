@@ -216,6 +216,7 @@ class Refinement:
         return True
 
     def _best_attempt(self, finest: list[Estimate], last: GridWeights) -> Outcome:
+        reached = self._sizes
         if not self._is_separable:
             rings, rays = map(min, self._sizes, map(max, last.values.shape, _BEST_ATTEMPT_SIZES))
             self._samples = self._samples[(slice(None), *kept_nodes((rings, rays), self._sizes))]
@@ -227,8 +228,10 @@ class Refinement:
             self._complete(estimates, weights)
         with self._arithmetic.precision():
             for estimate, fine in zip(estimates, finest, strict=True):
-                seen_before = fine.error * float(last.unit / weights.unit)
-                estimate.rounding += seen_before if can_probe else 2 * fine.largest * weights.mass
+                if not can_probe:
+                    estimate.rounding += 2 * fine.largest * weights.mass
+                elif self._sizes != reached:  # a peak may lie between the nodes that are left
+                    estimate.rounding += fine.error * float(last.unit / weights.unit)
         return self._outcome(estimates, weights, Ending.LIMIT)
 
     def _outcome(self, estimates: list[Estimate], weights: GridWeights, ending: Ending) -> Outcome:
