@@ -45,7 +45,9 @@ def exact(f: Any, w: Any = 1) -> sp.Expr:
     """
     if callable(f) and not isinstance(f, sp.Basic):
         _refuse("a Python function has no formula to integrate")
-    integrand = read_formula(f(*COORDINATES[:2]) if isinstance(f, sp.Lambda) else f, "integrand")
+    if isinstance(f, sp.Lambda) and len(f.variables) == 2:
+        f = f(*COORDINATES[:2])
+    integrand = read_formula(f, "integrand")
     weight = as_weight(w)
     warn_rounded((*integrand.rounded, *weight.rounded), _DIGITS_IMPLIED)
     real = stand_ins(integrand.expression, weight.expression, weight.domain)

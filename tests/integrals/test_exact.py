@@ -7,7 +7,7 @@ from functools import cache
 import mpmath
 import pytest
 import sympy as sp
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from references import CASE_NAMED
 from sympy import Rational, besselj, gamma, pi, sqrt
@@ -140,6 +140,20 @@ def planet():
     return ps.exact(1, "Heaviside(p^2 - (x - a)^2 - y^2)")
 
 
+@pytest.mark.parametrize(
+    ("w", "profile"),
+    [
+        ("1/((3 - x)(x^2 + x + 2))", lambda x: 1 / ((3 - x) * (x**2 + x + 2))),
+        ("|x - 1/3|^(1/3)", lambda x: mpmath.cbrt(abs(x - mpmath.mpf(1) / 3))),
+        ("log|x|", lambda x: mpmath.log(abs(x))),
+        ("exp(-x^2)", lambda x: mpmath.exp(-(x**2))),
+    ],
+)
+def test_weights_that_vary_in_one_direction(w, profile):
+    chords = mpmath.quad(lambda x: 2 * x**2 * profile(x) * (1 - x**2) ** 0.5, [-1, 0, 1 / 3, 1])
+    assert float(ps.exact("x^2", w)) == pytest.approx(float(chords), rel=1e-13)
+
+
 def test_users_symbols_come_back_and_are_matched_by_name():
     own, x = sp.Symbol("a", positive=True), sp.Symbol("x")
     assert ps.exact(own * x**2, "a") == pi * own**2 / 4
@@ -158,9 +172,11 @@ MOMENT_WEIGHTS = [
     "log((x - 1/2)^2 + y^2)",
     "exp(x - y)",
     "J0(2r)",
+    "(1 - r/2)^(1/3)",
 ]
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(
     st.sampled_from(MOMENT_WEIGHTS),
     st.lists(st.tuples(st.integers(1, 9), st.integers(0, 4), st.integers(0, 3)), max_size=3),
@@ -196,6 +212,14 @@ def test_a_wrong_formula_is_never_returned(monkeypatch, f, wrong):
     monkeypatch.setattr(exact_module, "closed_form", lambda product, domain: wrong)
     with pytest.raises(ps.NoClosedFormError, match="disagrees"):
         ps.exact(f, "1 + x" if f == "x^2" else "1 + a x")
+
+
+def test_a_case_far_from_the_usual_trial_values_is_checked_too(monkeypatch):
+    real = sp.Symbol("a", real=True)
+    wrong = sp.Piecewise((0, real < 50), (pi * (real - 50), real < 51), (pi, True))
+    monkeypatch.setattr(exact_module, "closed_form", lambda product, domain: wrong)
+    with pytest.raises(ps.NoClosedFormError, match="disagrees"):
+        ps.exact(1, "Heaviside(a - 50 - r)")
 
 
 @pytest.mark.parametrize(

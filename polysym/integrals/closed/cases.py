@@ -30,7 +30,7 @@ def in_order(formula: sp.Expr) -> sp.Expr:
     ):
         return formula
     low = sp.S.Zero if parameter.is_nonnegative else -_FAR
-    roots = inside((t for gap in gaps for t in real_roots(gap, parameter, low, _FAR)), low, _FAR)
+    roots = thresholds(gaps, parameter)
     cases: list[tuple[sp.Expr, sp.Expr]] = []
     for start, end in itertools.pairwise([low, *roots, _FAR]):
         at = dict.fromkeys(symbols[1:], sp.S.One) | {parameter: between(start, end)}
@@ -40,6 +40,13 @@ def in_order(formula: sp.Expr) -> sp.Expr:
         cases.append((value, end))
     inner = ((value, parameter < end * unit) for value, end in cases[:-1])
     return sp.Piecewise(*inner, (value, True))
+
+
+def thresholds(gaps: list[sp.Expr], parameter: sp.Symbol) -> list[sp.Expr]:
+    """The values, in order, at which one of those gaps that are rational can change its sign."""
+    low = sp.S.Zero if parameter.is_nonnegative else -_FAR
+    rational = (gap for gap in gaps if gap.is_rational_function(parameter))
+    return inside((t for gap in rational for t in real_roots(gap, parameter, low, _FAR)), low, _FAR)
 
 
 def _signed_part(gap: sp.Expr) -> sp.Expr:

@@ -1,13 +1,18 @@
 """Holding a closed form against the numerical integral."""
 
+import itertools
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import sympy as sp
 
 from polysym.core.deadline import within
 from polysym.core.errors import PolysymError
+from polysym.core.floats import approximately
 from polysym.core.precision import working_bits
+from polysym.integrals.closed.cases import thresholds
 from polysym.integrals.integrate import integrate
+from polysym.symbolic.constants import between
 from polysym.symbolic.domain import Domain, read_domain
 from polysym.symbolic.expansion import FAILURES
 from polysym.symbolic.symbols import COORDINATES
@@ -15,9 +20,8 @@ from polysym.symbolic.trials import Trial, trials
 from polysym.symbolic.weight import weight_on
 
 _DIGITS = 18
-_WHOLE = (2, 7, 24)
-_MAX_INTEGRALS = 10
-_SECONDS_A_TRIAL = 20.0
+_MAX_INTEGRALS = 20
+_SECONDS_A_TRIAL = 12.0
 
 
 def verdict(formula: sp.Expr, f: sp.Expr, w: sp.Expr, domain: Domain) -> bool | None:
@@ -27,29 +31,50 @@ def verdict(formula: sp.Expr, f: sp.Expr, w: sp.Expr, domain: Domain) -> bool | 
     """
     parameters = (f.free_symbols | w.free_symbols | domain.free_symbols) - set(COORDINATES)
     conditions = sp.Tuple(*formula.atoms(sp.Rel))
-    # Some integrals exist only for whole or for large values, as that of x^n does.
-    whole = (
-        {p: sp.S(start + i) for i, p in enumerate(sorted(parameters, key=str))} for start in _WHOLE
-    )
-    for candidates in (trials(parameters), filter(_is_admissible, whole)):
-        seen: set[object] = set()
-        made = 0
+    passed: list[Trial] = []
+    seen: set[object] = set()
+
+    def all_hold(candidates: Iterable[Trial], *, values_count: bool = True) -> bool:
         for trial in candidates:
-            features = {*trial.items(), conditions.xreplace(trial)}
-            if features <= seen or made == _MAX_INTEGRALS:
-                continue
-            holds = within(_SECONDS_A_TRIAL, partial(_holds_at, trial, formula, f, w, domain), None)
-            if holds is False:
-                return False
-            if holds:
-                seen, made = seen | features, made + 1
-        if made or not parameters:
-            break
-    return True if made else None
+            features = {conditions.xreplace(trial), *(trial.items() if values_count else ())}
+            if not features <= seen and len(passed) < _MAX_INTEGRALS and _is_admissible(trial):
+                check = partial(_holds_at, trial, formula, f, w, domain)
+                if (holds := within(_SECONDS_A_TRIAL, check, None)) is False:
+                    return False
+                if holds:
+                    passed.append(trial)
+                    seen.update(features)
+        return True
+
+    if not all_hold(trials(parameters)):
+        return False
+    if parameters and not passed and not all_hold(_whole_trials(parameters)):
+        return False
+    if not passed:
+        return None
+    return all_hold(_across_cases(conditions, passed[0]), values_count=False)
+
+
+def _whole_trials(parameters: set[sp.Symbol]) -> Iterator[Trial]:
+    """Some integrals exist only for whole or for large values, as that of x^n does."""
+    for start in (2, 7, 24):
+        yield {p: sp.S(start + i) for i, p in enumerate(sorted(parameters, key=str))}
+
+
+def _across_cases(conditions: sp.Tuple, trial: Trial) -> Iterator[Trial]:
+    """The trial with one parameter moved into each stretch between the ends of the cases."""
+    for parameter in sorted(conditions.free_symbols, key=str):
+        others = {p: value for p, value in trial.items() if p != parameter}
+        gaps = [(condition.lhs - condition.rhs).xreplace(others) for condition in conditions]
+        ends = sorted(map(sp.Rational, map(approximately, thresholds(gaps, parameter))))
+        ends = [ends[0] - abs(ends[0]) - 1, *ends, ends[-1] + abs(ends[-1]) + 1] if ends else []
+        for low, high in itertools.pairwise(ends):
+            place = between(low, high)
+            yield trial | {parameter: place.limit_denominator(int(64 / (high - low)) + 64)}
 
 
 def _is_admissible(trial: Trial) -> bool:
-    return all(sp.check_assumptions(value, symbol) for symbol, value in trial.items())
+    return all(sp.check_assumptions(value, symbol) is not False for symbol, value in trial.items())
 
 
 def _holds_at(

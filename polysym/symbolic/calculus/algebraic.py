@@ -6,6 +6,7 @@ import sympy as sp
 
 from polysym.symbolic.calculus.summands import monomials
 from polysym.symbolic.constants import constant_sign, vanishes
+from polysym.symbolic.polar import real_and_imaginary
 from polysym.symbolic.symbols import r
 
 _HALF = sp.S.Half
@@ -141,3 +142,43 @@ def _reduced(powers: Laurent, radicand: sp.Expr, pole: sp.Expr, inside: sp.Expr)
         else:
             total += share * sp.asin(slope / (side * t * spread)) / root
     return total
+
+
+def between_zeros(
+    rational: sp.Expr, radicand: sp.Expr, low: sp.Expr, high: sp.Expr
+) -> sp.Expr | None:
+    """The integral of rational/sqrt(radicand) from one zero of a quadratic to the other.
+
+    It is a sum of residues, so the poles may be complex.
+    """
+    scale = sp.cancel(radicand / ((r - low) * (high - r)))
+    numerator, denominator = sp.fraction(sp.cancel(rational))
+    if scale.has(r) or denominator.free_symbols != {r}:
+        return None
+    poles = sp.roots(denominator, r, cubics=False, quartics=False)
+    if sum(poles.values()) != sp.degree(denominator, r) or poles.keys() & {low, high}:
+        return None
+    middle, half = (low + high) / 2, (high - low) / 2
+    quotient = monomials(sp.quo(numerator, denominator, r).xreplace({r: middle + half * r})) or {}
+    total = sp.Add(*(c * sp.binomial(n, n // 2) / 2**n for n, c in quotient.items() if n % 2 == 0))
+    # The integral of 1/((t - r) sqrt((t - low)(high - t))) over t, divided by pi.
+    transform = 1 / ((middle - r) * sp.sqrt(1 - (half / (middle - r)) ** 2))
+    for pole, order in poles.items():
+        others = sp.Mul(*((r - other) ** m for other, m in poles.items() if other != pole))
+        regular = numerator * transform / (sp.LC(denominator, r) * others)
+        derivative = regular.diff(r, order - 1).xreplace({r: pole})
+        total += _real_part(derivative) / sp.factorial(order - 1)
+    return sp.pi * total / sp.sqrt(scale)
+
+
+def _real_part(value: sp.Expr) -> sp.Expr:
+    """In square roots of real numbers, where SymPy would take cosines of half angles."""
+
+    def in_radicals(power: sp.Expr) -> sp.Expr:
+        a, b = (sp.factor(part) for part in real_and_imaginary(power.base))
+        u = sp.sqrt((sp.sqrt(sp.factor(a**2 + b**2)) + a) / 2)
+        inverse = (u - sp.I * b / (2 * u)) / sp.sqrt(sp.factor(a**2 + b**2))
+        return power.base ** (power.exp + _HALF) * inverse
+
+    roots = (p for p in value.atoms(sp.Pow) if p.base.has(sp.I) and not p.exp.is_Integer)
+    return real_and_imaginary(value.xreplace({root: in_radicals(root) for root in roots}))[0]

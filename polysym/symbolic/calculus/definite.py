@@ -6,6 +6,7 @@ from dataclasses import replace
 import sympy as sp
 
 from polysym.core.deadline import within
+from polysym.symbolic.calculus.algebraic import between_zeros
 from polysym.symbolic.calculus.elementary import summand_primitive, total
 from polysym.symbolic.calculus.ends import LOG_OF_ZERO, is_finite, value_at
 from polysym.symbolic.calculus.series import as_series, euler_integral, series_primitive
@@ -70,6 +71,11 @@ def _summand(
         pairs = summands((rational * kernel).xreplace({r: r + low})) if low != 0 else ()
         return total(_euler(*pair, high - low) for pair in pairs) if pairs else None
 
+    def by_residues() -> sp.Expr | None:
+        base, exponent = kernel.as_base_exp()
+        is_root = exponent == sp.S.Half and base.is_polynomial(r)
+        return between_zeros(rational * base, base, low, high) if is_root else None
+
     def by_sympy() -> sp.Expr | None:
         is_algebraic = not kernel.atoms(sp.Function)
         if is_algebraic or kernel.has(*_HOPELESS) or len(sp.Mul.make_args(kernel)) > 2:
@@ -80,6 +86,7 @@ def _summand(
     rules = (
         lambda: across(summand_primitive(rational, kernel, between(low, high))),
         lambda: _euler(rational, kernel, high) if low == 0 else None,
+        by_residues,
         lambda: across(_termwise(rational, kernel)),
         shifted,
         lambda: within(sympy_seconds, by_sympy, None) if sympy_seconds else None,

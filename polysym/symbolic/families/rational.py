@@ -1,10 +1,12 @@
 """Rational functions with several poles: 1/((2 - x)(3 + y)), 1/(1 + x^4). By residues."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import sympy as sp
 
+from polysym.symbolic.constants import between, recognised, vanishes
 from polysym.symbolic.families.multipole import multipole
 from polysym.symbolic.harmonics import Sinusoid, as_sinusoid, harmonics, is_trigonometric
 from polysym.symbolic.kernel import Derived, Kernel, Pair, n
@@ -98,15 +100,33 @@ def _factored(base: sp.Expr, cell: Cell) -> tuple[sp.Expr, list[Factor]] | None:
         return slope, [Factor(size, wave.phase, sp.cancel(-wave.mean / slope), sp.S.Zero)]
     if not is_trigonometric(base) or base.free_symbols - {r, phi}:
         return None
-    u, degree = sp.Dummy(), harmonics(base)[-1][0]
-    for phase in (sp.S.Zero, sp.pi / 2, sp.pi / 4, -sp.pi / 4) if degree <= _MAX_POLES else ():
-        turned = harmonics(base.xreplace({phi: phi + phase}))
-        if all(b == 0 for _, _, b in turned):
-            polynomial = sp.expand(sum(a * sp.chebyshevt(m, u / size) for m, a, _ in turned))
-            roots = _roots(sp.Poly(polynomial, u), cell)
-            if len(roots) == degree:
-                return sp.LC(polynomial, u), [Factor(size, phase, *root) for root in roots]
+    u, series = sp.Dummy(), harmonics(base)
+    generic = {r: between(cell.low, cell.high)}
+    for phase in _directions(base) if series[-1][0] <= _MAX_POLES else ():
+        polynomial = sp.S.Zero
+        for m, a, b in series:
+            cos, sin = (sp.expand_trig(wave(m * phase)) for wave in (sp.cos, sp.sin))
+            if not vanishes(b * cos - a * sin, generic):
+                break
+            polynomial += (a * cos + b * sin) * sp.chebyshevt(m, u / size)
+        else:
+            plain = sp.Poly(sp.collect(sp.expand(polynomial), [u, r], _plain_constant), u)
+            if len(roots := _roots(plain, cell)) == series[-1][0]:
+                return plain.LC(), [Factor(size, phase, *root) for root in roots]
     return None
+
+
+def _directions(base: sp.Expr) -> Iterator[sp.Expr]:
+    """The axes, and the gradient at one point, which for a function of a linear form is enough."""
+    yield from (sp.S.Zero, sp.pi / 2)
+    along, across = (base.diff(v).xreplace({r: sp.S(7), phi: sp.S.Zero}) for v in (r, phi))
+    if not vanishes(along):
+        slope = _plain_constant(across / (7 * along))
+        yield recognised(sp.atan(slope))
+
+
+def _plain_constant(constant: sp.Expr) -> sp.Expr:
+    return sp.trigsimp(sp.factor(constant)) if constant.has(sp.sin, sp.cos) else constant
 
 
 def _roots(polynomial: sp.Poly, cell: Cell) -> list[Pair]:

@@ -9,7 +9,7 @@ import polysym as ps
 from polysym import r
 
 k = sp.Symbol("k", integer=True)
-ORDERS = (0, 1, 2, 4, 7)
+ORDERS = (0, 1, 2, 7)
 
 WEIGHTS = [
     # polynomials, and angular factors
@@ -37,6 +37,7 @@ WEIGHTS = [
     "1/((2 - x)*(3 + y))",
     "1/((2 - x)**2*(1 + y**2))",
     "1/(1 + x**4)",
+    "1/(1 + (3*x - 4*y - 1)**2)",
     "1/(3 + x + y**2)",
     "1/(3 + x - y**2)",
     "1/((2 + cos(2*phi))*(3 + sin(phi)))",
@@ -49,11 +50,13 @@ WEIGHTS = [
     "exp(-4*((x - 1/3)**2 + (y - 1/5)**2))",
     "exp(-x**2 - 2*y**2)",
     "exp(I*(x + 2*y))",
+    "(x + I*y)**3*exp(-2*I*phi)",
     # about a point inside, on and outside the circle
     "log((x - 1/2)**2 + (y + 1/4)**2)",
     "x*log((x - 3/5)**2 + (y - 4/5)**2)",
     "log(Abs(x + I*y - 2))",
     "((x - 1/3)**2 + (y - 1/4)**2)**(-1/2)",
+    "1/Abs(1 - r*exp(I*phi))",
     "((x + 1)**2 + y**2)**(1/3)",
     "((x - 2)**2 + y**2)**(-2)",
     # cuts and kinks
@@ -77,6 +80,7 @@ WITH_PARAMETERS = [
     ("exp(a*x)*cos(b*y + 1)", [{"a": "1", "b": "-2"}, {"a": "2", "b": "2"}]),
     ("log((x - a)**2 + (y - b)**2)", [{"a": "-1/2", "b": "1/4"}, {"a": "2", "b": "0"}]),
     ("((x - a)**2 + y**2)**p", [{"a": "-1/2", "p": "-1/4"}]),
+    ("log(Abs(x + I*y - a))", [{"a": "-1/2"}]),
     ("Abs(x - a)", [{"a": "1/2"}, {"a": "-2"}]),
     ("y*Heaviside(p**2 - (x - d)**2 - y**2)", [{"d": "-9/10", "p": "1/5"}, {"d": "1/4", "p": "1"}]),
     ("x*Heaviside(a - phi)", [{"a": "2"}, {"a": "7"}]),

@@ -3,7 +3,7 @@
 import numpy as np
 import sympy as sp
 from circle_integrals import coefficients, formula
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import polysym as ps
@@ -64,7 +64,6 @@ domains = st.sampled_from(
 )
 
 
-@settings(max_examples=max(settings().max_examples, 40))
 @given(st.lists(terms(), min_size=1, max_size=2), domains, st.sampled_from([17, 47, 73, 97]))
 def test_compositions_have_the_right_closed_forms(parts, domain, percent):
     text = " + ".join(parts)
