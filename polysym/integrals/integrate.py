@@ -150,7 +150,8 @@ def _failure(ending: Ending, result: Result, integrand: Integrand) -> str:
     reached = f"the error is still about {rough(np.max(result.error))}"
     if ending is Ending.ROUNDING:
         return (
-            f"{reached}, because the samples of f cancel in float64; allow that with rtol or atol, "
+            f"{reached}, because the samples of f cancel in float64, or are far larger where w is "
+            "small; allow that with rtol or atol, "
             "give f as a formula, or pass digits"
         )
     advice = "f oscillates too fast, or loosen the tolerance"

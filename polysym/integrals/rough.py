@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 
@@ -15,7 +16,7 @@ from polysym.symbolic.features import (
     switch_arguments,
 )
 from polysym.symbolic.mildness import is_clear_of_zero, is_mild, on_grid
-from polysym.symbolic.polar import to_polar
+from polysym.symbolic.polar import REWRITES, to_polar
 from polysym.symbolic.roots import zero_factors
 from polysym.symbolic.symbols import COORDINATES, phi, r
 from polysym.symbolic.weight import Weight, weight_on
@@ -61,12 +62,22 @@ def _times(rough: sp.Expr, weight: Weight) -> Weight:
     return weight if rough == 1 else weight_on(rough * weight.expression, weight.domain)
 
 
-def _is_mild(f: sp.Expr, weight: Weight, span: Span) -> bool:
+def divides_zero_by_zero(mild: Any, weight: Weight) -> bool:
+    """Whether a formula from `mild_pairs` has poles that cancel; float64 loses its digits there."""
+    return mild is not None and not _is_plainly_mild(mild, weight)
+
+
+@lru_cache(maxsize=1024)
+def _is_plainly_mild(f: sp.Expr, weight: Weight) -> bool:
     features = (switch_arguments, singular_arguments, concentrating_arguments)
-    if not f.has(phi) and not any(find(node) for node in nodes(f) for find in features):
+    if not f.has(phi, *REWRITES) and not any(find(node) for node in nodes(f) for find in features):
         return True
-    polar = to_polar(f, weight.center)
-    return is_mild(polar, span.low, span.high) or _poles_cancel(polar, weight, span)
+    span = support(weight)
+    return is_mild(to_polar(f, weight.center), span.low, span.high)
+
+
+def _is_mild(f: sp.Expr, weight: Weight, span: Span) -> bool:
+    return _is_plainly_mild(f, weight) or _poles_cancel(to_polar(f, weight.center), weight, span)
 
 
 def _poles_cancel(polar: sp.Expr, weight: Weight, span: Span) -> bool:

@@ -11,12 +11,15 @@ from polysym.core.precision import Ball, log2_size, midpoints, upper_sizes, work
 from polysym.integrals.adaptive.arithmetic import FLOATS, Arithmetic, Balls
 from polysym.integrals.adaptive.grids import Sizes
 from polysym.integrals.adaptive.refinement import LEAST_EVALUATIONS, Ending, Refinement, Work
+from polysym.integrals.rough import divides_zero_by_zero
 from polysym.integrals.tolerance import Tolerance
 from polysym.radial.span import support
 from polysym.rules.integrand import Integrand
 from polysym.rules.sums import sampling_bits, to_balls
 from polysym.symbolic.constants import literal_bits
 from polysym.symbolic.domain import Domain
+from polysym.symbolic.polar import to_polar
+from polysym.symbolic.symmetry import cancels
 from polysym.symbolic.weight import Weight
 
 Job = tuple[Integrand, Weight]
@@ -24,6 +27,7 @@ Job = tuple[Integrand, Weight]
 _GUARD_BITS = 12
 # An integral is taken to be zero when it stays below its error with this many more bits.
 _ZERO_BITS = 96
+_FLOAT_CONTRAST = 20  # with more, the error of a float64 zero is not at the level of rounding
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ class Total:
     shape: tuple[int, ...]
     sizes: Sizes
     ending: Ending
+    contrast: int = 0
 
     @property
     def bits(self) -> int:
@@ -44,40 +49,59 @@ class Total:
 
 def total_of(jobs: list[Job], tolerance: Tolerance, work: Work) -> Total:
     """The sum of the integrals. Its ending is TOLERANCE also if it cannot be told from zero."""
-    in_floats = tolerance.digits is None
-    can_rise = not in_floats or jobs[0][0].expression is not None
-    bits = 53 if in_floats else tolerance.bits + _GUARD_BITS
-    total = None
-    if in_floats:
-        try:
-            total = _attempt(jobs, FLOATS, tolerance, work, to_the_end=False)
-        except SampleError:  # an expression may overflow on the way to a finite value
-            if not can_rise:
-                raise
-            bits = max(64, tolerance.bits + _GUARD_BITS)
-    total = total or _attempt(jobs, _balls(jobs, bits), tolerance, work, to_the_end=False)
-    enough_for_zero = 0
+    total, bits = _first_total(jobs, tolerance, work)
+    can_rise = tolerance.digits is not None or jobs[0][0].expression is not None
+    first_bits = bits
     while total.ending is not Ending.LIMIT:
         lacking, has_zero = _lacking_bits(total, tolerance)
-        if has_zero and can_rise and not enough_for_zero:
-            enough_for_zero = bits + _ZERO_BITS + _longest_literal(jobs)
-        wanted = max(bits + lacking + _GUARD_BITS if lacking else 0, enough_for_zero * has_zero)
+        wanted = bits + lacking + _GUARD_BITS if lacking else 0
+        if has_zero and not _is_odd(jobs):
+            depth = _ZERO_BITS + _longest_literal(jobs) if can_rise else -_FLOAT_CONTRAST
+            wanted = max(wanted, first_bits + total.contrast + depth)
         if wanted <= bits:
             return replace(total, ending=Ending.TOLERANCE)
         if not can_rise:
             return replace(total, ending=Ending.ROUNDING)
-        if work.evaluations + len(jobs) * LEAST_EVALUATIONS > work.most:
-            break
-        bits = max(wanted, 64)
         # If the tolerance was met and is not enough, a small part of a complex value needs more.
-        to_the_end = total.ending is Ending.TOLERANCE
-        finer = _attempt(jobs, _balls(jobs, bits), tolerance, work, to_the_end)
-        if finer.ending is Ending.LIMIT and not max(finer.errors) < max(total.errors):
-            break
+        bits, to_the_end = max(wanted, 64), total.ending is Ending.TOLERANCE
+        finer = _better(total, jobs, _balls(jobs, bits), tolerance, work, to_the_end)
+        if finer.ending is Ending.LIMIT:
+            # A search below a zero may run out of samples; what was found before it still stands.
+            is_zero = not _lacking_bits(finer, tolerance)[0] and total.contrast <= _FLOAT_CONTRAST
+            return replace(finer, ending=Ending.TOLERANCE) if is_zero else finer
         total = finer
-    # A search below a zero may run out of samples; what was found before it still stands.
-    is_zero = enough_for_zero and not _lacking_bits(total, tolerance)[0]
-    return replace(total, ending=Ending.TOLERANCE if is_zero else Ending.LIMIT)
+    return total
+
+
+def _first_total(jobs: list[Job], tolerance: Tolerance, work: Work) -> tuple[Total, int]:
+    """An attempt in float64 if that may do, and otherwise on balls; and its precision."""
+    bits = max(64, tolerance.bits + _GUARD_BITS)
+    is_formula = jobs[0][0].expression is not None
+    if tolerance.digits is None and not any(divides_zero_by_zero(f.expression, w) for f, w in jobs):
+        try:
+            return _attempt(jobs, FLOATS, tolerance, work, to_the_end=False), 53
+        except SampleError:  # a formula may overflow on the way to a finite value
+            if not is_formula:
+                raise
+    return _attempt(jobs, _balls(jobs, bits), tolerance, work, to_the_end=False), bits
+
+
+def _better(
+    total: Total, jobs: list[Job], balls: Balls, tolerance: Tolerance, work: Work, to_the_end: bool
+) -> Total:
+    """A further attempt; or, if the evaluations run out, whichever of the two is closer."""
+    if work.evaluations + len(jobs) * LEAST_EVALUATIONS <= work.most:
+        finer = _attempt(jobs, balls, tolerance, work, to_the_end)
+        if finer.ending is not Ending.LIMIT or max(finer.errors) < max(total.errors):
+            return finer
+    return replace(total, ending=Ending.LIMIT)
+
+
+def _is_odd(jobs: list[Job]) -> bool:
+    return all(
+        f.expression is not None and cancels(to_polar(f.expression, w.center) * w.polar)
+        for f, w in jobs
+    )
 
 
 def _balls(jobs: list[Job], bits: int) -> Balls:
@@ -123,5 +147,6 @@ def _attempt(
         values = midpoints(np.sum([to_balls(o.values) * o.unit for o in outcomes], axis=0))
         errors = upper_sizes(np.sum([to_balls(o.errors) * o.unit for o in outcomes], axis=0))
     ending = max((outcome.ending for outcome in outcomes), key=lambda ending: ending.value)
+    contrast = max(outcome.contrast for outcome in outcomes)
     sizes = max(o.sizes[0] for o in outcomes), max(o.sizes[1] for o in outcomes)
-    return Total(list(values), list(errors), outcomes[0].shape, sizes, ending)
+    return Total(list(values), list(errors), outcomes[0].shape, sizes, ending, contrast)

@@ -3,8 +3,9 @@
 import math
 import numbers
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
-from fractions import Fraction
+from types import FunctionType, ModuleType
 from typing import Any
 
 import mpmath
@@ -89,10 +90,18 @@ def refuse_hidden_floats(function: Callable[..., Any], x: Array, y: Array, bits:
 
 
 def inexact_constants(function: Callable[..., Any]) -> tuple[str, ...]:
-    """The floats in a function's code, such as 0.1, that are not the decimals they print as."""
-    constants = getattr(getattr(function, "__code__", None), "co_consts", ())
+    """The floats that a function names, such as 0.1 or math.pi, that are not exact decimals."""
+    if not isinstance(function, FunctionType):
+        return ()
+    code = function.__code__
+    named = [function.__globals__.get(name) for name in code.co_names]
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # it has no value yet
+            named.append(cell.cell_contents)
+    modules = [vars(value) for value in named if isinstance(value, ModuleType)]
+    named += [module.get(name) for module in modules for name in code.co_names]
     return tuple(
         f"{value:.17g}"
-        for value in constants
-        if isinstance(value, float) and math.isfinite(value) and Fraction(repr(value)) != value
+        for value in (*code.co_consts, *(function.__defaults__ or ()), *named)
+        if isinstance(value, float) and math.isfinite(value) and Decimal(str(value)) != value
     )

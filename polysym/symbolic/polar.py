@@ -9,7 +9,7 @@ from polysym.symbolic.harmonics import as_expression, as_sinusoid, harmonics, is
 from polysym.symbolic.symbols import phi, r, x, y
 
 _MAX_PRODUCTS = 200
-_REWRITES: dict[type, Callable[..., sp.Expr]] = {
+REWRITES: dict[type, Callable[..., sp.Expr]] = {
     sp.Abs: lambda u: sp.Mul(*map(sp.Abs, u.as_independent(phi, as_Add=False))),
     sp.tan: lambda u: sp.sin(u) / sp.cos(u),
     sp.cot: lambda u: sp.cos(u) / sp.sin(u),
@@ -38,7 +38,7 @@ def to_polar(expression: sp.Expr, center: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
         parts = [argument(part) for part in node.args]
         if isinstance(node, sp.atan2) and parts == [r * sp.sin(phi), r * sp.cos(phi)]:
             return phi - 2 * sp.pi * sp.Heaviside(phi - sp.pi, 0)
-        return _REWRITES.get(type(node), node.func)(*parts)
+        return REWRITES.get(type(node), node.func)(*parts)
 
     def argument(node: sp.Basic) -> sp.Basic:
         if node.is_Mul:

@@ -304,3 +304,36 @@ def test_a_narrow_ridge():
     z = mp.mpc("0.3", "1e-2")
     truth = -200 * mp.pi * mp.im(z - mp.sqrt(z - 1) * mp.sqrt(z + 1))
     check(ps.integrate("1/(1e-4 + (x - 0.3)^2)"), truth, 1e-12)
+
+
+def test_a_positive_integral_is_not_taken_for_zero_where_f_dwarfs_it():
+    angular = 2 * mp.beta(mp.mpf(101) / 2, 0.5)
+    truth = angular * mp.gammainc(51, 0, 1000) / 2 / mp.mpf(1000) ** 51
+    check(ps.integrate("x^100", "exp(-1000 r^2)"), truth, 1e-12)
+    with pytest.raises(ps.ConvergenceError, match="far larger where w is small"):
+        ps.integrate(lambda x, y: np.exp(60 * (x * x + y * y)), "exp(-60 r^2)")
+
+
+def test_a_quotient_that_cancels_in_float64():
+    # (r - sin r)/r^3 is the sum of (-1)^n r^(2n)/(2n + 3)!.
+    series = mp.nsum(lambda n: (-1) ** n / mp.factorial(2 * n + 3) / (2 * n + 1), [0, mp.inf])
+    check(ps.integrate("(r - sin(r))/r^3", "1/r"), 2 * mp.pi * series, 1e-12)
+
+
+def test_a_zero_with_no_symmetry():
+    result = ps.integrate("x^2 - 1/4", digits=20)
+    assert result.value == 0
+    assert result.error < 1e-45
+
+
+def test_floats_that_a_callable_names_are_warned_of():
+    scale = 0.1
+    for f in (lambda x, y: math.pi * x * x, lambda x, y: scale * x * x):
+        with pytest.warns(ps.PrecisionWarning):
+            ps.integrate(f, digits=20)
+
+
+def test_functions_with_hidden_jumps_and_poles():
+    check(ps.integrate("frac(2x)"), mp.pi / 2, 1e-12)
+    with pytest.raises(ps.InputError, match="not integrable"):
+        ps.integrate("tan(2x)")

@@ -12,6 +12,7 @@ from polysym.core.precision import Array, Ball, to_floats
 from polysym.core.progress import Progress
 from polysym.integrals.adaptive.arithmetic import FLOATS, Arithmetic
 from polysym.integrals.adaptive.axes import MAX_RAYS, MAX_RINGS, rays_of, rings_of
+from polysym.integrals.adaptive.contrast import contrast_bits
 from polysym.integrals.adaptive.estimate import Estimate
 from polysym.integrals.adaptive.float_noise import centre_noise, expression_bias
 from polysym.integrals.adaptive.grids import (
@@ -68,6 +69,7 @@ class Outcome:
     shape: tuple[int, ...]
     sizes: Sizes
     ending: Ending
+    contrast: int  # in bits; looked for only where a value is below its error
 
 
 @lru_cache(maxsize=512)
@@ -237,4 +239,10 @@ class Refinement:
     def _outcome(self, estimates: list[Estimate], weights: GridWeights, ending: Ending) -> Outcome:
         with self._arithmetic.precision():
             values, errors = [e.value for e in estimates], [e.error for e in estimates]
-        return Outcome(values, errors, weights.unit, self._shape, self._sizes, ending)
+            drowned = [
+                samples
+                for samples, value, error in zip(self._samples, values, errors, strict=True)
+                if not abs(value) > error
+            ]
+        contrast = max((contrast_bits(samples, self._weight) for samples in drowned), default=0)
+        return Outcome(values, errors, weights.unit, self._shape, self._sizes, ending, contrast)

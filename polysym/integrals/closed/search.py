@@ -12,17 +12,11 @@ from polysym.symbolic.calculus.elementary import total
 from polysym.symbolic.constants import NumericConstant
 from polysym.symbolic.domain import Domain
 from polysym.symbolic.expansion import FAILURES
-from polysym.symbolic.mildness import is_periodic
 from polysym.symbolic.polar import real_and_imaginary
-from polysym.symbolic.symbols import COORDINATES, phi, r, x, y
+from polysym.symbolic.symbols import COORDINATES, r, x, y
+from polysym.symbolic.symmetry import cancels
 
 _SYMPY_SECONDS = 1.0
-_SYMMETRIES = (
-    {y: -y, phi: -phi},
-    {x: -x, phi: sp.pi - phi},
-    {x: -x, y: -y, phi: phi + sp.pi},
-    {x: y, y: x, phi: sp.pi / 2 - phi},
-)
 
 
 def closed_form(product: sp.Expr, domain: Domain) -> sp.Expr | None:
@@ -54,7 +48,7 @@ def _scales_taken_out(node: sp.Basic) -> sp.Basic:
 
 
 def _real_integral(product: sp.Expr, domain: Domain) -> sp.Expr | None:
-    if _cancels(product):
+    if cancels(product):
         return sp.S.Zero
     if (whole := _in_either_order(product, domain)) is not None:
         return whole
@@ -66,7 +60,7 @@ def _real_integral(product: sp.Expr, domain: Domain) -> sp.Expr | None:
 def _terms(product: sp.Expr) -> list[sp.Expr]:
     """The terms, with those that share their non-polynomial factors kept together."""
     expanded = sp.expand_mul(product, deep=False)
-    terms = [term for term in sp.Add.make_args(expanded) if not _cancels(term)]
+    terms = [term for term in sp.Add.make_args(expanded) if not cancels(term)]
     groups = sp.sift(
         terms,
         lambda term: sp.Mul(
@@ -80,13 +74,6 @@ def _stubborn_integral(product: sp.Expr, domain: Domain) -> sp.Expr | None:
     found = _in_either_order(product, domain)
     with_sympy = partial(by_circles, sympy_seconds=_SYMPY_SECONDS)
     return _attempt(with_sympy, product, domain) if found is None else found
-
-
-def _cancels(product: sp.Expr) -> bool:
-    """Whether a symmetry of the disc turns the formula into its negative."""
-    if product == 0 or not is_periodic(product):
-        return product == 0
-    return any(product + product.xreplace(symmetry) == 0 for symmetry in _SYMMETRIES)
 
 
 @lru_cache(maxsize=256)
