@@ -58,9 +58,8 @@ def _chord_integral(
             return node
         if node.is_Add and node.is_polynomial(r, _across):
             plain = sp.collect(sp.expand(node), [r, _across], _simple_constant)
-            return (
-                plain.xreplace({_across**2: radius**2 - _half_length**2}) if plain.has(r) else plain
-            )
+            pythagoras = {_across**2: radius**2 - _half_length**2}
+            return plain.xreplace(pythagoras) if plain.has(r) else plain
         return node.func(*map(cleaned, node.args)) if node.args else node
 
     def half(side: int) -> sp.Expr:
@@ -94,7 +93,5 @@ def _sum_of_chords(chord: sp.Expr, radius: sp.Expr) -> sp.Expr | None:
 
     switches = (node for node in nodes(chord) if isinstance(node, SWITCHES))
     is_cut_off_centre = any(node.args[0].xreplace({_across: sp.S.Zero}) != 0 for node in switches)
-    orders = (
-        (from_the_rim, from_the_middle) if is_cut_off_centre else (from_the_middle, from_the_rim)
-    )
+    orders = (from_the_middle, from_the_rim)[:: -1 if is_cut_off_centre else 1]
     return next((found for order in orders if (found := order()) is not None), None)

@@ -5,8 +5,8 @@ from functools import partial
 
 import sympy as sp
 
-from polysym.core.deadline import within
 from polysym.integrals.closed.cases import in_order
+from polysym.symbolic.calculus.fallible import attempt
 from polysym.symbolic.calculus.summands import INVERSE_ANGLES
 from polysym.symbolic.tidy import tidy
 
@@ -24,10 +24,10 @@ def polished(formula: sp.Expr) -> sp.Expr:
         return formula.replace(lambda node: isinstance(node, sp.Piecewise), polished)
     forms = []
     for start in (_expanded, _with_functions_opened):
-        plain = _attempt(start, formula)
-        factored = _attempt(tidy, plain)
-        forms += [factored, *(_attempt(step, plain) for step in (_collected, sp.factor_terms))]
-        forms += [plain, _attempt(_gammas_joined, factored)]
+        plain = _rewritten(start, formula)
+        factored = _rewritten(tidy, plain)
+        forms += [factored, *(_rewritten(step, plain) for step in (_collected, sp.factor_terms))]
+        forms += [plain, _rewritten(_gammas_joined, factored)]
     best = min(*forms, formula, key=_size)
     return min(best, _signs_turned(best), key=lambda form: len(str(form)))
 
@@ -40,8 +40,8 @@ def _signs_turned(product: sp.Expr) -> sp.Expr:
     return sp.Mul(-product / sums[0], -sums[0]) if len(product.args) > 2 else product
 
 
-def _attempt(step: Step, formula: sp.Expr) -> sp.Expr:
-    return within(_SECONDS_A_STEP, partial(step, formula), formula)
+def _rewritten(step: Step, formula: sp.Expr) -> sp.Expr:
+    return attempt(_SECONDS_A_STEP, partial(step, formula), formula)
 
 
 def _size(formula: sp.Expr) -> int:

@@ -61,13 +61,12 @@ def _terms(product: sp.Expr) -> list[sp.Expr]:
     """The terms, with those that share their non-polynomial factors kept together."""
     expanded = sp.expand_mul(product, deep=False)
     terms = [term for term in sp.Add.make_args(expanded) if not cancels(term)]
-    groups = sp.sift(
-        terms,
-        lambda term: sp.Mul(
-            *(factor for factor in sp.Mul.make_args(term) if not factor.is_polynomial(x, y))
-        ),
-    )
+    groups = sp.sift(terms, _without_polynomials)
     return [sp.factor_terms(sp.Add(*group)) for group in groups.values()]
+
+
+def _without_polynomials(term: sp.Expr) -> sp.Expr:
+    return sp.Mul(*(factor for factor in sp.Mul.make_args(term) if not factor.is_polynomial(x, y)))
 
 
 def _stubborn_integral(product: sp.Expr, domain: Domain) -> sp.Expr | None:

@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from polysym.symbolic.calculus.fallible import attempt
 from polysym.symbolic.calculus.named import named_hyper
 from polysym.symbolic.constants import recognised, vanishes
 from polysym.symbolic.symbols import r
@@ -9,6 +10,7 @@ from polysym.symbolic.symbols import r
 # Stands for the logarithm of the distance from the end. It cancels if the integral converges.
 LOG_OF_ZERO = sp.Dummy("log_of_zero", negative=True)
 _MAX_ORDER = 8
+_LIMIT_SECONDS = 2.0
 
 
 def value_at(antiderivative: sp.Expr, end: sp.Expr, side: int) -> sp.Expr:
@@ -44,7 +46,8 @@ def is_finite(value: sp.Expr) -> bool:
 
 
 def _limit(expression: sp.Expr, end: sp.Expr, side: int) -> sp.Expr:
-    return sp.limit(expression, r, end, "+" if side > 0 else "-")
+    direction = "+" if side > 0 else "-"
+    return attempt(_LIMIT_SECONDS, lambda: sp.limit(expression, r, end, direction), sp.nan)
 
 
 def _settled(argument: sp.Expr) -> sp.Expr:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from polysym.core.deadline import within
+from polysym.symbolic.calculus.fallible import attempt
 
 _EXPANSION_SECONDS = 2.0
 _MAX_SURPLUS = 40
@@ -39,7 +39,7 @@ def _named(upper: tuple[sp.Expr, ...], lower: tuple[sp.Expr, ...], z: sp.Expr) -
     series, variable = sp.hyper(upper, lower, z), sp.Dummy(positive=True)
     sign = -1 if z.could_extract_minus_sign() else 1
     general = sp.hyper(upper, lower, sign * variable)
-    expanded = within(_EXPANSION_SECONDS, lambda: sp.hyperexpand(general), general)
+    expanded = attempt(_EXPANSION_SECONDS, lambda: sp.hyperexpand(general), general)
     value = expanded.xreplace({variable: sign * z})
     is_plain = not value.has(*_UNFAMILIAR, sp.nan, sp.zoo, sp.oo, -sp.oo)
     return value if is_plain and ((sign * z).is_nonnegative or len(upper) < 2) else series

@@ -1,4 +1,4 @@
-"""Integrals of powers times one hypergeometric series, term by term."""
+"""Functions as hypergeometric series, and the integrals of such a series."""
 
 from dataclasses import dataclass, replace
 
