@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import sympy as sp
 
+from polysym.core.balls import accurate_value
 from polysym.core.errors import SampleError
 from polysym.core.precision import Ball, log2_size, midpoints, upper_sizes, working_bits
 from polysym.integrals.adaptive.arithmetic import FLOATS, Arithmetic, Balls
-from polysym.integrals.adaptive.grids import Sizes
+from polysym.integrals.adaptive.grids import SECOND_SIZES, Sizes
 from polysym.integrals.adaptive.refinement import LEAST_EVALUATIONS, Ending, Refinement, Work
 from polysym.integrals.rough import divides_zero_by_zero
 from polysym.integrals.tolerance import Tolerance
@@ -27,6 +28,8 @@ Job = tuple[Integrand, Weight]
 _GUARD_BITS = 12
 # An integral is taken to be zero when it stays below its error with this many more bits.
 _ZERO_BITS = 96
+_DEEPEST_BITS = 512  # with `digits` the search goes on to here, while it is cheap
+_MOST_LITERAL_BITS = 4096
 _FLOAT_CONTRAST = 20  # with more, the error of a float64 zero is not at the level of rounding
 
 
@@ -58,6 +61,8 @@ def total_of(jobs: list[Job], tolerance: Tolerance, work: Work) -> Total:
         if has_zero and not _is_odd(jobs):
             depth = _ZERO_BITS + _longest_literal(jobs) if can_rise else -_FLOAT_CONTRAST
             wanted = max(wanted, first_bits + total.contrast + depth)
+            if wanted <= bits < _DEEPEST_BITS and tolerance.digits and _is_cheap(jobs, total):
+                wanted = 2 * bits
         if wanted <= bits:
             return replace(total, ending=Ending.TOLERANCE)
         if not can_rise:
@@ -97,6 +102,11 @@ def _better(
     return replace(total, ending=Ending.LIMIT)
 
 
+def _is_cheap(jobs: list[Job], total: Total) -> bool:
+    is_small = math.prod(total.sizes) <= math.prod(SECOND_SIZES)
+    return is_small and all(p.expansion.is_separable for _, w in jobs for _, p in w.parts)
+
+
 def _is_odd(jobs: list[Job]) -> bool:
     return all(
         f.expression is not None and cancels(to_polar(f.expression, w.center) * w.polar)
@@ -113,7 +123,10 @@ def _balls(jobs: list[Job], bits: int) -> Balls:
 def _longest_literal(jobs: list[Job]) -> int:
     """A tiny number in a formula, as in x + 1e-60, can make a tiny integral."""
     formulas = [(f.expression or 0, w.expression, w.radius, *w.center) for f, w in jobs]
-    return literal_bits(sp.Tuple(*formulas))
+    whole = sp.Tuple(*formulas)
+    constants = (node for node in whole.atoms(sp.exp, sp.Pow) if node.is_number)
+    sizes = [abs(log2_size(accurate_value(constant, 8))) for constant in constants]
+    return max([literal_bits(whole), *(int(min(size, _MOST_LITERAL_BITS)) for size in sizes)])
 
 
 def _lacking_bits(total: Total, tolerance: Tolerance) -> tuple[int, bool]:

@@ -102,6 +102,9 @@ def _edges(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> dict[sp.Expr, bo
     edges: dict[sp.Expr, bool] = {}
 
     def add(function: sp.Expr, is_singular: bool) -> None:
+        steps = dict.fromkeys(function.atoms(sp.floor, sp.ceiling), sp.Dummy())
+        if steps and not function.xreplace(steps).has(r, phi):
+            return  # it changes only where its steps do
         for branch in branches(function):
             for factor in zero_factors(branch):
                 if factor.free_symbols <= {r, phi} and not is_clear_of_zero(factor, low, high):

@@ -43,9 +43,15 @@ def require_valid(weight: sp.Expr, layout: Layout, center: tuple[sp.Expr, sp.Exp
             for start, end in layout.arcs(radius):
                 angle = start + (end - start) * ball_value(GENERIC_FRACTION)
                 if not size(radius, angle).is_finite():
+                    culprit = _culprit(weight, radius, angle)
+                    if isinstance(culprit, sp.Piecewise) and culprit.args[-1].cond != sp.true:
+                        raise WeightError(
+                            f"the weight has no value at {place(radius, angle)}: "
+                            "end its Piecewise with a branch such as (0, True)"
+                        )
                     raise WeightError(
                         f"the weight is not a real number at {place(radius, angle)}: "
-                        f"{_culprit(weight, radius, angle)} leaves the reals there; restrict it "
+                        f"{culprit} leaves the reals there; restrict it "
                         "with Abs or Heaviside, or write the imaginary unit I yourself"
                     )
                 for edge, side in ((start, 1), (end, -1)) if unbounded and layout.curves else ():

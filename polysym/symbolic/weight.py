@@ -241,7 +241,8 @@ def _valid_polar(expression: sp.Expr, domain: Domain) -> sp.Expr:
     def analyse() -> sp.Expr:
         polar = to_polar(expression, domain.center)
         if polar.free_symbols <= set(COORDINATES) and not domain.free_symbols:
-            for part in real_and_imaginary(polar):
+            parts = real_and_imaginary(polar) if polar.has(sp.I) else ()
+            for part in [to_polar(part, domain.center) for part in parts] or [polar]:
                 layout = layout_of(part, domain.inner_radius, domain.radius)
                 require_valid(part, layout, domain.center)
         return polar

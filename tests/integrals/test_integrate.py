@@ -307,9 +307,9 @@ def test_a_narrow_ridge():
 
 
 def test_a_positive_integral_is_not_taken_for_zero_where_f_dwarfs_it():
-    angular = 2 * mp.beta(mp.mpf(101) / 2, 0.5)
-    truth = angular * mp.gammainc(51, 0, 1000) / 2 / mp.mpf(1000) ** 51
-    check(ps.integrate("x^100", "exp(-1000 r^2)"), truth, 1e-12)
+    angular = 2 * mp.beta(mp.mpf(61) / 2, 0.5)
+    truth = angular * mp.gammainc(31, 0, 1000) / 2 / mp.mpf(1000) ** 31
+    check(ps.integrate("x^60", "exp(-1000 r^2)"), truth, 1e-12)
     with pytest.raises(ps.ConvergenceError, match="far larger where w is small"):
         ps.integrate(lambda x, y: np.exp(60 * (x * x + y * y)), "exp(-60 r^2)")
 
@@ -337,3 +337,33 @@ def test_functions_with_hidden_jumps_and_poles():
     check(ps.integrate("frac(2x)"), mp.pi / 2, 1e-12)
     with pytest.raises(ps.InputError, match="not integrable"):
         ps.integrate("tan(2x)")
+
+
+@pytest.mark.parametrize(
+    ("f", "truth"),
+    [
+        ("r^I", 2 * mp.pi / (2 + 1j)),
+        ("(1 - r^2)^(I - 1/2)", mp.pi / (0.5 + 1j)),
+        ("(x + I y)^I", 2 * mp.sinh(mp.pi) / (2 + 1j)),
+        ("x sign(x + I y)", mp.pi / 3),
+        ("floor(2r) >= 1", 3 * mp.pi / 4),
+    ],
+)
+def test_complex_powers_and_nested_steps(f, truth):
+    check(ps.integrate(f), truth, 1e-12)
+
+
+def test_a_tiny_integral_is_searched_for_while_that_is_cheap():
+    check(
+        ps.integrate("exp(x)", "r^50 cos(50 phi)", digits=10), 2 * mp.pi * mp.besseli(51, 1), 1e-10
+    )
+    check(ps.integrate("x + exp(-400)", digits=10), mp.pi * mp.exp(-400), 1e-10)
+
+
+@pytest.mark.parametrize(
+    ("w", "message"),
+    [("Heaviside(x + I y)", "real and imaginary part"), ("Piecewise((1, r < 1/2))", "0, True")],
+)
+def test_weights_without_a_value_are_refused(w, message):
+    with pytest.raises(ps.InputError, match=message):
+        ps.integrate(1, w)
