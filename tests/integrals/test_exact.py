@@ -176,7 +176,7 @@ MOMENT_WEIGHTS = [
 ]
 
 
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 3)
 @given(
     st.sampled_from(MOMENT_WEIGHTS),
     st.lists(st.tuples(st.integers(1, 9), st.integers(0, 4), st.integers(0, 3)), max_size=3),

@@ -79,11 +79,13 @@ def _zero_of(factor: Factor, cell: Cell) -> tuple[sp.Expr, sp.Expr, Pair]:
         pole = multipole(Sinusoid(-p, size, 1, sp.S.Zero), cell)
         return pole.ratio, sp.S.Zero, (sp.S.Zero, -pole.gap)
     side, lean = (cell.resolve(sp.sign(part)) for part in (q, p))
-    product = sp.sqrt(sp.expand((p**2 + q**2 + size**2) ** 2 - (2 * p * size) ** 2))
-    product = size**2 + q**2 if p == 0 else product
+    quartic = size**4 + 2 * (q**2 - p**2) * size**2 + (p**2 + q**2) ** 2
+    product = (
+        size**2 + q**2 if p == 0 else sp.sqrt(min(quartic, quartic.expand(), key=sp.count_ops))
+    )
 
     def root(square: sp.Expr) -> sp.Expr:
-        return sp.sqrt(sp.expand(square + product) / 2)
+        return sp.sqrt((square + product) / 2)
 
     # The axes of the ellipse through p + i q with foci at -size and size.
     major, minor = root(p**2 + q**2 + size**2), root(p**2 + q**2 - size**2)
@@ -133,7 +135,7 @@ def _roots(polynomial: sp.Poly, cell: Cell) -> list[Pair]:
     """The real and imaginary parts of those roots that have formulas on the whole ring."""
     if not polynomial.as_expr().has(r):
         roots = sp.roots(polynomial, multiple=True, cubics=False, quartics=False)
-        return [root.as_real_imag() for root in roots]
+        return [tuple(map(_plain_constant, root.as_real_imag())) for root in roots]
     if polynomial.degree() != 2:
         return []
     a, b, c = polynomial.all_coeffs()

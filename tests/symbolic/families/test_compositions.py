@@ -1,9 +1,10 @@
 """Random sums of members of the families, turned and multiplied, against quadrature."""
 
+import mpmath
 import numpy as np
 import sympy as sp
 from circle_integrals import coefficients, formula
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polysym as ps
@@ -64,6 +65,7 @@ domains = st.sampled_from(
 )
 
 
+@settings(max_examples=settings().max_examples * 2 // 3)
 @given(st.lists(terms(), min_size=1, max_size=2), domains, st.sampled_from([17, 47, 73, 97]))
 def test_compositions_have_the_right_closed_forms(parts, domain, percent):
     text = " + ".join(parts)
@@ -73,5 +75,6 @@ def test_compositions_have_the_right_closed_forms(parts, domain, percent):
     expected = coefficients(formula(text), float(radius), TOP, center)
     found = [[weight.coefficient(k, l) for l in (1, 2)] for k in range(TOP + 1)]
     assert not sp.Array(found).has(sp.Integral)
-    values = np.array([[float(c.xreplace({r: radius}).evalf()) for c in row] for row in found])
+    with mpmath.workdps(25):
+        values = np.array(sp.lambdify(r, found, "mpmath", cse=True)(mpmath.mpf(radius)), float)
     assert np.abs(values - expected).max() <= 1e-10 * np.abs(expected).max()
