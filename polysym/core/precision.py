@@ -54,6 +54,13 @@ def ball_array(items: Any) -> Array:
     return np.array(items, dtype=object)
 
 
+def power_rows(first: Any, ratio: Array, count: int) -> Array:
+    """The rows first, first·ratio, first·ratio², ..., `count` of them."""
+    rows = np.empty((count, len(ratio)), dtype=object)
+    rows[0], rows[1:] = first, ratio
+    return np.multiply.accumulate(rows)
+
+
 def matrix_product(left: Array, right: Array) -> Array:
     """The product of two matrices of balls, by FLINT's fast multiplication."""
     if not left.size or not right.size:
@@ -97,6 +104,7 @@ radii = elementwise(lambda ball: ball.rad())
 real_parts = elementwise(lambda ball: ball.real)
 imaginary_parts = elementwise(lambda ball: ball.imag)
 upper_sizes = elementwise(lambda ball: ball.abs_upper())
+are_finite = elementwise(lambda ball: ball.is_finite())
 
 
 def to_floats(balls: Any) -> Array:

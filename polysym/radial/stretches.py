@@ -15,6 +15,7 @@ from polysym.core.precision import (
     imaginary_parts,
     log2_size,
     midpoints,
+    power_rows,
     radii,
     real_parts,
     upper_sizes,
@@ -47,20 +48,13 @@ class SignChange(Exception):
         self.piece, self.inner, self.outer = piece, inner, outer
 
 
-def _powers(first: Array, ratio: Array, count: int) -> Array:
-    """The rows first, first·ratio, first·ratio², ..., `count` of them."""
-    rows = np.empty((count, len(ratio)), dtype=object)
-    rows[0], rows[1:] = first, ratio
-    return np.multiply.accumulate(rows)
-
-
 def _power_sums(places: Array, masses: Array, request: Request) -> Array:
     """The sums of masses r^(k + 2n), by baby steps and giant steps in one matrix product."""
     if not len(places):
         return np.full(request.count, arb(0), dtype=object)
     steps, squares = math.isqrt(request.count - 1) + 1, places * places
-    small = _powers(places**request.k, squares, steps)
-    large = _powers(masses, squares**steps, -(-request.count // steps))
+    small = power_rows(places**request.k, squares, steps)
+    large = power_rows(masses, squares**steps, -(-request.count // steps))
     product = arb_mat(large.tolist()) * arb_mat(small.T.tolist())
     return ball_array(product.entries()[: request.count])
 

@@ -11,7 +11,15 @@ from polysym.core import precision
 from polysym.core.balls import ball_value
 from polysym.core.errors import InputError
 from polysym.core.floats import approximately
-from polysym.core.precision import Array, ball_array, bits_for, elementwise, to_floats, working_bits
+from polysym.core.precision import (
+    Array,
+    are_finite,
+    ball_array,
+    bits_for,
+    elementwise,
+    to_floats,
+    working_bits,
+)
 from polysym.radial.merging import merged_nodes, weight_sum
 from polysym.rules.rule import Rule
 from polysym.symbolic.domain import Domain
@@ -21,7 +29,6 @@ _GUARD_BITS = 64
 _FLOAT = np.finfo(float)
 
 _has_zero = elementwise(lambda ball: ball.contains(0))
-_is_finite = elementwise(lambda ball: ball.is_finite())
 
 
 def unit_roots(M: int, shift: Any = 0) -> tuple[Array, Array]:
@@ -63,7 +70,7 @@ def _nonzero_weights(weights: Array) -> tuple[Array, Array]:
     if weights.dtype != object:
         values = weights[weights != 0]
         return weights != 0, values if values.imag.any() else values.real
-    if not _is_finite(weights).all():
+    if not are_finite(weights).all():
         raise InputError("a weight of the rule is not finite")
     kept = ~_has_zero(weights).astype(bool)
     values = weights[kept]

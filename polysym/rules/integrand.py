@@ -12,7 +12,7 @@ from flint import arb
 from polysym.core.balls import ball_arithmetic
 from polysym.core.errors import FormulaError, InputError, SampleError
 from polysym.core.floats import float_arithmetic
-from polysym.core.precision import Array, Ball, ball_array, elementwise, working_bits
+from polysym.core.precision import Array, Ball, are_finite, ball_array, radii, working_bits
 from polysym.core.program import Program
 from polysym.rules.coordinates import coordinate_values
 from polysym.rules.float_calls import FloatCalls, Points, joined
@@ -26,8 +26,6 @@ from polysym.symbolic.symbols import COORDINATES
 MAX_POINTS_A_CALL = 2**20
 _MAX_BALLS_A_CALL = 2**14
 _TOLERATED_LOSS = 24  # bits, against the largest sample
-
-_is_finite = elementwise(lambda ball: ball.is_finite())
 
 
 @lru_cache(maxsize=1024)
@@ -55,13 +53,16 @@ def _entries(source: Any) -> tuple[list[Any], tuple[int, ...]]:
     return [entry for entries, _ in parts for entry in entries], (len(parts), *parts[0][1])
 
 
-def _doubtful(values: Array, bits: int) -> Array:
-    """The indices of the points where a component is not finite or has lost accuracy."""
+def _doubtful(values: Array, bits: int, least: int) -> Array:
+    """The indices of the points where a component is not finite or has lost accuracy.
+
+    The loss is measured against the largest sample, or against `least` if that is larger.
+    """
     doubtful = np.zeros(values.shape[-1], bool)
     with working_bits(bits):
         for row in values.reshape(-1, len(doubtful)):
             size = max((ball.abs_lower() for ball in row if ball.is_finite()), default=0)
-            limit = size * arb(2) ** (_TOLERATED_LOSS - bits)
+            limit = arb(size).max(least) * arb(2) ** (_TOLERATED_LOSS - bits)
             doubtful |= [not (ball.is_finite() and ball.rad() <= limit) for ball in row]
     return np.flatnonzero(doubtful)
 
@@ -158,12 +159,15 @@ class Integrand:
         points = ball_array([dx, dy, [center[0]] * len(dx), [center[1]] * len(dx)])
         values = self._ball_pass(points, bits, mapper)
         if self.expression is not None:
-            for more in (2 * bits + 64, 4 * bits + 512):
-                if not len(again := _doubtful(values, bits)):
+            # The last retry is dear, so it is not spent on NaN, inexact points or likely zeros.
+            for more, least in ((2 * bits + 64, 0), (4 * bits + 512, 0), (4 * bits + 2**14, 1)):
+                if not len(again := _doubtful(values, bits, least)):
+                    break
+                if least and not (are_finite(values).all() and (radii(points) == 0).all()):
                     break
                 values[..., again] = self._ball_pass(points[:, again], more, mapper)
         with working_bits(bits):
-            require_finite(_is_finite(values).astype(bool), dx, dy, center)
+            require_finite(are_finite(values).astype(bool), dx, dy, center)
             if self.expression is None and not self._probed:
                 refuse_hidden_floats(self._function, dx + center[0], dy + center[1], bits)
                 self._probed = True

@@ -204,3 +204,10 @@ def test_display():
     assert "<b>" not in rule._repr_html_()
     assert "3.14159265359" in str(PRECISE)
     assert "3.1416\n" in str(ps.peirce_rule(4, 9, digits=5))
+
+
+@pytest.mark.parametrize("f", ["cosh(1000x)^2 - sinh(1000x)^2", "4(exp(x^2/10^400) - 1)*10^400"])
+def test_samples_survive_hundreds_of_cancelled_digits(f):
+    value = ps.peirce_rule(2, 5, digits=30)(f)
+    with mpmath.workdps(40):
+        assert abs(value - mpmath.pi) < 1e-29
