@@ -7,8 +7,7 @@ import numpy as np
 
 from polysym.core.errors import InputTypeError
 from polysym.plot.canvas import Axes, axes_for, label_errors
-
-_PART_OF_SIZE = {"N": "radial", "M": "angular", "K": "truncation"}
+from polysym.theorems.rates import PARTS
 
 
 def _sizes(numbers: Iterable[Any]) -> Any:
@@ -69,8 +68,8 @@ def bounds(source: Any, *, ax: Axes | None = None) -> Axes:
     if hasattr(source, "truncation"):
         return _one_budget(axes_for(ax), source)
     if rates := getattr(source, "rates", None):
-        curves = [(_PART_OF_SIZE[e.parameter], e.sizes, e.errors, e.bounds) for e in rates]
-        xlabel = ", ".join(f"{e.parameter} ({_PART_OF_SIZE[e.parameter]})" for e in rates)
+        curves = [(PARTS[e.parameter], e.sizes, e.errors, e.bounds) for e in rates]
+        xlabel = ", ".join(f"{e.parameter} ({PARTS[e.parameter]})" for e in rates)
         return _curves(axes_for(ax), xlabel, curves)
     budgets = list(source) if isinstance(source, Iterable) else []
     if not budgets or not all(hasattr(budget, "truncation") for budget in budgets):

@@ -26,7 +26,8 @@ def _log10(ball: Ball) -> float:
     return log2_size(ball) * math.log10(2)
 
 
-def _radius(ball: Ball) -> Ball:
+def total_radius(ball: Ball) -> Ball:
+    """The radius of a real ball, or the sum of the two of a complex one."""
     return ball.real.rad() + ball.imag.rad() if isinstance(ball, acb) else ball.rad()
 
 
@@ -35,12 +36,12 @@ def _missing_digits(error: Ball, bound: Ball, wanted: int, floor: float) -> floa
     size = arb(error.abs_lower())
     if size.is_zero():
         size, wanted = bound, wanted + _DIGITS_BELOW_A_BOUND
-    return _log10(_radius(error)) - max(_log10(size) - wanted, floor)
+    return _log10(total_radius(error)) - max(_log10(size) - wanted, floor)
 
 
 def _within_bound(error: Ball, bound: Ball) -> Ball:
     """An error that cannot be told from zero is known better by its bound, if that is smaller."""
-    if not (error.contains(0) and bound < _radius(error)):
+    if not (error.contains(0) and bound < total_radius(error)):
         return error
     return blurred(0 * error, bound)
 
@@ -75,7 +76,10 @@ def actual_errors(
             before, finish = dict(used), time.process_time()
             # The largest errors need the fewest digits, so they are served first.
             for name, error in sorted(errors.items(), key=lambda item: -_log10(bounds[item[0]])):
-                level, radius = min(before[stage] for stage in ENDS[name]), _log10(_radius(error))
+                level, radius = (
+                    min(before[stage] for stage in ENDS[name]),
+                    _log10(total_radius(error)),
+                )
                 is_stuck, radii[name] = radius > radii[name] - 1, radius
                 if is_stuck or stages.is_float_only or _log10(bounds[name]) <= floor:
                     continue

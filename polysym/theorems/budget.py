@@ -11,10 +11,18 @@ from polysym.core.display import Displayed, Table
 from polysym.core.precision import Ball, bits_for, working_bits
 from polysym.symbolic.reading import warn_rounded
 from polysym.symbolic.weight import Weight
-from polysym.theorems.actual import ENDS, actual_errors
+from polysym.theorems.actual import ENDS, actual_errors, total_radius
 from polysym.theorems.angular import angular_bound
 from polysym.theorems.estimates import Estimate, estimate
-from polysym.theorems.figures import nearest, plain, shown, shown_bound, uncertainty, upward
+from polysym.theorems.figures import (
+    nearest,
+    plain,
+    rounded_up,
+    shown,
+    shown_bound,
+    uncertainty,
+    upward,
+)
 from polysym.theorems.problem import Problem, checked_order, checked_seconds, heading, read_sizes
 from polysym.theorems.radial import radial_bound
 from polysym.theorems.stages import Stages
@@ -60,6 +68,11 @@ class Part(Displayed):
         cells = shown(self.actual, self.error), shown_bound(self.bound), shown(ratio, 0, 3)
         return [self.name, *cells, "" if self.reason else method]
 
+    def _data(self, digits: int | None) -> dict[str, Any]:
+        bound = rounded_up(self.bound, digits) if digits else self.bound
+        fields = vars(self) | {"bound": bound}
+        return {name: plain(value, digits) for name, value in fields.items() if name != "name"}
+
     def _blocks(self) -> list[Any]:
         return _table([self])
 
@@ -74,7 +87,8 @@ def _table(parts: Any) -> list[Any]:
 class Budget(Displayed):
     """The error `integral - value` of a cubature, as `truncation + radial + angular`.
 
-    `f` is the integrand's formula, or None for a callable.
+    `f` is the integrand's formula, or None for a callable. `uncertainty` is an estimate of how
+    far `integral` and `value` may be off, rounding aside.
     """
 
     f: sp.Expr | None
@@ -85,6 +99,7 @@ class Budget(Displayed):
     digits: int | None
     integral: Any
     value: Any
+    uncertainty: Any
     truncation: Part
     radial: Part
     angular: Part
@@ -99,13 +114,12 @@ class Budget(Displayed):
         """The numbers as data that strict JSON can hold."""
         data = {name: getattr(self, name) for name in ("N", "M", "K", "integral", "value")}
         return {name: plain(value, self.digits) for name, value in data.items()} | {
-            part.name: {k: plain(v, self.digits) for k, v in vars(part).items() if k != "name"}
-            for part in self.parts
+            part.name: part._data(self.digits) for part in self.parts
         }
 
     def _blocks(self) -> list[Any]:
         integral, value = (
-            shown(number, self.total.error, self.digits or 15)
+            shown(number, self.uncertainty, self.digits or 15)
             for number in (self.integral, self.value)
         )
         return [
@@ -127,6 +141,16 @@ def _part(name: str, error: Ball, found: Estimate, digits: int | None) -> Part:
     if reason is None and numbers[2] == float("inf"):
         reason = "the bound is past the range of float64; pass digits"
     return Part(name, *numbers, found.method, found.order, reason, found.proved)
+
+
+def _ends(stages: Stages, sizes: Any, error: Ball, digits: int | None) -> tuple[Any, Any, Any]:
+    """The integral, the cubature and their uncertainty. A tiny error lets one sharpen the other."""
+    integral, value = (stages.value(stage, 1, *sizes) for stage in ENDS["total"])
+    with working_bits(bits_for(digits) + BITS):
+        pairs = (integral, value + error), (value, integral - error)
+        ends = [min(pair, key=total_radius) for pair in pairs]
+    doubt = max(uncertainty(end, digits) for end in ends)
+    return nearest(ends[0], digits), nearest(ends[1], digits), doubt
 
 
 def error_budget(
@@ -196,6 +220,6 @@ def error_budget(
         as_floats=not digits,
         deadline=deadline,
     )
-    ends = (nearest(stages.value(stage, 1, N, M, K), digits) for stage in ENDS["total"])
+    ends = _ends(stages, (N, M, K), errors["total"], digits)
     parts = (_part(n, errors[n], found, digits) for n, found in zip(ENDS, chosen, strict=True))
     return Budget(problem.formula, problem.weight, N, M, K, digits, *ends, *parts)

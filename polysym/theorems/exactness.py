@@ -12,7 +12,7 @@ from flint import arb
 
 from polysym.core.balls import ball_value
 from polysym.core.display import Math
-from polysym.core.precision import Array, Ball, ball_array, log2_size, matrix_product
+from polysym.core.precision import Array, Ball, log2_size, matrix_product, power_rows
 from polysym.symbolic.symbols import phi, r
 from polysym.theorems import statements
 from polysym.theorems.figures import nearest
@@ -41,23 +41,14 @@ class _Trial:
         return str(r**degree * wave(k * phi)).replace("**", "^")
 
 
-def _powers(values: Array, count: int) -> Array:
-    """A row for each exponent from 0."""
-    rows = [np.full(len(values), arb(1), dtype=object)]
-    for _ in range(count - 1):
-        rows.append(rows[-1] * values)
-    return ball_array(rows)
-
-
 def _trials(problem: Problem, rules: Sequence[ModeRule], N: int, M: int, top: int) -> list[_Trial]:
     waves = [(k, l) for k in range(top + 1) for l in (1, 2) if k or l == 1]
     orders, radius = [k for k, _ in waves], ball_value(problem.weight.radius)
 
     def moments(radii: Array, shares: Array) -> Array:
         scaled = radii / radius
-        return matrix_product(
-            _powers(scaled**2, 2 * N), shares * _powers(scaled, top + 1)[orders].T
-        )
+        factors = power_rows(arb(1), scaled, top + 1)[orders].T
+        return matrix_product(power_rows(arb(1), scaled**2, 2 * N), shares * factors)
 
     coefficients = weight_modes(problem.weight, waves)
     mass = sum((rule.gauss_sum for rule in rules), arb(0))

@@ -11,6 +11,8 @@ from polysym.core.digits import right_digits, rough, typeset
 from polysym.core.display import Math
 from polysym.core.precision import Ball, ball_array, bits_for, rounded, to_mpmath, working_bits
 
+_SHOWN_DIGITS = 4
+
 
 def nearest(ball: Ball, digits: int | None) -> Any:
     """A ball's midpoint, with zero for a part that cannot be told from zero."""
@@ -51,7 +53,7 @@ def plain(value: Any, digits: int | None = None) -> Any:
     return float(value) if isinstance(value, float) else value
 
 
-def shown(value: Any, error: Any = 0, digits: int = 4) -> Math | str:
+def shown(value: Any, error: Any = 0, digits: int = _SHOWN_DIGITS) -> Math | str:
     """Up to `digits` right digits; a number lost in its error is shown with that error."""
     if value is None:
         return ""
@@ -64,10 +66,15 @@ def shown(value: Any, error: Any = 0, digits: int = 4) -> Math | str:
     return typeset(text)
 
 
-def shown_bound(bound: Any, digits: int = 4) -> Math | str:
-    """A bound, rounded up."""
+def rounded_up(bound: Any, digits: int) -> Any:
+    """A bound raised to a decimal of that many digits, so that it is still one when printed."""
     if not bound or not mpmath.isfinite(bound):
-        return shown(bound)
+        return bound
     with working_bits(bits_for(digits + 15)):
         unit = mpmath.mpf(10) ** (mpmath.floor(mpmath.log10(abs(bound))) - digits + 1)
-        return shown(mpmath.ceil(bound / unit) * unit, 0, digits)
+        return mpmath.ceil(bound / unit) * unit
+
+
+def shown_bound(bound: Any) -> Math | str:
+    """A bound, rounded up."""
+    return shown(rounded_up(bound, _SHOWN_DIGITS))

@@ -8,9 +8,10 @@ from numbers import Real
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb
 
 from polysym.core.arguments import require_memory, whole_number
+from polysym.core.balls import ball_value
 from polysym.core.errors import InputError
 from polysym.core.precision import Array, Ball, ball_array, working_bits
 from polysym.radial.gauss import MAX_MOMENT_NODES, definite_parts
@@ -53,11 +54,6 @@ class ModeRule:
     def gauss_sum(self) -> Ball:
         """The left side of the Chebyshev inequality."""
         return sum(map(abs, self.factors), arb(0))
-
-
-def as_ball(number: sp.Expr) -> Ball:
-    """A rational number or infinity as a ball."""
-    return arb(fmpq(int(number.p), int(number.q))) if number.is_finite else arb("inf")
 
 
 @lru_cache(maxsize=64)
@@ -121,7 +117,7 @@ class Problem:
     def norm(self, first: int = 0, last: int | None = None) -> tuple[Ball, bool]:
         """An upper bound of the norm of the modes first <= k <= last, and whether it is proved."""
         bounds = [norm_bound(real, first, last) for _, real in self.weight.parts]
-        total = as_ball(sum(bound.value for bound in bounds))
+        total = ball_value(sum(bound.value for bound in bounds))
         return upper_end(total), all(bound.proved for bound in bounds)
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 from flint import arb
 
-from polysym.core.balls import accurate_value
+from polysym.core.balls import NAN, accurate_value, ball_value
 from polysym.core.display import Math
+from polysym.core.errors import ConvergenceError
 from polysym.core.precision import Ball
 from polysym.integrals.proofs.bounds import INFINITE
 from polysym.rules.polyharmonic import polyharmonic_rule
@@ -14,7 +15,7 @@ from polysym.symbolic.norm_bounds import mass_bound
 from polysym.theorems import statements
 from polysym.theorems.estimates import sign_change
 from polysym.theorems.figures import nearest, upward
-from polysym.theorems.problem import ModeRule, Problem, as_ball, mode_rules, signed_masses
+from polysym.theorems.problem import ModeRule, Problem, mode_rules, signed_masses
 from polysym.theorems.report import Claim, Hypothesis, Statement
 from polysym.theorems.trapezoid import trapezoid_weights
 
@@ -29,15 +30,20 @@ def definiteness(rules: Sequence[ModeRule]) -> Hypothesis:
 
 def finite_norm(norm: Ball, proved: bool = True) -> Hypothesis:
     """The paper's summability condition."""
-    return Hypothesis("the norm of w is finite", norm.is_finite() or (False if proved else None))
+    refuted = proved and not norm.is_nan()
+    return Hypothesis("the norm of w is finite", norm.is_finite() or (False if refuted else None))
 
 
 def whole_norm(problem: Problem) -> Ball:
-    """The paper's norm of w, with its real and imaginary parts counted apart."""
+    """The paper's norm of w, with its real and imaginary parts counted apart; NaN if unknown."""
     total = arb(0)
     for _, real in problem.weight.parts:
-        norm = real.norm()
-        lost = max((arb(2) ** (4 - number._prec) for number in norm.atoms(sp.Float)), default=0)
+        try:
+            norm = real.norm()
+        except ConvergenceError:
+            return NAN
+        # A Float is right to one unit of its last decimal, which is up to 2^7 of its last bit.
+        lost = max((arb(2) ** (7 - number._prec) for number in norm.atoms(sp.Float)), default=0)
         total += INFINITE if norm == sp.oo else accurate_value(norm, 64) * arb(1, lost)
     return total
 
@@ -45,7 +51,7 @@ def whole_norm(problem: Problem) -> Ball:
 def _masses(rules: Sequence[ModeRule]) -> list[Ball]:
     """The integrals of |w_(k,l)| r dr; for a mode that changes sign, an upper bound."""
     return [
-        as_ball(mass_bound(rule.mode).value) if sign_change([rule]) else abs(mass)
+        ball_value(mass_bound(rule.mode).value) if sign_change([rule]) else abs(mass)
         for rule, mass in zip(rules, signed_masses(rules), strict=True)
     ]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
-from flint import acb, arb, ctx
+from flint import arb, ctx
 
 from polysym.core.balls import ball_value
 from polysym.core.errors import InputError, SampleError, WeightError
@@ -14,7 +14,6 @@ from polysym.core.precision import (
     FLOAT_BITS,
     Array,
     Ball,
-    elementwise,
     matrix_product,
     midpoints,
     to_floats,
@@ -22,6 +21,7 @@ from polysym.core.precision import (
     working_bits,
 )
 from polysym.rules.circles import unit_roots
+from polysym.rules.sums import to_balls
 from polysym.symbolic.weight import Weight, weight_on
 from polysym.theorems.problem import Problem
 from polysym.theorems.radial_integrals import expansion_samples
@@ -31,8 +31,6 @@ from polysym.theorems.trapezoid import Wave, trapezoid_weights
 # Primes, so that no low harmonic is aliased in the same way on two of them.
 _ANGLE_COUNTS = (37, 79, 163, 331)
 FLOAT_SAMPLE_BITS = FLOAT_BITS - 7
-
-_from_floats = elementwise(lambda value: acb(value) if isinstance(value, complex) else arb(value))
 
 
 class Spectrum:
@@ -79,7 +77,7 @@ class Spectrum:
         dx, dy = (np.outer(radii, factors).ravel() for factors in unit_roots(M))
         center = [ball_value(coordinate) for coordinate in self._problem.weight.center]
         if self.is_float_only:
-            values = _from_floats(
+            values = to_balls(
                 integrand.floats(to_floats(dx), to_floats(dy), to_floats(center).tolist())
             )
         else:

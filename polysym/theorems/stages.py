@@ -10,9 +10,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import mpmath
 import numpy as np
-from flint import acb, arb
+from flint import arb
 
 from polysym.core.errors import ConvergenceError
 from polysym.core.precision import (
@@ -25,6 +24,7 @@ from polysym.core.precision import (
     working_bits,
 )
 from polysym.integrals.integrate import integrate
+from polysym.rules.sums import to_balls
 from polysym.symbolic.weight import weight_on
 from polysym.theorems.problem import Problem, mode_rules
 from polysym.theorems.radial_integrals import (
@@ -101,9 +101,7 @@ class Stages:
             if error.result is None:
                 raise
             result = error.result
-        value = mpmath.mpmathify(result.value)
-        ball = acb(value) if isinstance(value, mpmath.mpc) else arb(value)
-        return blurred(ball, arb(mpmath.mpmathify(result.error)))
+        return blurred(to_balls(result.value), to_balls(result.error))
 
     def _series(self, digits: int, K: int) -> Ball:
         weight, bits = self._problem.weight, self._bits(digits)

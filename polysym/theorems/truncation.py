@@ -7,6 +7,7 @@ If f has a continuous derivative of order 2p in phi, at most S in size, then
 
 from flint import arb
 
+from polysym.core.balls import ball_value
 from polysym.core.precision import Ball
 from polysym.symbolic.norm_bounds import mass_bound
 from polysym.theorems.angular_sizes import TAYLOR_ORDER, AngularSizes
@@ -19,7 +20,7 @@ from polysym.theorems.estimates import (
     not_smooth,
     with_best_order,
 )
-from polysym.theorems.problem import Problem, as_ball
+from polysym.theorems.problem import Problem
 from polysym.theorems.suprema import best_width
 
 SPLITS = 1000
@@ -61,7 +62,7 @@ def _other_bounds(problem: Problem, sizes: AngularSizes, K: int) -> list[Estimat
             for _, real in problem.weight.parts
             if k > K and not (mode := real.mode(k, l)).is_zero
         ]
-        bound = arb.pi().sqrt() * sum(size * as_ball(mass.value) for size, mass in pairs)
+        bound = arb.pi().sqrt() * sum(size * ball_value(mass.value) for size, mass in pairs)
         is_proved = all(mass.proved for _, mass in pairs)
         return [estimate(bound, "harmonics of f", not_smooth(2), proved=is_proved)]
     if not has_strip(sizes.f):

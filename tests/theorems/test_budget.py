@@ -217,3 +217,16 @@ def test_mpmath_precision_has_no_effect():
 def test_bad_input_is_refused(arguments, options, words):
     with pytest.raises(ps.PolysymError, match=words):
         ps.error_budget(*arguments, **options)
+
+
+@pytest.mark.parametrize("power", [31, 60])
+def test_a_cubature_that_cancels_has_all_its_digits(power):
+    budget = ps.error_budget(f"x + 10^(-{power})", 1, 2, 5, 0)
+    assert budget.value == pytest.approx(math.pi * 10.0**-power, rel=1e-15, abs=0)
+    assert f"cubature 3.14159265358979e-{power}" in str(budget)
+
+
+def test_a_bound_is_rounded_up_in_json():
+    # The error and the bound are both pi/12 = 0.2618.
+    radial = ps.error_budget("r^4", 1, 1, 4, 0, digits=2).as_dict()["radial"]
+    assert (radial["actual"], radial["bound"]) == ("0.26", "0.27")

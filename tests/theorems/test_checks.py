@@ -109,3 +109,16 @@ def test_report_prints_pickles_and_gives_json():
     assert "Corrected: Σ|weights| ≤ c " in str(report["stability"])
     with pytest.raises(ps.InputError, match="'exactness'"):
         report["exact"]
+
+
+def test_an_unknown_norm_leaves_only_the_printed_claims_open(monkeypatch):
+    def too_slow(weight):
+        raise ps.ConvergenceError("the masses of the modes fall off too slowly")
+
+    monkeypatch.setattr(ps.Weight, "norm", too_slow)
+    report = ps.check_theorems("x^2", "|y|", 1, 5, 1)
+    for name in ("stability", "truncation"):
+        assert (report[name].printed.status, report[name].corrected.status) == (
+            "undecided",
+            "holds",
+        )
