@@ -5,9 +5,6 @@ from typing import Any
 from polysym.core.arguments import MAX_DIGITS, whole_number
 from polysym.core.errors import ConvergenceError, InputError, InputTypeError
 from polysym.integrals.enclosure import Enclosure
-from polysym.integrals.proofs.identities import Unproved
-from polysym.integrals.proofs.refinement import Refinement
-from polysym.integrals.proofs.resolution import resolution_of
 from polysym.rules.integrand import Integrand
 from polysym.symbolic.reading import warn_rounded
 from polysym.symbolic.weight import as_weight
@@ -42,6 +39,10 @@ def enclose(f: Any, w: Any = 1, *, digits: int = 15, max_evaluations: int = 5_00
     >>> "43*pi/20" in result, result.upper - result.lower < 1e-30
     (True, True)
     """
+    from polysym.integrals.proofs.identities import Unproved
+    from polysym.integrals.proofs.refinement import Refinement
+    from polysym.integrals.proofs.resolution import resolution_of
+
     digits = whole_number("digits", digits, 1, MAX_DIGITS)
     max_evaluations = whole_number("max_evaluations", max_evaluations, 1)
     weight, integrand = as_weight(w), Integrand(f)

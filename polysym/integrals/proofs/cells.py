@@ -230,6 +230,22 @@ def _next_switch(formula: sp.Basic) -> sp.Basic | None:
     return formula if isinstance(formula, (*SWITCHES, Relational)) else None
 
 
+def _through_touching_points(cell: Cell, functions: list[sp.Expr]) -> list[Cell]:
+    """Cut so that a conic which touches a side of the cell from outside does so at a corner."""
+    vertices = []
+    for factor in dict.fromkeys(part for whole in functions for part in zero_factors(whole)):
+        if factor.has(sp.I) or not factor.is_polynomial(r) or len(coefficients(factor)) != 3:
+            continue
+        a, b, _ = coefficients(factor)
+        vertex = -b / (2 * a)
+        ends = (cell.point(along, sp.S.Zero) for along in (sp.S.Zero, sp.S.One))
+        for place in ({phi: end[phi]} for end in ends):
+            between_edges = value_at((vertex - cell.low) * (cell.high - vertex), place) > 0
+            if between_edges and value_at(factor.xreplace({r: vertex}), place).contains(0):
+                vertices.append(vertex)
+    return _cut_along_all(cell, list(dict.fromkeys(vertices)))
+
+
 def cells_of(formula: sp.Expr, box: Cell, limits: list[sp.Expr]) -> Iterator[tuple[Cell, sp.Expr]]:
     """The cells of `box` where all `limits` are positive, each with its non-zero branch."""
     cells = [box]
@@ -245,6 +261,7 @@ def cells_of(formula: sp.Expr, box: Cell, limits: list[sp.Expr]) -> Iterator[tup
             for part in _cut(cell, functions, box):
                 pending.append((part, formula.xreplace({switch: _branch(switch, part)})))
         elif formula != 0:
-            for part in _cut(cell, singular_functions(formula), box):
-                part.value(formula)
-                yield part, formula
+            functions = singular_functions(formula)
+            for whole in _cut(cell, functions, box):
+                whole.value(formula)
+                yield from ((part, formula) for part in _through_touching_points(whole, functions))

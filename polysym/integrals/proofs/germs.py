@@ -112,6 +112,9 @@ def _without_zero(coefficient: sp.Expr, z: sp.Symbol) -> tuple[int, sp.Expr]:
     while order < _MAX_ORDER and is_zero(at_zero(rest, z), GENERIC_POINT, everywhere=True):
         order += 1
         rest = Quotient(coefficient, z, sp.S(order), sp.S.Zero)
+    if order and not coefficient.has(Quotient, Flat) and coefficient.is_polynomial(z):
+        terms = sp.Poly(coefficient, z).all_coeffs()[:-order]
+        rest = reduce(lambda value, lower: value * z + lower, terms, sp.S.Zero)
     return order, rest
 
 

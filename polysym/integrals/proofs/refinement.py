@@ -2,6 +2,7 @@
 
 import bisect
 import math
+import time
 
 from flint import acb, arb
 
@@ -13,6 +14,7 @@ from polysym.integrals.proofs.patches import Patch
 from polysym.integrals.proofs.rectangles import Rectangle
 
 MAX_RECTANGLES = 3000
+MAX_CUTTING_SECONDS = 90.0
 _MAX_CUTS_UNBOUNDED = 200
 _OVERESTIMATE_BITS = 24
 _FIRST_STEP = 16  # bits gained by the first round
@@ -30,6 +32,7 @@ class Refinement:
     def __init__(self, patches: list[Patch], digits: int, max_evaluations: int) -> None:
         self._digits, self._max_evaluations = digits, max_evaluations
         self._guard_bits = self.evaluations = 0
+        self._deadline = time.monotonic() + MAX_CUTTING_SECONDS
         self.is_complex = not all(patch.is_real for patch in patches)
         # How far below the integral of the modulus to look, before settling for an interval about
         # zero. Long numbers in the formula can make an integral small without making it zero.
@@ -57,11 +60,14 @@ class Refinement:
         """That estimate, or the first bound if no sample differs from zero."""
         return size if (size := self._size) > 0 else self._first_bound
 
+    def _may_cut(self, count: int) -> bool:
+        return count <= MAX_RECTANGLES and time.monotonic() < self._deadline
+
     def _find_scale(self) -> None:
         """Cut the widest rectangle until the bounds are finite, and not far above the samples."""
         parts = self._rectangles
         parts.sort(key=_width)
-        while parts and len(parts) < MAX_RECTANGLES:
+        while parts and self._may_cut(len(parts) + 1):
             widest = parts[-1]
             if widest.radius.is_finite():
                 if not 0 < self._size * 2**_OVERESTIMATE_BITS < widest.radius:
@@ -85,7 +91,7 @@ class Refinement:
                 else:
                     (fitting if rectangle.fits(tolerance, max_degree) else wide).append(rectangle)
                 progress.advance(0)
-            if len(done) + len(fitting) + 2 * len(wide) > MAX_RECTANGLES:
+            if not self._may_cut(len(done) + len(fitting) + 2 * len(wide)):
                 done += wide
                 break
             pending = [half for whole in wide for half in whole.halves(tolerance, max_degree)]
@@ -98,17 +104,19 @@ class Refinement:
         fitting = self._fitting(tolerance, depth + _SPARE_DEGREES, progress)
         shortage = None
         if any(part.radius > tolerance for part in set(self._rectangles) - set(fitting)):
-            shortage = f"the limit of {MAX_RECTANGLES:,} rectangles was reached"
+            shortage = f"the limit of {MAX_RECTANGLES:,} rectangles or {MAX_CUTTING_SECONDS:g} s was reached"
         left = self._max_evaluations - self.evaluations
         while sum(math.prod(part.counts(tolerance)) for part in fitting) > left:
             shortage = f"max_evaluations = {self._max_evaluations:,} was reached"
             tolerance *= arb(2) ** math.ceil(2 + depth / 32)
             fitting = [part for part in fitting if part.radius > tolerance]
+        started = time.monotonic()
         for rectangle in fitting:
             count = math.prod(rectangle.counts(tolerance))
             rectangle.improve(tolerance, math.ceil(depth) + self._guard_bits)
             self.evaluations += count
             progress.advance(count)
+        self._deadline += time.monotonic() - started  # samples have a budget of their own
         if any(part.radius > tolerance for part in fitting):  # rounding is to blame
             self._guard_bits = 2 * self._guard_bits + 64
         return shortage

@@ -8,8 +8,9 @@ import sympy as sp
 
 from polysym.core.deadline import within
 from polysym.core.errors import PolysymError
+from polysym.integrals.proofs.atlases import atlases
 from polysym.integrals.proofs.cells import MAX_CELLS, NOT_REAL, cells_of
-from polysym.integrals.proofs.charts import Chart, atlases, with_real_switches
+from polysym.integrals.proofs.charts import Chart, with_real_switches
 from polysym.integrals.proofs.identities import Unproved
 from polysym.integrals.proofs.patches import Patch, patches_of
 from polysym.symbolic.domain import Domain
