@@ -75,6 +75,12 @@ def _matrix(entries: Array) -> Any:
     return kind(*entries.shape, flat)
 
 
+def blurred(value: Ball, error: Ball) -> Ball:
+    """A ball widened by an error."""
+    blur = arb(0, error.abs_upper())
+    return value + (acb(blur, blur) if isinstance(value, acb) else blur)
+
+
 def log2_size(ball: Ball) -> float:
     """About log2 of an upper bound of |ball|; it cannot overflow as a float would."""
     if not ball.is_finite():

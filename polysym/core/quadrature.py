@@ -15,6 +15,7 @@ from polysym.core.errors import ConvergenceError
 from polysym.core.precision import (
     Array,
     Ball,
+    are_finite,
     ball_array,
     elementwise,
     midpoints,
@@ -37,7 +38,6 @@ _MAX_REACH = 1500 * _UNIT
 _FIELDS = "indices", "points", "weights", "values"
 
 _lower_sizes = elementwise(lambda ball: ball.abs_lower())
-_is_finite = elementwise(lambda ball: ball.is_finite())
 
 
 @lru_cache(maxsize=2**16)
@@ -181,7 +181,7 @@ class TanhSinh:
         pending = np.arange(len(points))
         while True:
             rows = values[pending]
-            finite = _is_finite(rows).astype(bool).all(axis=1)
+            finite = are_finite(rows).astype(bool).all(axis=1)
             limit = upper_sizes(rows).max(axis=1) * arb(2) ** -self.bits + allowed[pending]
             good = finite & (radii(rows).max(axis=1) <= limit)
             exhausted = bits > np.minimum(4 * (self.bits + depths[pending]) + 2048, 4 * _MAX_DEPTH)

@@ -5,10 +5,11 @@ They need no sampling, so exponents may be as close to the limit of integrabilit
 
 import numpy as np
 import sympy as sp
-from flint import arb
+from flint import ctx
 
 from polysym.core.balls import ball_value
 from polysym.core.precision import Array, ball_array, radii, upper_sizes, working_bits
+from polysym.radial.jacobi import beta_function
 from polysym.radial.span import Span
 from polysym.symbolic.constants import constant_sign
 from polysym.symbolic.jacobi_form import JacobiTerm, jacobi_terms
@@ -41,10 +42,8 @@ def _power_moments(term: JacobiTerm, span: Span, count: int) -> Array:
     c, a, b = term
     scale = ball_value(c * span.high ** (a + 2 * b + 1) / 2)
     first, second = ball_value((a + 1) / 2), ball_value(b + 1)
-    moments = [
-        scale * (start.lgamma() + second.lgamma() - (start + second).lgamma()).exp()
-        for start in ((first, first + 0.5) if span.power == 1 else (first,))
-    ]
+    shifts = (1, 2) if span.power == 1 else (1,)
+    moments = [scale * beta_function((a + shift) / 2, b + 1, ctx.prec) for shift in shifts]
     for j in range(count - len(moments)):
         start = first + j * span.power / 2
         moments.append(moments[j] * start / (start + second))

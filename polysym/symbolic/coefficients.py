@@ -22,6 +22,7 @@ _order = sp.Dummy("k", integer=True, positive=True)
 _TIDY_SECONDS = 1.0
 _SHORT = 40  # operations; tidying a longer mode again would gain little
 _ZERO_BITS = 160  # a numeric mode this far below the weight is zero, if a later mode is not
+_WIDEST_GAP = 512
 _BLOCK = 32  # numeric modes are tested this many at a time
 
 
@@ -142,7 +143,11 @@ def _probe_rows(expansion: Expansion, piece: int, top: int) -> Array:
 
 def _is_numeric_zero(expansion: Expansion, piece: int, k: int, l: int) -> bool:
     """Zero by a symmetry, that is, and not merely small because the modes decay."""
-    rows = _probe_rows(expansion, piece, (k | (_BLOCK - 1)) + _BLOCK // 2)
+    waves = (wave.args[0].diff(phi) for wave in expansion.polar.atoms(sp.cos, sp.sin))
+    # The modes of a function of cos(m phi) can be 2m apart.
+    gap = max((2 * int(abs(m)) for m in waves if m.is_Integer), default=0)
+    reach = min(max(gap, _BLOCK // 2), _WIDEST_GAP)
+    rows = _probe_rows(expansion, piece, (k | (_BLOCK - 1)) + reach)
     with working_bits(64):
         if not all((value.real if l == 1 else value.imag).contains(0) for value in rows[:, k]):
             return False

@@ -13,6 +13,7 @@ from polysym.core.precision import (
     Array,
     Ball,
     ball_array,
+    blurred,
     elementwise,
     log2_size,
     matrix_product,
@@ -29,6 +30,7 @@ from polysym.symbolic.symbols import phi, r
 _STEP = 8  # between the sizes of Gauss rules
 _GAUSS_ATTEMPTS = 5
 
+_blurred = elementwise(blurred, 2)
 _turn = elementwise(lambda angle: acb(0, angle).exp())
 
 
@@ -108,7 +110,7 @@ class NumericKernel:
                     return None
                 extremes = ball_array([shares.sum(), (shares * _turn(angles * top)).sum()])
                 if before is not None and max(upper_sizes(extremes - before)) <= 4 * error:
-                    return _blurred(_power_sums(shares, _turn(angles), top), error)
+                    return _blurred(midpoints(_power_sums(shares, _turn(angles), top)), error)
                 before, count = extremes, count + _STEP * (1 + count // (3 * _STEP))
         return None
 
@@ -133,7 +135,7 @@ class NumericKernel:
                     break
                 level += 1
             points = _turn(samples.points[shared])
-            return _blurred(_power_sums(2 * shares[shared], points, top), error)
+            return _blurred(midpoints(_power_sums(2 * shares[shared], points, top)), error)
 
 
 @lru_cache(maxsize=256)
@@ -142,11 +144,6 @@ def _legendre_rule(count: int, bits: int) -> tuple[Array, Array]:
         pairs = [arb.legendre_p_root(count, index, weight=True) for index in range(count)]
     nodes, weights = ball_array(pairs).T
     return nodes, weights
-
-
-def _blurred(sums: Array, error: Ball) -> Array:
-    blur = arb(0, error.upper())
-    return midpoints(sums) + acb(blur, blur)
 
 
 @lru_cache(maxsize=64)

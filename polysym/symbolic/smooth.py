@@ -9,7 +9,7 @@ from flint import acb, acb_poly, arb, ctx, fmpq
 
 from polysym.core.balls import ball_value
 from polysym.core.errors import ConvergenceError
-from polysym.core.precision import Array, Ball, ball_array, upper_sizes
+from polysym.core.precision import Array, Ball, ball_array, blurred, upper_sizes
 from polysym.symbolic.kernel import CONSTANT
 from polysym.symbolic.symbols import phi, r
 from polysym.symbolic.terms import Term, sample_terms
@@ -44,8 +44,8 @@ class SmoothProduct:
             below = min(len(spectrum) - 1, most)
             last = min(len(spectrum) - 1, top + most)
             product = _two_sided(spectrum[: last + 1], last) * _two_sided(row, below)
-            blur = arb(0, error * max(upper_sizes(ball_array(row))))
-            rows.append([product[last + below + k] + acb(blur, blur) for k in range(top + 1)])
+            blur = error * max(upper_sizes(ball_array(row)))
+            rows.append([blurred(product[last + below + k], blur) for k in range(top + 1)])
         return ball_array(rows)
 
 

@@ -6,9 +6,8 @@ from collections.abc import Mapping
 
 from flint import acb, arb
 
-from polysym.core.precision import Ball, bits_for, log2_size, working_bits
+from polysym.core.precision import Ball, bits_for, blurred, log2_size, working_bits
 from polysym.core.progress import Progress
-from polysym.theorems.radial_integrals import blurred
 from polysym.theorems.stages import Stages
 
 # Each error is the difference of two stages.

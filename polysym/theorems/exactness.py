@@ -12,12 +12,12 @@ from flint import arb
 
 from polysym.core.balls import ball_value
 from polysym.core.display import Math
-from polysym.core.precision import Array, Ball, log2_size, matrix_product, power_rows
+from polysym.core.precision import Array, Ball, blurred, log2_size, matrix_product, power_rows
 from polysym.symbolic.symbols import phi, r
 from polysym.theorems import statements
 from polysym.theorems.figures import nearest
 from polysym.theorems.problem import ModeRule, Problem, mode_rules
-from polysym.theorems.radial_integrals import blurred, radial_integrals, weight_modes
+from polysym.theorems.radial_integrals import radial_integrals, weight_modes
 from polysym.theorems.report import Claim, Hypothesis, Statement
 from polysym.theorems.rule_claims import definiteness
 from polysym.theorems.trapezoid import Wave, trapezoid_weights, wave_height

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from flint import acb, arb
+from flint import arb
 
 from polysym.core.balls import ball_value
 from polysym.core.precision import (
     Array,
     Ball,
     ball_array,
+    blurred,
     elementwise,
     imaginary_parts,
     midpoints,
@@ -27,12 +28,6 @@ from polysym.symbolic.weight import Weight
 from polysym.theorems.trapezoid import Wave, wave_height
 
 LAST_LEVEL = 11
-
-
-def blurred(value: Ball, error: Ball) -> Ball:
-    """A ball widened by an error."""
-    blur = arb(0, error.abs_upper())
-    return value + (acb(blur, blur) if isinstance(value, acb) else blur)
 
 
 def _piece_at(expansion: Expansion, radius: Ball) -> int:

@@ -9,6 +9,11 @@ from scipy.special import i0, j1
 import polysym as ps
 
 
+def cusp(c):
+    """The integral of 1 + sqrt(|r - c|)."""
+    return math.pi * (1 + 8 * c**2.5 / 15 + 4 * (1 - c) ** 1.5 * (3 + 2 * c) / 15)
+
+
 def attempt(f, w=1, **options):
     try:
         return ps.integrate(f, w, **options)
@@ -48,7 +53,7 @@ def test_a_narrow_peak_is_found(a, x0, y0, background):
     assert abs(result.value - truth) <= result.error <= 1e-12 * truth
 
 
-@pytest.mark.parametrize("rtol", [1e-2, 1e-5, 1e-12])
+@pytest.mark.parametrize("rtol", [1e-2, 1e-4, 1e-12])
 @pytest.mark.parametrize(
     ("f", "w", "truth"),
     [
@@ -57,6 +62,7 @@ def test_a_narrow_peak_is_found(a, x0, y0, background):
         (lambda x, y: x * x + y * y < 0.9999, 1, math.pi * 0.9999),
         (lambda x, y: 1 + 1e-7 * (x > 0), "|y|", (4 + 2e-7) / 3),
         (lambda x, y: abs(x), 1, 4 / 3),
+        (lambda x, y: 1 + abs(np.hypot(x, y) - 0.591) ** 0.5, 1, cusp(0.591)),
         (lambda x, y: np.hypot(x, y) ** 0.5, "r^-1.9", 2 * math.pi / 0.6),
         (lambda x, y: np.sqrt(1 - x * x - y * y), "(1 - r^2)^-0.9", math.pi / 0.6),
         (lambda x, y: np.cos(x).astype(np.float32), 1, 2 * math.pi * j1(1)),

@@ -90,3 +90,7 @@ def test_tanh_sinh_with_singular_ends():
         lambda t: (t - 1) ** arb(-0.875) * (2 - t) ** arb(-0.5), lambda: (arb(1), arb(2)), 70
     )
     assert abs(mp.mpf(value.mid().str(25, radius=False)) - mp.beta(0.125, 0.5)) < 1e-19
+
+
+def test_the_zero_modes_of_a_high_symmetry_are_seen():
+    assert [(m.k, m.l) for m in ps.Weight("exp(sin(r cos(64 phi)))").modes(3)] == [(0, 1)]

@@ -2,6 +2,7 @@
 
 An axis has a `tail`, which takes samples to their last few coefficients, and probes: points off
 the grid, with the rows that interpolate there. Aliasing hides from the first, but not the second.
+It can also cancel in the last coefficients of a kink, so `earlier_tail` gives some before them.
 """
 
 from dataclasses import dataclass
@@ -38,6 +39,7 @@ class Rings:
 
     radii: Array
     tail: Array
+    earlier_tail: Array
     probe_radii: Array
     probe_rows: Array
     probe_shares: Array
@@ -49,6 +51,7 @@ class Rays:
 
     directions: Array
     tail: Array
+    earlier_tail: Array
     probe_directions: Array
     probe_rows: Array
 
@@ -61,14 +64,16 @@ def rings_of(span: Span, count: int, arithmetic: Arithmetic) -> Rings:
         points = fejer_points(count)
         sines = ball_array([arb.sin_pi_fmpq(fmpq(j, parts)) for j in range(2 * parts)])
         indices = np.arange(1, parts)
-        # The coefficients of the last U_m.
-        tail = sines[np.outer(indices[-_TAIL:], indices) % (2 * parts)] * sines[indices] * 2 / parts
+        # The coefficients of U_m.
+        orders = np.array([[count], [3 * count // 4]]) - np.arange(_TAIL)
+        tails = sines[orders[..., None] * indices % (2 * parts)] * sines[indices] * 2 / parts
         places, shares = _radial_probes(points, span.low == 0)
         barycentric = sines[indices] * sines[indices] * (-1) ** indices.astype(object)
         rows = barycentric / (places[:, None] - points)
         return Rings(
             span.radii(points),
-            arithmetic.constants(tail),
+            arithmetic.constants(tails[0]),
+            arithmetic.constants(tails[1]),
             span.radii(places),
             arithmetic.constants(rows / rows.sum(axis=1)[:, None]),
             shares,
@@ -95,15 +100,17 @@ def rays_of(count: int, arithmetic: Arithmetic) -> Rays:
     with working_bits(arithmetic.working):
         cosines, sines = unit_roots(count)
         steps = np.arange(count)
-        turns = np.outer(count // 2 - np.arange(_TAIL + 1), steps) % count
-        tail = np.vstack([cosines[turns], sines[turns[1:]]]) * (arb(2) / count)
+        orders = np.array([[count // 2], [3 * count // 8]]) - np.arange(_TAIL + 1)
+        turns = orders[..., None] * steps % count
+        tails = np.hstack([cosines[turns], sines[turns[:, 1:]]]) * (arb(2) / count)
         first = arb(fmpq(FIRST_ANGLE.p, FIRST_ANGLE.q))
         probes = ball_array([arb(turn) for turn in _PROBE_TURNS])
         gaps = probes[:, None] - first - ball_array([arb(fmpq(s, count)) for s in range(count)])
         rows = np.frompyfunc(arb.cot_pi, 1, 1)(gaps) * (-1) ** steps.astype(object)
         return Rays(
             np.array(unit_roots(count, FIRST_ANGLE * count)),
-            arithmetic.constants(tail),
+            arithmetic.constants(tails[0]),
+            arithmetic.constants(tails[1]),
             ball_array([(2 * turn).sin_cos_pi()[::-1] for turn in probes]).T,
             arithmetic.constants(rows / rows.sum(axis=1)[:, None]),
         )

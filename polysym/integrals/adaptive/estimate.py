@@ -33,11 +33,6 @@ class AxisError:
         alarms = np.where(misses > self.level + 8 * nodes**0.5 * tails, misses, 0)
         self.truncation += self.unit * (_SAFETY * float(np.vdot(alarms, masses)))
 
-    def add_change(self, change: Any) -> None:
-        """Count the change since the coarser grid, unless convergence is clearly fast."""
-        if self.truncation * _FAST_GAIN > change:
-            self.truncation += _SLOW_SAFETY * change
-
 
 class Estimate:
     """One component of f on a grid, in multiples of the weights' unit.
@@ -108,14 +103,20 @@ class Estimate:
             axis.tails *= shrink
         return np.abs(arithmetic.in_units(misses, axis.unit))
 
-    def add_changes(self) -> None:
-        """Compare with the two coarser grids, along the axes that rounding does not rule."""
-        halves = self._samples[1::2], self._samples[:, ::2]
+    def add_slow_convergence(self) -> None:
+        """Where the last doubling gained little, count its change, and earlier coefficients too."""
+        samples, weights = self._samples, self._weights
+        halves = samples[1::2], samples[:, ::2]
+        lines = (self._rings, samples, weights.ray_mass), (self._rays, samples.T, weights.ring_mass)
         for index, axis in enumerate(self.axes):
-            if axis.truncation > 0:
-                coarser = self._weights.coarser[index]
-                value, _ = self._weights.arithmetic.weighted_sum(halves[index], coarser, 0)
-                axis.add_change(abs(value - self.value))
+            if not axis.truncation > 0:
+                continue
+            coarser, _ = weights.arithmetic.weighted_sum(halves[index], weights.coarser[index], 0)
+            if axis.truncation * _FAST_GAIN > (change := abs(coarser - self.value)):
+                grid, values, masses = lines[index]
+                earlier = weights.arithmetic.product(grid.earlier_tail, values)
+                axis.truncation += _SLOW_SAFETY * change
+                axis.truncation += self._from_tail(earlier, masses).truncation
 
 
 def _stretched(masses: Array, count: int) -> Array:

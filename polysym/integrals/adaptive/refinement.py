@@ -158,7 +158,7 @@ class Refinement:
         with self._arithmetic.precision():
             for estimate, row in zip(estimates, probes, strict=True):
                 estimate.add_probes(row)
-                estimate.add_changes()
+                estimate.add_slow_convergence()
         if self._in_float_formula:
             estimates[0].rounding += expression_bias(self._f, self._samples[0], weights)
 
