@@ -5,7 +5,7 @@ They need no sampling, so exponents may be as close to the limit of integrabilit
 
 import numpy as np
 import sympy as sp
-from flint import ctx
+from flint import arb, ctx
 
 from polysym.core.balls import ball_value
 from polysym.core.precision import Array, ball_array, radii, upper_sizes, working_bits
