@@ -7,7 +7,7 @@ from typing import Any
 
 from polysym.core.errors import InputTypeError
 from polysym.symbolic.symbols import phi, r
-from polysym.symbolic.vocabulary import COORDINATE_NAMES
+from polysym.symbolic.text.vocabulary import COORDINATE_NAMES
 
 _POLAR_NAMES = {**COORDINATE_NAMES, "rho": r, "ρ": r, "radius": r, "angle": phi}
 

@@ -14,7 +14,7 @@ import sympy as sp
 
 from polysym.core.errors import FormulaError, PrecisionWarning
 from polysym.core.precision import FLOAT_BITS, working_bits
-from polysym.symbolic.limits import MAX_NUMBER_DIGITS, TOO_LARGE
+from polysym.symbolic.text.limits import MAX_NUMBER_DIGITS, TOO_LARGE
 
 # Nobody types this many significant digits, and almost every rounded float64 has them.
 ROUNDED_DIGITS = 13

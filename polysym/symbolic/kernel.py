@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import sympy as sp
 from flint import acb, arb
 
 from polysym.core.balls import ball_arithmetic, ball_value
+from polysym.core.lazy import cached_property
 from polysym.core.precision import Array, ball_array, elementwise
 from polysym.core.program import Program
 from polysym.symbolic.symbols import r

@@ -16,12 +16,12 @@ from polysym.core.deadline import within
 from polysym.core.errors import FormulaError, InputError, InputTypeError
 from polysym.core.precision import working_bits
 from polysym.core.program import operands
-from polysym.symbolic import limits
 from polysym.symbolic.decimals import decimal_text, exact_decimal, warn_rounded
-from polysym.symbolic.parser import parse
 from polysym.symbolic.symbols import COORDINATES
-from polysym.symbolic.tokens import Unreadable
-from polysym.symbolic.vocabulary import COORDINATE_NAMES, as_number, is_condition
+from polysym.symbolic.text import limits
+from polysym.symbolic.text.parser import parse
+from polysym.symbolic.text.tokens import Unreadable
+from polysym.symbolic.text.vocabulary import COORDINATE_NAMES, as_number, is_condition
 
 __all__ = ["Formula", "read_formula", "read_number", "warn_rounded"]
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from sympy import Abs, I, Rational, cos, exp, log, pi, sin, sqrt
 
 from polysym import FormulaError, phi, r, x, y
-from polysym.symbolic import limits
 from polysym.symbolic.reading import read_formula
+from polysym.symbolic.text import limits
 
 HALF = Rational(1, 2)
 a, mu = sp.symbols("a mu")

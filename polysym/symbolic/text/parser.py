@@ -11,12 +11,12 @@ from typing import Any
 import sympy as sp
 
 from polysym.core.errors import FormulaError
-from polysym.symbolic import limits
-from polysym.symbolic.bars import resolve_bars
 from polysym.symbolic.decimals import exact_decimal
 from polysym.symbolic.symbols import COORDINATES
-from polysym.symbolic.tokens import BRACKETS, COMPARISONS, Token, Unreadable, tokenize
-from polysym.symbolic.vocabulary import (
+from polysym.symbolic.text import limits
+from polysym.symbolic.text.bars import resolve_bars
+from polysym.symbolic.text.tokens import BRACKETS, COMPARISONS, Token, Unreadable, tokenize
+from polysym.symbolic.text.vocabulary import (
     Function,
     as_condition,
     as_number,

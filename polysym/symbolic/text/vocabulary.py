@@ -12,8 +12,8 @@ from sympy.logic.boolalg import Boolean
 
 from polysym.core.balls import METHODS
 from polysym.core.errors import FormulaError
-from polysym.symbolic.limits import applied, power
 from polysym.symbolic.symbols import phi, r, x, y
+from polysym.symbolic.text.limits import applied, power
 
 COORDINATE_NAMES = {
     "x": x,

@@ -4,8 +4,8 @@ Every pairing of the bars within one pair of brackets is considered, so a text s
 |1 - 2|x|y|, which has two, is refused and not guessed at.
 """
 
-from polysym.symbolic.limits import MAX_NESTING
-from polysym.symbolic.tokens import BRACKETS, COMPARISONS, Token, Unreadable
+from polysym.symbolic.text.limits import MAX_NESTING
+from polysym.symbolic.text.tokens import BRACKETS, COMPARISONS, Token, Unreadable
 
 _ENDS_VALUE = {"number", "fraction", "superscript", "name", "!", *BRACKETS.values()}
 _STARTS_FACTOR = {"name", "|", "√", "∛", r"\frac", "number", "fraction", *BRACKETS}

@@ -1,0 +1,1 @@
+"""Reading text: tokens, the parser, its vocabulary and its limits. Nothing here evaluates it."""
