@@ -39,6 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command with `arguments`, or those of the process, and return its exit code."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every console has ± and π
+    if arguments is None and hasattr(sys, "set_int_max_str_digits"):
+        sys.set_int_max_str_digits(0)  # a closed form may hold a very long integer
     try:
         return _run(sys.argv[1:] if arguments is None else arguments)
     except BrokenPipeError:

@@ -211,7 +211,8 @@ def value_named(name: str, module: str, called: bool) -> sp.Basic:
     is_command = name[0] == "\\" and re.sub("^var|_.*", "", plain).lower() not in _GREEK
     if not (called or module or is_command):
         return sp.Symbol(plain)
-    close = difflib.get_close_matches(plain.lower(), [*_FUNCTIONS], n=1, cutoff=0.65)
+    others = [known for known in _FUNCTIONS if known != plain]
+    close = difflib.get_close_matches(plain.lower(), others, n=1, cutoff=0.65)
     advice = f"; did you mean {close[0]}?" if close and len(plain) > 2 and name.isascii() else ""
     if not (module or is_command or advice):
         advice = f"; for a product write {name:.40}*(...)"
