@@ -102,6 +102,18 @@ def test_two_singular_curves_that_meet():
     assert_pins(ps.enclose("sqrt(1 - r^2)", "sqrt(|x - 1/3|)", digits=12), truth, 12)
 
 
+def test_a_singular_circle_about_a_point_outside_the_disc():
+    with mpmath.workdps(25):
+        d, size = mpmath.mpf(6) / 5, mpmath.mpf(7) / 10
+
+        def arc(s):
+            angle = mpmath.acos(min(1, (s * s + d * d - 1) / (2 * s * d)))
+            return 2 * s * angle * mpmath.sqrt(abs(s * s - size * size))
+
+        truth = mpmath.quad(arc, [d - 1, size, d + 1])
+    assert_pins(ps.enclose("sqrt(|(x - 6/5)^2 + y^2 - 0.49|)", digits=12), truth, 12)
+
+
 def test_a_pole_at_the_centre_with_a_singular_line():
     with mpmath.workdps(25):
         a = mpmath.mpf(1) / 3
@@ -263,8 +275,9 @@ def test_a_starved_budget_gives_a_wider_enclosure_that_shrinks_as_it_grows():
     assert radii == sorted(radii, reverse=True) and radii[0] < 10 and radii[-1] < 1e-12
 
 
-def test_the_limit_on_rectangles_leaves_a_valid_enclosure(monkeypatch):
-    monkeypatch.setattr(refinement, "MAX_RECTANGLES", 8)
+@pytest.mark.parametrize(("limit", "value"), [("MAX_RECTANGLES", 8), ("MAX_CUTTING_SECONDS", 0)])
+def test_a_limit_on_subdivision_leaves_a_valid_enclosure(monkeypatch, limit, value):
+    monkeypatch.setattr(refinement, limit, value)
     with pytest.raises(ps.ConvergenceError, match="rectangles") as caught:
         ps.enclose(1, "exp(-r^sqrt(2))", digits=30)
     assert "sqrt(2) pi lowergamma(sqrt(2), 1)" in caught.value.result

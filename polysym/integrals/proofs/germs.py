@@ -195,22 +195,17 @@ def _function(function: Callable[..., sp.Expr], argument: Germ) -> Germ:
 
 
 class Germs:
-    """Turns formulas into germs, given those of their symbols.
+    """Turns formulas into germs, given those of their symbols and of any other parts."""
 
-    `same` maps a subexpression to an equal one that shows its zeros.
-    """
-
-    def __init__(self, known: dict[sp.Expr, Germ], same: dict[sp.Expr, sp.Expr] | None = None):
-        self.known, self._same = known, same or {}
+    def __init__(self, known: dict[sp.Expr, Germ]) -> None:
+        self.known = known
 
     def __call__(self, node: sp.Expr) -> Germ:
         if node not in self.known:
-            self.known[node] = self._germ(self._same.get(node, node))
+            self.known[node] = self._germ(node)
         return self.known[node]
 
     def _germ(self, node: sp.Expr) -> Germ:
-        if node in self.known:
-            return self.known[node]
         if not node.free_symbols:
             return term(node)
         if node.is_Add or node.is_Mul:

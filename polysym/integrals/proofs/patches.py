@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 from flint import acb, arb
@@ -38,7 +38,6 @@ from polysym.symbolic.roots import zero_factors
 from polysym.symbolic.symbols import phi, r
 
 _MAX_BLOW_UPS = 4
-_GAPS = sp.Dummy("above_low"), sp.Dummy("below_high")
 
 # Along one direction of a cell: the side (0 or 1) at which a patch starts, and its share.
 Reach = tuple[int, sp.Expr]
@@ -113,17 +112,20 @@ def _horner(terms: list[sp.Expr], root: sp.Expr) -> Iterator[sp.Expr]:
     return itertools.accumulate(terms, lambda value, coefficient: value * root + coefficient)
 
 
-def _factored(polynomial: sp.Expr, cell: Cell) -> sp.Expr:
-    """A polynomial in r, with the roots that are edges of the cell divided out."""
-    terms, gaps = list(coefficients(polynomial)), sp.S.One
-    for edge, gap in ((cell.low, _GAPS[0]), (cell.high, -_GAPS[1])):
-        while len(terms) > 1:
-            *quotient, remainder = _horner(terms, edge)
-            if not is_zero(remainder, cell.sample):
-                break
-            terms, gaps = quotient, gaps * gap
-    rest = sp.Add(*(coefficient * r**power for power, coefficient in enumerate(reversed(terms))))
-    return gaps * rest if gaps != 1 else polynomial
+@lru_cache(maxsize=1024)
+def _about_edge(polynomial: sp.Expr, cell: Cell, side: int) -> tuple[int, list[sp.Expr]]:
+    """m and the c_k of a polynomial, as (r - far edge)^m times the sum of c_k (r - edge)^k."""
+    near, far = (cell.low, cell.high)[:: 1 - 2 * side]
+    terms, order, shifted = list(coefficients(polynomial)), 0, []
+    while len(terms) > 1:
+        *quotient, remainder = _horner(terms, far)
+        if not is_zero(remainder, cell.sample):
+            break
+        terms, order = quotient, order + 1
+    while terms:
+        *terms, remainder = _horner(terms, near)
+        shifted.append(sp.S.Zero if is_zero(remainder, cell.sample) else remainder)
+    return order, shifted
 
 
 def _reaches(cell: Cell, factors: list[sp.Expr]) -> list[list[Reach]]:
@@ -146,7 +148,7 @@ def _reaches(cell: Cell, factors: list[sp.Expr]) -> list[list[Reach]]:
 def _germ(
     formula: sp.Expr,
     cell: Cell,
-    same: dict[sp.Expr, sp.Expr],
+    polynomials: list[sp.Expr],
     reaches: tuple[Reach, ...],
     substitution: Substitution,
 ) -> Germ:
@@ -155,15 +157,19 @@ def _germ(
     a, b, c, d = substitution
     length, direction = (cell.end - cell.start) * outer_share, 1 - 2 * outer_side
     outer = total(term((cell.start, cell.end)[outer_side]), term(direction * length, a, b))
-    germs = Germs({phi: outer}, same)
+    germs = Germs({phi: outer})
     edge = term(as_argument(germs((cell.low, cell.high)[side])))
     powers, unit = leading(germs(cell.high - cell.low))
     width = term(unit, *powers)
     as_argument(width)
-    near = product(width, term(share, c, d))
-    germs.known[_GAPS[side]] = near
-    germs.known[_GAPS[1 - side]] = product(width, total(term(1), term(-share, c, d)))
-    germs.known[r] = total(edge, product(term(1 - 2 * side), near))
+    inward = product(width, term(1 - 2 * side))
+    from_near = product(inward, term(share, c, d))
+    from_far = product(inward, total(term(-1), term(share, c, d)))
+    germs.known[r] = total(edge, from_near)
+    for polynomial in polynomials:  # written out about the edges, it shows its zeros on them
+        order, shifted = _about_edge(polynomial, cell, side)
+        parts = (product(without_zeros(germs(c)), *[from_near] * k) for k, c in enumerate(shifted))
+        germs.known[polynomial] = product(total(*parts), *[from_far] * order)
     jacobian = term(length * share * abs(a * d - b * c), a + c - 1, b + d - 1)
     germ = product(germs(formula), width, jacobian)
     if not _is_integrable(germ) and not _is_integrable(germ := without_zeros(germ)):
@@ -179,13 +185,12 @@ def patches_of(cell: Cell, formula: sp.Expr) -> Iterator[Patch]:
     """Patches whose integrals add up to that of a formula without switches over a cell."""
     functions = singular_functions(sp.Tuple(formula, cell.low, cell.high))
     factors = list(dict.fromkeys(part for whole in functions for part in zero_factors(whole)))
-    polynomials = (part for part in factors if part.is_Add and part.has(r))
-    same = {part: _factored(part, cell) for part in polynomials if part.is_polynomial(r)}
+    polynomials = [p for p in factors if p.is_Add and p.has(r) and p.is_polynomial(r)]
 
     def mapped(reaches: tuple[Reach, ...], substitution: Substitution, depth: int) -> list[Patch]:
         a, b, c, d = substitution
         try:
-            patch = Patch(_germ(formula, cell, same, reaches, substitution))
+            patch = Patch(_germ(formula, cell, polynomials, reaches, substitution))
         except Branched as branched:
             p, q = branched.degrees
             return mapped(reaches, (a * p, b * q, c * p, d * q), depth)

@@ -104,7 +104,9 @@ class Refinement:
         fitting = self._fitting(tolerance, depth + _SPARE_DEGREES, progress)
         shortage = None
         if any(part.radius > tolerance for part in set(self._rectangles) - set(fitting)):
-            shortage = f"the limit of {MAX_RECTANGLES:,} rectangles or {MAX_CUTTING_SECONDS:g} s was reached"
+            shortage = (
+                f"subdivision reached {MAX_RECTANGLES:,} rectangles or {MAX_CUTTING_SECONDS:g} s"
+            )
         left = self._max_evaluations - self.evaluations
         while sum(math.prod(part.counts(tolerance)) for part in fitting) > left:
             shortage = f"max_evaluations = {self._max_evaluations:,} was reached"
