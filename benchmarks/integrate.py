@@ -16,6 +16,7 @@ from polysym.symbolic.reading import read_formula
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from references import CASES
 
+REPEAT = 9
 HEADLINE = ("kink-oscillating", "origin-pole-oscillating")
 # As callables these would be black boxes with a kink; their users type them.
 TYPED = ("kink-kinked-integrand",)
@@ -39,7 +40,9 @@ def measure(case):
     assert case.error_of(ps.integrate(case.f, w).value) <= RTOL * abs(case.truth)
     counted = [(peer, *peer.counted()) for peer in peers(case.f, w)]
     right = [(p, n) for p, value, n in counted if case.error_of(value) <= RTOL * abs(case.truth)]
-    ours, *theirs = best_times(lambda: ps.integrate(fresh(), w), *(p.run for p, _ in right))
+    # Each side runs several times in a row, so that none starts on caches that another has filled.
+    works = [lambda: ps.integrate(fresh(), w), *(peer.run for peer, _ in right)]
+    ours, *theirs = (best_times(work, repeat=REPEAT)[0] for work in works)
     statement = f"ps.integrate({case.f!r}, ps.Weight({case.weight!r}, **{case.domain}))"
     first = first_call(statement, "import polysym as ps", repeat=2)
     best = min(zip(theirs, right, strict=True), key=lambda pair: pair[0], default=None)

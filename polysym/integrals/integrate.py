@@ -83,7 +83,8 @@ def integrate(
         raise InputError(f"method must be one of {METHODS}, not {method!r:.40}")
     integrand, weight = Integrand(f), as_weight(w)
     weight.require_numbers()
-    warn_rounded((*integrand.rounded, *weight.rounded), tolerance.digits)
+    if tolerance.digits:
+        warn_rounded((*integrand.rounded, *weight.rounded), tolerance.digits)
     sums = _sums(integrand, weight)
     if most < (least := LEAST_EVALUATIONS * sum(map(len, sums))):
         raise ConvergenceError(f"the first grid takes {least:,} evaluations; raise max_evaluations")
@@ -113,20 +114,29 @@ def _sums(integrand: Integrand, weight: Weight) -> list[list[Job]]:
 def _result(
     totals: list[Total], shape: tuple[int, ...], tolerance: Tolerance, evaluations: int
 ) -> Result:
+    pairs = [pair for total in totals for pair in _for_users(total, tolerance)]
+    if not shape:
+        return Result(*pairs[0], evaluations, tolerance.digits)
+    values, errors = (np.array(column).reshape(shape) for column in zip(*pairs, strict=True))
+    return Result(values, errors, evaluations, tolerance.digits)
+
+
+def _for_users(total: Total, tolerance: Tolerance) -> list[tuple[Any, Any]]:
+    """Each value and its error as floats or mpmath numbers, with that rounding in the error."""
+    if total.is_plain:
+        return list(zip(total.values, total.errors, strict=True))
     digits, pairs = tolerance.digits, []
-    for total in totals:
-        with working_bits(total.bits):
-            for value, error in zip(total.values, total.errors, strict=True):
-                if total.ending is Ending.TOLERANCE and not tolerance.atol > 0:
-                    value, error = _without_noise(value, error)
-                last_place = abs(value) * arb(2) ** (2 - bits_for(digits) if digits else -52)
-                pairs.append((value, (error + last_place).upper()))
-                if digits is None:
-                    _require_float_range(*pairs[-1])
-    values, errors = (rounded(ball_array(column), digits) for column in zip(*pairs, strict=True))
-    if shape:
-        return Result(values.reshape(shape), errors.reshape(shape), evaluations, digits)
-    return Result(values.item(), errors.item(), evaluations, digits)
+    with working_bits(total.bits):
+        for value, error in zip(total.values, total.errors, strict=True):
+            if total.ending is Ending.TOLERANCE and not tolerance.atol > 0:
+                value, error = _without_noise(value, error)
+            last_place = abs(value) * arb(2) ** (2 - bits_for(digits) if digits else -52)
+            balls = value, (error + last_place).upper()
+            if digits is None:
+                _require_float_range(*balls)
+            value, error = (rounded(ball_array([ball]), digits).item() for ball in balls)
+            pairs.append((value, error))
+    return pairs
 
 
 def _without_noise(value: Ball, error: Ball) -> tuple[Ball, Ball]:

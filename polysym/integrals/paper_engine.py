@@ -22,6 +22,8 @@ def paper_total(jobs: list[Job], grid: Total, tolerance: Tolerance, work: Work) 
 
     The cubature has no estimate of its own that aliasing cannot fool, and the grid has.
     """
+    values, errors = list(to_balls(grid.values)), list(to_balls(grid.errors))
+    grid = replace(grid, values=values, errors=errors, is_plain=False)
     N, M = (grid.sizes[0] + 1) // 4, grid.sizes[1] - 1
     digits = tolerance.digits and tolerance.digits + _SPARE_DIGITS
     best = replace(grid, ending=Ending.LIMIT)

@@ -11,7 +11,13 @@ from polysym.core.errors import SampleError
 from polysym.core.precision import Ball, log2_size, midpoints, upper_sizes, working_bits
 from polysym.integrals.adaptive.arithmetic import FLOATS, Arithmetic, Balls
 from polysym.integrals.adaptive.grids import SECOND_SIZES, Sizes
-from polysym.integrals.adaptive.refinement import LEAST_EVALUATIONS, Ending, Refinement, Work
+from polysym.integrals.adaptive.refinement import (
+    LEAST_EVALUATIONS,
+    Ending,
+    Outcome,
+    Refinement,
+    Work,
+)
 from polysym.integrals.rough import divides_zero_by_zero
 from polysym.integrals.tolerance import Tolerance
 from polysym.radial.span import support
@@ -35,7 +41,10 @@ _FLOAT_CONTRAST = 20  # with more, the error of a float64 zero is not at the lev
 
 @dataclass(frozen=True)
 class Total:
-    """For each component of f, a value and an error as exact balls."""
+    """For each component of f, a value and an error as exact balls.
+
+    If `is_plain`, they are floats that have met the tolerance, which spares the cost of balls.
+    """
 
     values: list[Ball]
     errors: list[Ball]
@@ -43,6 +52,7 @@ class Total:
     sizes: Sizes
     ending: Ending
     contrast: int = 0
+    is_plain: bool = False
 
     @property
     def bits(self) -> int:
@@ -53,6 +63,8 @@ class Total:
 def total_of(jobs: list[Job], tolerance: Tolerance, work: Work) -> Total:
     """The sum of the integrals. Its ending is TOLERANCE also if it cannot be told from zero."""
     total, bits = _first_total(jobs, tolerance, work)
+    if total.is_plain:
+        return total
     can_rise = tolerance.digits is not None or jobs[0][0].expression is not None
     first_bits = bits
     while total.ending is not Ending.LIMIT:
@@ -145,6 +157,20 @@ def _lacking_bits(total: Total, tolerance: Tolerance) -> tuple[int, bool]:
     return lacking, has_zero
 
 
+def _plain(outcome: Outcome) -> Total | None:
+    """The outcome as floats, unless a part of it is close to zero or to the ends of their range."""
+    unit = float(outcome.unit)
+    values = [value * unit for value in outcome.values]
+    errors = [error * unit for error in outcome.errors]
+    for value, error in zip(values, errors, strict=True):
+        parts = (value.real, value.imag) if isinstance(value, complex) else (value,)
+        if not all(1e-290 < error < abs(part) < 1e290 for part in parts):
+            return None
+    if outcome.ending is not Ending.TOLERANCE:
+        return None
+    return Total(values, errors, outcome.shape, outcome.sizes, outcome.ending, is_plain=True)
+
+
 def _attempt(
     jobs: list[Job], arithmetic: Arithmetic, tolerance: Tolerance, work: Work, to_the_end: bool
 ) -> Total:
@@ -156,6 +182,8 @@ def _attempt(
     for left, (f, weight) in zip(reversed(range(len(jobs))), jobs, strict=True):
         work.most = most - left * LEAST_EVALUATIONS
         outcomes.append(Refinement(f, weight, arithmetic, work).run(rtol, atol))
+    if alone and arithmetic is FLOATS and (plain := _plain(outcomes[0])):
+        return plain
     with working_bits(arithmetic.working):
         values = midpoints(np.sum([to_balls(o.values) * o.unit for o in outcomes], axis=0))
         errors = upper_sizes(np.sum([to_balls(o.errors) * o.unit for o in outcomes], axis=0))

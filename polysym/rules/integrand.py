@@ -83,7 +83,7 @@ class Integrand:
     """An expression, text or number, an array of those, or a callable f(x, y).
 
     `expression` is the expression, a flat tuple of them whose array has `shape`, or None for a
-    callable. `rounded` holds the decimals in it that look rounded.
+    callable.
     """
 
     expression: sp.Expr | tuple[sp.Expr, ...] | None
@@ -95,15 +95,20 @@ class Integrand:
             f = f(*COORDINATES[:2])
         if callable(f) and not isinstance(f, sp.Basic):
             require_x_and_y(f)
-            self.expression, self.rounded = None, inexact_constants(f)
+            self.expression = None
             self._function, self._float_calls, self._probed = f, FloatCalls(f), False
             return
         entries, self.shape = _entries(f)
         formulas = [read_formula(entry, "integrand") for entry in entries]
         self._expressions = tuple(formula.expression for formula in formulas)
         self.expression = self._expressions if self.shape else self._expressions[0]
-        self.rounded = tuple(text for formula in formulas for text in formula.rounded)
+        self._rounded = tuple(text for formula in formulas for text in formula.rounded)
         _compiled(self._expressions)
+
+    @property
+    def rounded(self) -> tuple[str, ...]:
+        """The decimals in it that look rounded."""
+        return inexact_constants(self._function) if self.expression is None else self._rounded
 
     def floats(
         self, dx: Array, dy: Array, center: Sequence[Any], mapper: Mapper | None = None

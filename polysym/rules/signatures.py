@@ -21,8 +21,18 @@ def refuse_polar(names: Sequence[str]) -> None:
         )
 
 
+def _plainly_takes_x_and_y(function: Any) -> bool:
+    """The usual case, for which a signature would cost a tenth of a whole integral."""
+    code = function.__code__
+    required = code.co_argcount - len(function.__defaults__ or ())
+    fits = required <= 2 <= code.co_argcount and not code.co_kwonlyargcount
+    return fits and code.co_varnames[:2] == ("x", "y")
+
+
 def require_x_and_y(function: Callable[..., Any]) -> None:
     """Refuse a Python function that cannot be called as f(x, y), or that expects polar values."""
+    if inspect.isfunction(function) and _plainly_takes_x_and_y(function):
+        return
     is_plain = inspect.isfunction(function) or inspect.ismethod(function)
     if not (is_plain or (isinstance(function, partial) and inspect.isfunction(function.func))):
         return

@@ -27,9 +27,9 @@ EPSILON = 2.0**-52
 _SMALLEST = 5e-324
 _NOISE_IN_ULPS = 64  # residuals below this many units of the largest sample count as rounding
 _SPARE_BITS = 32
+_NO_CONTEXT = nullcontext()
 
 
-@dataclass(frozen=True)
 class Floats:
     """float64 samples and weights; the constants of a grid are rounded from `bits`."""
 
@@ -38,7 +38,7 @@ class Floats:
     digits = None
 
     def precision(self) -> AbstractContextManager[None]:
-        return nullcontext()
+        return _NO_CONTEXT
 
     def constants(self, balls: Array) -> Array:
         return to_floats(balls)
@@ -53,10 +53,10 @@ class Floats:
         return f.floats(offsets[0], offsets[1], center, mapper)
 
     def product(self, left: Array, right: Array) -> Array:
-        return left @ right
+        return left.dot(right)
 
     def largest(self, values: Array) -> Any:
-        return float(np.abs(values).max())
+        return float(np.maximum.reduce(np.abs(values), axis=None))
 
     def in_units(self, values: Array, unit: Any) -> Array:
         return values / unit
@@ -68,8 +68,8 @@ class Floats:
     def weighted_sum(self, values: Array, weights: Array, scale: Any) -> tuple[Any, Any]:
         """The sum and its rounding error; `scale` is the weights' mass times the largest sample."""
         shares = values * weights
-        total = shares.sum().item()
-        sizes = float(np.abs(shares).sum())
+        total = np.add.reduce(shares, axis=None).item()
+        sizes = float(np.add.reduce(np.abs(shares), axis=None))
         return total, EPSILON * (4 * abs(total) + sizes + scale / 16) + _SMALLEST * values.size
 
 

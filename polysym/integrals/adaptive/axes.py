@@ -25,6 +25,7 @@ FIRST_ANGLE = sp.Rational(1, 193)
 
 _TAIL = 3
 _PROBE_TURNS = (0.11803398875, 0.41421356237, 0.64575131106, 0.87298334621)
+_PROBED_RAYS = 0, 19, 33, 54  # of the first grid, so that every grid has them
 _INNER_PROBES = (-0.7937005, -0.2599210, 0.3819660, 0.8284271)
 # Between the last ring and an end: fractions of the gap, from the end.
 _END_PROBES = (2.0**-2, 2.0**-6, 2.0**-12)
@@ -43,6 +44,7 @@ class Rings:
     probe_radii: Array
     probe_rows: Array
     probe_shares: Array
+    own_probe: Array  # each ring's entry in the flat table of probe angles by rings
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,7 @@ class Rays:
     earlier_tail: Array
     probe_directions: Array
     probe_rows: Array
+    probed: Array  # the rays that carry the radial probes
 
 
 @lru_cache(maxsize=128)
@@ -77,6 +80,7 @@ def rings_of(span: Span, count: int, arithmetic: Arithmetic) -> Rings:
             span.radii(places),
             arithmetic.constants(rows / rows.sum(axis=1)[:, None]),
             shares,
+            np.arange(count) % len(_PROBE_TURNS) * count + np.arange(count),
         )
 
 
@@ -113,4 +117,5 @@ def rays_of(count: int, arithmetic: Arithmetic) -> Rays:
             arithmetic.constants(tails[1]),
             ball_array([(2 * turn).sin_cos_pi()[::-1] for turn in probes]).T,
             arithmetic.constants(rows / rows.sum(axis=1)[:, None]),
+            np.array(_PROBED_RAYS) * (count // FIRST_RAYS),
         )

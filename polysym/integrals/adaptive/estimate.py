@@ -7,8 +7,8 @@ import numpy as np
 
 from polysym.core.precision import Array
 from polysym.integrals.adaptive.arithmetic import Arithmetic
-from polysym.integrals.adaptive.axes import FIRST_RAYS, Rays, Rings
-from polysym.integrals.adaptive.grids import PROBED_RAYS, kept_nodes
+from polysym.integrals.adaptive.axes import Rays, Rings
+from polysym.integrals.adaptive.grids import kept_nodes
 from polysym.integrals.adaptive.weights import GridWeights
 
 _SAFETY = 4
@@ -16,6 +16,8 @@ _NOISE_SAFETY = 1.5
 # If the last doubling gained less than this, convergence may be algebraic.
 _FAST_GAIN = 1e4
 _SLOW_SAFETY = 3
+
+_maximum = np.maximum.reduce  # the method takes twice as long on small arrays
 
 
 @dataclass
@@ -72,10 +74,13 @@ class Estimate:
         unit = unit + self._level if self.largest > 0 else self.largest + 1
         relative = arithmetic.in_units(tail, unit)
         level = float(self._level / unit)
-        tails = np.abs(relative).max(axis=0)
+        tails = _maximum(np.abs(relative))
         shares = tails * masses
-        truncation = _SAFETY * float(shares @ (tails > level))
-        scatter, drift = float(shares @ shares) ** 0.5, float(np.abs(relative @ masses).max())
+        truncation = _SAFETY * float(shares.dot(tails > level))
+        scatter, drift = (
+            float(shares.dot(shares)) ** 0.5,
+            max(map(abs, relative.dot(masses).tolist())),
+        )
         noise = _NOISE_SAFETY * (scatter + drift)
         return AxisError(unit * truncation, unit * noise, unit, tails, level)
 
@@ -84,14 +89,15 @@ class Estimate:
         samples, weights, rings = self._samples, self._weights, self._rings
         arithmetic, (radial, angular) = weights.arithmetic, self.axes
         count, rays = samples.shape
-        each = np.arange(count)
-        rows = self._rays.probe_rows
-        misses = arithmetic.product(rows, samples.T)[each % len(rows), each] - probes[:count]
-        angular.add_probes(self._sizes(misses, angular), angular.tails, weights.ring_mass, rays)
-        probed = PROBED_RAYS * (rays // FIRST_RAYS)
-        misses = arithmetic.product(rings.probe_rows, samples[:, probed]).ravel() - probes[count:]
+        rows, probed = self._rays.probe_rows, self._rays.probed
+        on_rings = arithmetic.product(rows, samples.T).ravel()[rings.own_probe] - probes[:count]
+        on_rays = arithmetic.product(rings.probe_rows, samples.take(probed, axis=1)).ravel()
+        on_rays = on_rays - probes[count:]
+        if not arithmetic.largest(np.concatenate([on_rings, on_rays])) > self._level:
+            return
+        angular.add_probes(self._sizes(on_rings, angular), angular.tails, weights.ring_mass, rays)
         zones = rings.probe_shares @ weights.ring_mass / len(probed)
-        sizes = self._sizes(misses, radial).reshape(-1, len(probed))
+        sizes = self._sizes(on_rays, radial).reshape(-1, len(probed))
         radial.add_probes(sizes, radial.tails[probed], zones.repeat(len(probed)), count)
 
     def _sizes(self, misses: Array, axis: AxisError) -> Array:

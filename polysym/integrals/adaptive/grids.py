@@ -16,7 +16,6 @@ Value = TypeVar("Value")
 
 FIRST_SIZES = FIRST_RINGS, FIRST_RAYS
 SECOND_SIZES = 2 * FIRST_RINGS + 1, 2 * FIRST_RAYS
-PROBED_RAYS = np.array([0, 19, 33, 54])  # of the first grid, so that every grid has them
 _SMALL_BYTES = 2**19
 
 
@@ -57,11 +56,10 @@ def new_nodes(
 def probe_nodes(sizes: Sizes, arithmetic: Arithmetic, span: Span) -> Array:
     """The offsets of one probe on each ring, followed by those on the probed rays."""
     rings, rays = rings_of(span, sizes[0], arithmetic), rays_of(sizes[1], arithmetic)
-    each = np.arange(sizes[0])
-    probed = rays.directions[:, PROBED_RAYS * (sizes[1] // FIRST_RAYS)]
+    probed = rays.directions[:, rays.probed]
     with working_bits(arithmetic.working):
         on_rings = [
-            arithmetic.outer(rings.radii, row)[each, each % len(row)]
+            arithmetic.outer(row, rings.radii).ravel()[rings.own_probe]
             for row in rays.probe_directions
         ]
         on_rays = [arithmetic.outer(rings.probe_radii, row).ravel() for row in probed]

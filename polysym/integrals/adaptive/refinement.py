@@ -104,7 +104,6 @@ class Refinement:
 
     def run(self, rtol: Any, atol: Ball) -> Outcome:
         """Refine until the tolerance is met, rounding rules, or a limit is reached."""
-        weights = self._weights()
         while True:
             if self._sizes[0] <= SECOND_SIZES[0] and self._sizes[1] <= SECOND_SIZES[1]:
                 weights = self._weights()
@@ -244,5 +243,5 @@ class Refinement:
                 for samples, value, error in zip(self._samples, values, errors, strict=True)
                 if not abs(value) > error
             ]
-        contrast = max((contrast_bits(samples, self._weight) for samples in drowned), default=0)
+        contrast = max([0, *(contrast_bits(samples, self._weight) for samples in drowned)])
         return Outcome(values, errors, weights.unit, self._shape, self._sizes, ending, contrast)
