@@ -22,9 +22,6 @@ from polysym.core.errors import (
     WeightError,
 )
 from polysym.core.progress import show_progress
-from polysym.integrals.enclose import enclose
-from polysym.integrals.enclosure import Enclosure
-from polysym.integrals.exact import exact
 from polysym.integrals.integrate import integrate
 from polysym.integrals.result import Result
 from polysym.radial.gauss import gauss_rule
@@ -39,12 +36,15 @@ from polysym.symbolic.mode import Mode
 from polysym.symbolic.symbols import phi, r, x, y
 from polysym.symbolic.verdict import Verdict
 from polysym.symbolic.weight import Weight
-from polysym.theorems.budget import error_budget
-from polysym.theorems.checks import check_theorems
-from polysym.theorems.convergence import convergence_study
 
 if TYPE_CHECKING:
     from polysym import plot as plot
+    from polysym.integrals.enclose import enclose
+    from polysym.integrals.enclosure import Enclosure
+    from polysym.integrals.exact import exact
+    from polysym.theorems.budget import error_budget
+    from polysym.theorems.checks import check_theorems
+    from polysym.theorems.convergence import convergence_study
 
 __all__ = [
     "ConvergenceError",
@@ -84,7 +84,24 @@ __all__ = [
 ]
 
 
+# Imported on first use, to keep `import polysym` quick.
+_LATER = {
+    "enclose": "polysym.integrals.enclose",
+    "Enclosure": "polysym.integrals.enclosure",
+    "exact": "polysym.integrals.exact",
+    "error_budget": "polysym.theorems.budget",
+    "check_theorems": "polysym.theorems.checks",
+    "convergence_study": "polysym.theorems.convergence",
+}
+
+
 def __getattr__(name: str) -> Any:
-    if name == "plot":  # it needs Matplotlib, which is optional and slow to import
+    if name == "plot":  # it needs Matplotlib, which is optional
         return importlib.import_module("polysym.plot")
-    raise AttributeError(f"module 'polysym' has no attribute {name!r}")
+    if name not in _LATER:
+        raise AttributeError(f"module 'polysym' has no attribute {name!r}")
+    return globals().setdefault(name, getattr(importlib.import_module(_LATER[name]), name))
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -226,7 +226,7 @@ def _operation(node: sp.Basic) -> Callable[..., Any]:
     name = type(node).__name__
     known = name in _FUNCTIONS and not isinstance(node, sp.core.function.AppliedUndef)
     if not known or (name in _ONE_ARGUMENT and len(node.args) > 1):
-        raise FormulaError(f"polysym cannot evaluate {name} in {str(node):.80}")
+        raise FormulaError(f"polysym cannot evaluate {name} in {node!s:.80}")
     return elementwise(_FUNCTIONS[name], len(node.args))
 
 

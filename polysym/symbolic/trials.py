@@ -13,7 +13,7 @@ _MAX_TRIALS = 24
 
 
 def trials(parameters: Iterable[sp.Symbol]) -> Iterator[Trial]:
-    """Generic values that respect the parameters' assumptions; one empty trial if there are none."""
+    """Generic values that respect the parameters' assumptions; with none, one empty trial."""
     symbols = sorted(parameters, key=str)
     options = [_options(symbol, index) for index, symbol in enumerate(symbols)]
     choices = itertools.product(*(range(len(values)) for values in options))

@@ -7,11 +7,12 @@ curve at a time, so that each claim about it is a claim about a function of one 
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.relational import Relational
 
+from polysym.core.lazy import cached_property
 from polysym.core.precision import Ball
 from polysym.core.solve import sign_of
 from polysym.integrals.proofs.germs import u, v

@@ -3,11 +3,12 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import sympy as sp
 from flint import acb, arb
 
+from polysym.core.lazy import cached_property
 from polysym.core.precision import Ball, working_bits
 from polysym.core.program import Arithmetic, Program
 from polysym.integrals.proofs.bounds import BOUND_BITS
