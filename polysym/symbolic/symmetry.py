@@ -5,16 +5,15 @@ import sympy as sp
 from polysym.symbolic.mildness import is_periodic
 from polysym.symbolic.symbols import phi, x, y
 
-_SYMMETRIES = (
-    {y: -y, phi: -phi},
-    {x: -x, phi: sp.pi - phi},
-    {x: -x, y: -y, phi: phi + sp.pi},
-    {x: y, y: x, phi: sp.pi / 2 - phi},
-)
-
 
 def cancels(formula: sp.Expr) -> bool:
     """Whether a symmetry of a disc about the origin turns the formula into its negative."""
     if formula == 0 or not is_periodic(formula):
         return formula == 0
-    return any(formula + formula.xreplace(symmetry) == 0 for symmetry in _SYMMETRIES)
+    symmetries = (
+        {y: -y, phi: -phi},
+        {x: -x, phi: sp.pi - phi},
+        {x: -x, y: -y, phi: phi + sp.pi},
+        {x: y, y: x, phi: sp.pi / 2 - phi},
+    )
+    return any(formula + formula.xreplace(symmetry) == 0 for symmetry in symmetries)

@@ -1,6 +1,8 @@
 """Functions as hypergeometric series, and the integrals of such a series."""
 
 from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
 
 import sympy as sp
 
@@ -13,20 +15,24 @@ from polysym.symbolic.symbols import r
 _HALF, _ONE = sp.S.Half, sp.S.One
 _MAX_STRIDE = 8
 _z = sp.Dummy("z")
-# Each function of z as (factor, upper parameters, lower parameters, argument) of a series.
-_TABLE = {
-    sp.exp: (_ONE, (), (), _z),
-    sp.cos: (_ONE, (), (_HALF,), -(_z**2) / 4),
-    sp.sin: (_z, (), (3 * _HALF,), -(_z**2) / 4),
-    sp.cosh: (_ONE, (), (_HALF,), _z**2 / 4),
-    sp.sinh: (_z, (), (3 * _HALF,), _z**2 / 4),
-    sp.erf: (2 * _z / sp.sqrt(sp.pi), (_HALF,), (3 * _HALF,), -(_z**2)),
-    sp.atan: (_z, (_HALF, _ONE), (3 * _HALF,), -(_z**2)),
-    sp.asin: (_z, (_HALF, _HALF), (3 * _HALF,), _z**2),
-    sp.log: (_z - 1, (_ONE, _ONE), (2 * _ONE,), 1 - _z),
-    sp.elliptic_k: (sp.pi / 2, (_HALF, _HALF), (_ONE,), _z),
-    sp.elliptic_e: (sp.pi / 2, (-_HALF, _HALF), (_ONE,), _z),
-}
+
+
+@cache
+def _table() -> dict[type, tuple[Any, ...]]:
+    """Each function of z as (factor, upper parameters, lower parameters, argument) of a series."""
+    return {
+        sp.exp: (_ONE, (), (), _z),
+        sp.cos: (_ONE, (), (_HALF,), -(_z**2) / 4),
+        sp.sin: (_z, (), (3 * _HALF,), -(_z**2) / 4),
+        sp.cosh: (_ONE, (), (_HALF,), _z**2 / 4),
+        sp.sinh: (_z, (), (3 * _HALF,), _z**2 / 4),
+        sp.erf: (2 * _z / sp.sqrt(sp.pi), (_HALF,), (3 * _HALF,), -(_z**2)),
+        sp.atan: (_z, (_HALF, _ONE), (3 * _HALF,), -(_z**2)),
+        sp.asin: (_z, (_HALF, _HALF), (3 * _HALF,), _z**2),
+        sp.log: (_z - 1, (_ONE, _ONE), (2 * _ONE,), 1 - _z),
+        sp.elliptic_k: (sp.pi / 2, (_HALF, _HALF), (_ONE,), _z),
+        sp.elliptic_e: (sp.pi / 2, (-_HALF, _HALF), (_ONE,), _z),
+    }
 
 
 @dataclass(frozen=True)
@@ -107,8 +113,8 @@ def _function_series(term: sp.Expr) -> Series | None:
 
 
 def _hypergeometric_form(function: sp.Expr) -> tuple[sp.Expr, tuple, tuple, sp.Expr] | None:
-    if type(function) in _TABLE and len(function.args) == 1:
-        return tuple(sp.Tuple(*_TABLE[type(function)]).xreplace({_z: function.args[0]}))
+    if type(function) in _table() and len(function.args) == 1:
+        return tuple(sp.Tuple(*_table()[type(function)]).xreplace({_z: function.args[0]}))
     if isinstance(function, sp.hyper):
         return _ONE, *function.args
     base, exponent = function.as_base_exp()
