@@ -1,4 +1,4 @@
-"""What applying a rule costs beside evaluating the integrand, on one disc and on many."""
+"""What applying a rule on many discs costs beside evaluating the integrand."""
 
 import tracemalloc
 
@@ -14,14 +14,6 @@ INTEGRANDS = {
 }
 # So cheap that reading the points from memory is most of its cost; shown without a target.
 TRIVIAL = {"xy": lambda x, y: x * y}
-
-
-def one_disc(name, f):
-    rule = ps.midpoint_rule(250, 400)
-    x, y = rule.nodes
-    ours, bare = best_times(lambda: rule(f), lambda: f(x, y), repeat=100)
-    target = None if name in TRIVIAL else 1.3
-    return Row(f"{name}, 10^5 nodes", ours, bare, "f alone", at_most=target, cost=True)
 
 
 def random_discs(count):
@@ -66,7 +58,6 @@ def growth(f, rule):
 if __name__ == "__main__":
     small_rule = ps.peirce_rule(4, 12)
     cases = (INTEGRANDS | TRIVIAL).items()
-    report("Applying a rule", [one_disc(*case) for case in cases])
     report(
         f"A rule of {len(small_rule)} nodes on many discs",
         [many_discs(*case, small_rule) for case in cases]

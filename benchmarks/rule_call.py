@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from harness import Row, best_times, report
@@ -25,6 +26,8 @@ def main() -> bool:
     rule = ps.polyharmonic_rule("(1 + x)/r", 80, 625, 1)
     rows = [compare(rule, f"{text}, a callable", f, f) for text, f in INTEGRANDS.items()]
     rows += [compare(rule, f"{text}, as text", text, f) for text, f in INTEGRANDS.items()]
+    # So cheap that reading the points is most of its cost; shown without a target.
+    rows.append(replace(compare(rule, "xy", np.multiply, np.multiply), at_most=None, cost=True))
     return report(f"rule(f) on {len(rule):,} nodes", rows)
 
 
