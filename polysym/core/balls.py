@@ -5,7 +5,7 @@ A real operation that leaves the reals gives NaN. A condition is 1, 0, or a ball
 
 import operator
 from collections.abc import Callable
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -125,6 +125,15 @@ def _complex_method(name: str) -> Callable[[Ball], Ball]:
     return call
 
 
+def _gauss_series(whole: dict[str, bool], a: Ball, b: Ball, c: Ball, z: Ball) -> Ball:
+    if not (all(isinstance(value, arb) for value in (a, b, c, z)) and z < 1):
+        return z.hypgeom_2f1(a, b, c, **whole)
+    # After a loss of bits on real arguments, FLINT integrates numerically, a thousand times slower
+    # than it sums at a higher precision. A hair of imaginary width keeps it from that.
+    hair = arb(0, (z * (1 - z)).abs_lower() * arb(2) ** (-2 * ctx.prec))
+    return acb(z, hair).hypgeom_2f1(a, b, c, **whole).real
+
+
 def _hypergeometric(node: sp.hyper) -> Callable[..., Ball]:
     upper, lower = node.args[0], node.args[1]
     if (len(upper), len(lower)) == (2, 1):
@@ -132,7 +141,7 @@ def _hypergeometric(node: sp.hyper) -> Callable[..., Ball]:
         (a, b), c = upper, lower[0]
         differences = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
         whole = {name: bool(value.is_integer) for name, value in differences.items()}
-        return lambda a, b, c, z: z.hypgeom_2f1(a, b, c, **whole)
+        return partial(_gauss_series, whole)
     return lambda *values: values[-1].hypgeom(values[: len(upper)], values[len(upper) : -1])
 
 

@@ -367,3 +367,13 @@ def test_a_tiny_integral_is_searched_for_while_that_is_cheap():
 def test_weights_without_a_value_are_refused(w, message):
     with pytest.raises(ps.InputError, match=message):
         ps.integrate(1, w)
+
+
+def test_a_cusp_off_the_centre_of_a_wide_disc():
+    radius, cusp = mp.mpf(7) / 3, mp.mpf(9) / 10
+
+    def chord(x):
+        return mp.sqrt(abs(x - cusp)) * x * x * mp.sin(2 * mp.sqrt(radius**2 - x * x))
+
+    w = ps.Weight("sqrt(|x - 0.9|)", radius="7/3")
+    check(ps.integrate("x^2 cos(2y)", w, digits=22), mp.quad(chord, [-radius, cusp, radius]), 1e-22)
