@@ -10,8 +10,8 @@ from polysym.integrals.closed.check import verdict
 from polysym.integrals.closed.parameters import in_users_symbols, stand_ins
 from polysym.integrals.closed.polish import polished
 from polysym.integrals.closed.search import closed_form
+from polysym.rules.signatures import applied_if_lambda
 from polysym.symbolic.reading import read_formula, warn_rounded
-from polysym.symbolic.symbols import COORDINATES
 from polysym.symbolic.weight import as_weight, weight_on
 
 _SEARCH_SECONDS = 10.0
@@ -45,9 +45,7 @@ def exact(f: Any, w: Any = 1) -> sp.Expr:
     """
     if callable(f) and not isinstance(f, sp.Basic):
         _refuse("a Python function has no formula to integrate")
-    if isinstance(f, sp.Lambda) and len(f.variables) == 2:
-        f = f(*COORDINATES[:2])
-    integrand = read_formula(f, "integrand")
+    integrand = read_formula(applied_if_lambda(f), "integrand")
     weight = as_weight(w)
     warn_rounded((*integrand.rounded, *weight.rounded), _DIGITS_IMPLIED)
     real = stand_ins(integrand.expression, weight.expression, weight.domain)

@@ -17,7 +17,7 @@ from polysym.core.program import Program
 from polysym.rules.coordinates import coordinate_values
 from polysym.rules.float_calls import FloatCalls, Points, joined
 from polysym.rules.precise_calls import call_precisely, inexact_constants, refuse_hidden_floats
-from polysym.rules.signatures import refuse_polar, require_x_and_y
+from polysym.rules.signatures import applied_if_lambda, require_x_and_y
 from polysym.rules.transport import on_packed, pack, unpack
 from polysym.rules.workers import Mapper, map_pieces
 from polysym.symbolic.reading import read_formula
@@ -90,9 +90,7 @@ class Integrand:
 
     def __init__(self, f: Any) -> None:
         self.source = f
-        if isinstance(f, sp.Lambda) and len(f.variables) == 2:
-            refuse_polar([str(variable) for variable in f.variables])
-            f = f(*COORDINATES[:2])
+        f = applied_if_lambda(f)
         if callable(f) and not isinstance(f, sp.Basic):
             require_x_and_y(f)
             self.expression = None

@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import sympy as sp
+
 from polysym.core.errors import InputTypeError
-from polysym.symbolic.symbols import phi, r
+from polysym.symbolic.symbols import phi, r, x, y
 from polysym.symbolic.text.vocabulary import COORDINATE_NAMES
 
 _POLAR_NAMES = {**COORDINATE_NAMES, "rho": r, "ρ": r, "radius": r, "angle": phi}
@@ -19,6 +21,14 @@ def refuse_polar(names: Sequence[str]) -> None:
             f"a callable integrand is given x and y, not {names[0]} and {names[1]}; write it in "
             "x and y, or as a formula, in which r and phi may stand"
         )
+
+
+def applied_if_lambda(f: Any) -> Any:
+    """A SymPy Lambda of two variables as a formula in x and y; anything else as it is."""
+    if not (isinstance(f, sp.Lambda) and len(f.variables) == 2):
+        return f
+    refuse_polar([str(variable) for variable in f.variables])
+    return f(x, y)
 
 
 def _plainly_takes_x_and_y(function: Any) -> bool:

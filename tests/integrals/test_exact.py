@@ -245,3 +245,8 @@ def test_it_works_in_a_thread_and_leaves_mpmath_alone():
         assert mpmath.mp.dps == 5
     expected = mpmath.re(2 * mpmath.pi * mpmath.besseli(1, 1 + 1j) / (1 + 1j))
     assert float(pickle.loads(pickle.dumps(results[0]))) == pytest.approx(float(expected))
+
+
+def test_a_lambda_of_polar_coordinates_is_refused():
+    with pytest.raises(ps.InputTypeError, match="given x and y"):
+        ps.exact(sp.Lambda((ps.r, ps.phi), ps.r**2))
