@@ -1,6 +1,6 @@
-"""Nested tanh-sinh sampling of a vector of functions on an interval.
+"""Quadrature on an interval: Gauss-Legendre rules, and nested tanh-sinh sampling.
 
-The functions must be analytic inside the interval, and may be singular at its ends.
+Sampled functions must be analytic inside the interval, and may be singular at its ends.
 """
 
 import math
@@ -194,6 +194,15 @@ class TanhSinh:
             bits *= 2
             with working_bits(bits):
                 values[pending] = self._functions(points[pending], allowed[pending])
+
+
+@lru_cache(maxsize=256)
+def legendre_rule(count: int, bits: int) -> tuple[Array, Array]:
+    """The Gauss-Legendre rule of [0, 1]."""
+    with working_bits(bits):
+        half = [arb.legendre_p_root(count, k, weight=True) for k in range((count + 1) // 2)]
+        pairs = half + [(-root, weight) for root, weight in half[: count // 2]]
+        return ball_array([(1 + z) / 2 for z, _ in pairs]), ball_array([w / 2 for _, w in pairs])
 
 
 def _merged(first: Samples, second: Samples) -> Samples:

@@ -43,8 +43,8 @@ def integrate(
     ----------
     f : str, SymPy expression, number, list of those, or callable
         The kinks, jumps, singularities and narrow peaks of a formula move into the weight, and
-        cost nothing. A callable ``f(x, y)`` should be smooth. It gets arrays if it takes them,
-        and with `digits` it gets mpmath numbers.
+        cost no evaluations. A callable ``f(x, y)`` should be smooth. It gets arrays if it takes
+        them, and with `digits` it gets mpmath numbers.
     w : Weight, str, SymPy expression or number
         A `Weight` brings its domain; anything else lives on the unit disc.
     rtol, atol : float
@@ -161,11 +161,9 @@ def _failure(ending: Ending, result: Result, integrand: Integrand) -> str:
     if ending is Ending.ROUNDING:
         return (
             f"{reached}, because the samples of f cancel in float64, or are far larger where w is "
-            "small; allow that with rtol or atol, "
-            "give f as a formula, or pass digits"
+            "small; allow that with rtol or atol, give f as a formula, or pass digits"
         )
-    advice = "f oscillates too fast, or loosen the tolerance"
-    advice = f"raise max_evaluations if {advice}"
+    advice = "raise max_evaluations if f oscillates too fast, or loosen the tolerance"
     if integrand.expression is None:
         advice += "; if f has a kink, jump or singularity, give it as a formula or move that into w"
     return f"{reached} after {result.evaluations:,} evaluations; {advice}"

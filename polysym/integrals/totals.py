@@ -20,7 +20,7 @@ from polysym.integrals.adaptive.refinement import (
 )
 from polysym.integrals.rough import divides_zero_by_zero
 from polysym.integrals.tolerance import Tolerance
-from polysym.radial.span import support
+from polysym.radial.span import is_separable, support
 from polysym.rules.integrand import Integrand
 from polysym.rules.sums import sampling_bits, to_balls
 from polysym.symbolic.constants import literal_bits
@@ -116,7 +116,7 @@ def _better(
 
 def _is_cheap(jobs: list[Job], total: Total) -> bool:
     is_small = math.prod(total.sizes) <= math.prod(SECOND_SIZES)
-    return is_small and all(p.expansion.is_separable for _, w in jobs for _, p in w.parts)
+    return is_small and all(is_separable(weight) for _, weight in jobs)
 
 
 def _is_odd(jobs: list[Job]) -> bool:

@@ -69,6 +69,11 @@ def last_order(weight: Weight) -> float:
     return math.inf if last is None else last
 
 
+def is_separable(weight: Weight) -> bool:
+    """Whether the weight is a sum of products of a radial and an angular function."""
+    return all(part.expansion.is_separable for _, part in weight.parts)
+
+
 @lru_cache(maxsize=512)
 def rough_mass(weight: Weight) -> Ball:
     """The order of magnitude of the integral of |w|, or less if w has narrow peaks.

@@ -22,7 +22,7 @@ from polysym.core.precision import (
     upper_sizes,
     working_bits,
 )
-from polysym.core.quadrature import FIRST_LEVEL, Ends, TanhSinh
+from polysym.core.quadrature import FIRST_LEVEL, Ends, TanhSinh, legendre_rule
 from polysym.symbolic.constants import GENERIC_FRACTION
 from polysym.symbolic.layout import Layout
 from polysym.symbolic.symbols import phi, r
@@ -101,10 +101,10 @@ class NumericKernel:
         before = None
         with working_bits(bits + 32):
             for _ in range(_GAUSS_ATTEMPTS):
-                nodes, weights = _legendre_rule(count, -(-ctx.prec // 64) * 64)
-                angles = midpoints(nodes * ((end - start) / 2) + (start + end) / 2)
+                nodes, weights = legendre_rule(count, -(-ctx.prec // 64) * 64)
+                angles = midpoints(start + nodes * (end - start))
                 shares = ball_value(self.core, {r: radius, phi: angles}) * weights
-                shares *= (end - start) / 2
+                shares *= end - start
                 error = upper_sizes(shares).sum() * arb(2) ** -bits + allowed
                 if not radii(shares).sum() <= error:
                     return None
@@ -136,14 +136,6 @@ class NumericKernel:
                 level += 1
             points = _turn(samples.points[shared])
             return _blurred(midpoints(_power_sums(2 * shares[shared], points, top)), error)
-
-
-@lru_cache(maxsize=256)
-def _legendre_rule(count: int, bits: int) -> tuple[Array, Array]:
-    with working_bits(bits):
-        pairs = [arb.legendre_p_root(count, index, weight=True) for index in range(count)]
-    nodes, weights = ball_array(pairs).T
-    return nodes, weights
 
 
 @lru_cache(maxsize=64)

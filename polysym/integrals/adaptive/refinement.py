@@ -24,7 +24,7 @@ from polysym.integrals.adaptive.grids import (
     probe_nodes,
 )
 from polysym.integrals.adaptive.weights import GridWeights, grid_weights
-from polysym.radial.span import support
+from polysym.radial.span import is_separable, support
 from polysym.rules.integrand import Integrand
 from polysym.rules.sums import center_point
 from polysym.rules.workers import Mapper
@@ -95,7 +95,7 @@ class Refinement:
         self._f, self._weight, self._arithmetic, self._work = f, weight, arithmetic, work
         self._span, self._center = support(weight), _center(weight.domain, arithmetic)
         self._sizes, self._bias = FIRST_SIZES, 0.0
-        self._is_separable = all(part.expansion.is_separable for _, part in weight.parts)
+        self._is_separable = is_separable(weight)
         self._degree = None if self._is_separable else _low_degree(f.expression)
         self._in_float_formula = arithmetic is FLOATS and f.expression is not None
         values = self._sample(new_nodes(FIRST_SIZES, arithmetic, self._span, None)[1])

@@ -7,17 +7,9 @@ import sympy as sp
 from flint import arb, ctx
 
 from polysym.core.balls import ball_value
-from polysym.core.precision import Array, ball_array, working_bits
+from polysym.core.precision import Array, working_bits
+from polysym.core.quadrature import legendre_rule
 from polysym.integrals.proofs.germs import PLAIN, Factor
-
-
-@lru_cache(maxsize=256)
-def _gauss(count: int, bits: int) -> tuple[Array, Array]:
-    """The Gauss-Legendre rule of [0, 1]."""
-    with working_bits(bits):
-        half = [arb.legendre_p_root(count, k, weight=True) for k in range((count + 1) // 2)]
-        pairs = half + [(-root, weight) for root, weight in half[: count // 2]]
-        return ball_array([(1 + z) / 2 for z, _ in pairs]), ball_array([w / 2 for _, w in pairs])
 
 
 def _legendre_moments(power: arb, logs: int, count: int) -> list[arb]:
@@ -41,7 +33,7 @@ def _legendre_moments(power: arb, logs: int, count: int) -> list[arb]:
 def _product_weights(power: sp.Expr, logs: int, count: int, bits: int) -> Array:
     """The weights on [0, 1] that integrate the factor times any polynomial of degree < count."""
     bits += 64 * (count // 48 + 1)  # on balls, the recurrence loses up to 1.3 bits a step
-    nodes, weights = _gauss(count, bits)
+    nodes, weights = legendre_rule(count, bits)
     with working_bits(bits):
         z = 2 * nodes - 1
         older, newer, series = 0 * z, 0 * z + 1, 0 * z
@@ -58,13 +50,13 @@ def exact_degree(factor: Factor, count: int) -> int:
 
 def rule_nodes(low: arb, high: arb, count: int) -> Array:
     """The nodes, which are the same for every factor."""
-    return low + (high - low) * _gauss(count, ctx.prec)[0]
+    return low + (high - low) * legendre_rule(count, ctx.prec)[0]
 
 
 def rule_weights(factor: Factor, low: arb, high: arb, count: int) -> Array:
     """The weights. A factor other than 1 needs low = 0."""
     if factor == PLAIN:
-        return (high - low) * _gauss(count, ctx.prec)[1]
+        return (high - low) * legendre_rule(count, ctx.prec)[1]
     weights, scale = 0, high ** (ball_value(factor.power) + 1)
     for logs in reversed(range(factor.logs + 1)):  # log(high z) = log(high) + log(z)
         unit = _product_weights(factor.power, logs, count, ctx.prec)
