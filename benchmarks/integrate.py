@@ -11,7 +11,7 @@ from scipy_peers import RTOL, peers
 
 import polysym as ps
 from polysym.core.display import Table, as_text
-from polysym.symbolic.reading import read_formula
+from polysym.inputs.reading import read_formula
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from references import CASES

@@ -11,7 +11,7 @@ from scipy.integrate import cubature, dblquad
 
 import polysym as ps
 from polysym import phi, r, x, y
-from polysym.symbolic.reading import read_formula
+from polysym.inputs.reading import read_formula
 
 RTOL = 1e-12
 MAX_EVALUATIONS = 4_000_000  # as in polysym

@@ -22,26 +22,26 @@ from polysym.core.errors import (
     WeightError,
 )
 from polysym.core.progress import show_progress
+from polysym.evaluate.symbols import phi, r, x, y
 from polysym.integrals.integrate import integrate
 from polysym.integrals.result import Result
-from polysym.radial.gauss import gauss_rule
-from polysym.radial.jacobi import gauss_jacobi
+from polysym.numerics.gauss.jacobi import gauss_jacobi
+from polysym.rules.gauss.mode_rules import gauss_rule
 from polysym.rules.grid import grid_rule
 from polysym.rules.hybrid import hybrid_rule
 from polysym.rules.midpoint import midpoint_rule
 from polysym.rules.peirce import peirce_rule
 from polysym.rules.polyharmonic import polyharmonic_rule
 from polysym.rules.rule import Rule, load_rule
-from polysym.symbolic.mode import Mode
-from polysym.symbolic.symbols import phi, r, x, y
-from polysym.symbolic.verdict import Verdict
-from polysym.symbolic.weight import Weight
+from polysym.weights.modes.mode import Mode
+from polysym.weights.modes.verdict import Verdict
+from polysym.weights.weight import Weight
 
 if TYPE_CHECKING:
     from polysym import plot as plot
-    from polysym.integrals.enclose import enclose
-    from polysym.integrals.enclosure import Enclosure
-    from polysym.integrals.exact import exact
+    from polysym.integrals.enclose.enclose import enclose
+    from polysym.integrals.enclose.enclosure import Enclosure
+    from polysym.integrals.exact.exact import exact
     from polysym.theorems.budget import error_budget
     from polysym.theorems.checks import check_theorems
     from polysym.theorems.convergence import convergence_study
@@ -86,9 +86,9 @@ __all__ = [
 
 # Imported on first use, to keep `import polysym` quick.
 _LATER = {
-    "enclose": "polysym.integrals.enclose",
-    "Enclosure": "polysym.integrals.enclosure",
-    "exact": "polysym.integrals.exact",
+    "enclose": "polysym.integrals.enclose.enclose",
+    "Enclosure": "polysym.integrals.enclose.enclosure",
+    "exact": "polysym.integrals.exact.exact",
     "error_budget": "polysym.theorems.budget",
     "check_theorems": "polysym.theorems.checks",
     "convergence_study": "polysym.theorems.convergence",

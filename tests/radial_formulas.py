@@ -3,7 +3,7 @@
 import sympy as sp
 from hypothesis import strategies as st
 
-from polysym.symbolic.symbols import r
+from polysym.evaluate.symbols import r
 
 _third = sp.Rational(1, 3)
 _FACTORS = [

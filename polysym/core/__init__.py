@@ -1,1 +1,1 @@
-"""What every stage needs: errors, precision, evaluation of formulas, quadrature."""
+"""What every stage needs: errors, precision, progress, display. Start with `errors.py`."""

@@ -75,6 +75,11 @@ def _matrix(entries: Array) -> Any:
     return kind(*entries.shape, flat)
 
 
+def sign_of(value: Ball) -> int:
+    """+1 or -1 if the whole ball has that sign, and otherwise 0."""
+    return 1 if value > 0 else -1 if value < 0 else 0
+
+
 def blurred(value: Ball, error: Ball) -> Ball:
     """A ball widened by an error."""
     blur = arb(0, error.abs_upper())

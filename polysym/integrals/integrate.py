@@ -11,16 +11,16 @@ from polysym.core.digits import rough
 from polysym.core.errors import ConvergenceError, InputError
 from polysym.core.precision import Ball, ball_array, bits_for, rounded, working_bits
 from polysym.core.progress import Progress
-from polysym.integrals.adaptive.refinement import LEAST_EVALUATIONS, Ending, Work
-from polysym.integrals.paper_engine import paper_total
+from polysym.core.workers import worker_map
+from polysym.inputs.integrand import Integrand
+from polysym.inputs.reading import warn_rounded
+from polysym.integrals.grid.polyharmonic import paper_total
+from polysym.integrals.grid.refinement import LEAST_EVALUATIONS, Ending, Work
+from polysym.integrals.grid.splitting import mild_pairs
+from polysym.integrals.grid.totals import Job, Total, total_of
 from polysym.integrals.result import Result
-from polysym.integrals.rough import mild_pairs
 from polysym.integrals.tolerance import Tolerance, read_tolerance
-from polysym.integrals.totals import Job, Total, total_of
-from polysym.rules.integrand import Integrand
-from polysym.rules.workers import worker_map
-from polysym.symbolic.reading import warn_rounded
-from polysym.symbolic.weight import Weight, as_weight
+from polysym.weights.weight import Weight, as_weight
 
 MAX_EVALUATIONS = 4_000_000
 METHODS = ("grid", "polyharmonic")

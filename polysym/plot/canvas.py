@@ -9,8 +9,8 @@ import sympy as sp
 
 from polysym.core.display import latex
 from polysym.core.errors import PolysymError
-from polysym.core.floats import approximately
-from polysym.symbolic.domain import Domain
+from polysym.evaluate.floats import approximately
+from polysym.geometry.domain import Domain
 
 Axes = Any
 

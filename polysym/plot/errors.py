@@ -8,15 +8,15 @@ import mpmath
 import numpy as np
 
 import polysym as ps
-from polysym.core.balls import accurate_value
 from polysym.core.errors import ConvergenceError, InputError, InputTypeError
 from polysym.core.precision import bits_for, to_mpmath, working_bits
 from polysym.core.progress import tracked
+from polysym.evaluate.balls import accurate_value
+from polysym.inputs.integrand import Integrand
+from polysym.inputs.reading import read_formula
 from polysym.plot.canvas import Axes, axes_for, brief, domain_floats, label_errors, literal
-from polysym.rules.integrand import Integrand
 from polysym.rules.rule import Rule
-from polysym.symbolic.reading import read_formula
-from polysym.symbolic.weight import Weight, as_weight
+from polysym.weights.weight import Weight, as_weight
 
 _MARKERS = "os^Dv<>"
 

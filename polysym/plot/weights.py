@@ -9,12 +9,12 @@ from flint import arb
 
 from polysym.core.arguments import whole_number
 from polysym.core.errors import InputError
-from polysym.core.floats import approximately, float_value
 from polysym.core.precision import Array, ball_array, to_floats, working_bits
+from polysym.evaluate.floats import approximately, float_value
+from polysym.evaluate.symbols import phi, r
 from polysym.plot.canvas import Axes, axes_for, brief, domain_floats, draw_domain
-from polysym.symbolic.coefficients import normalisation
-from polysym.symbolic.symbols import phi, r
-from polysym.symbolic.weight import Weight, as_weight
+from polysym.weights.fourier.coefficients import normalisation
+from polysym.weights.weight import Weight, as_weight
 
 _PARTS: dict[str, Any] = {"real": np.real, "imag": np.imag, "abs": np.abs}
 _PART_TITLES = {"real": "real part of ", "imag": "imaginary part of ", "abs": "modulus of "}

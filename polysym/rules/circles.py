@@ -8,9 +8,7 @@ import sympy as sp
 from flint import arb, fmpq
 
 from polysym.core import precision
-from polysym.core.balls import ball_value
 from polysym.core.errors import InputError
-from polysym.core.floats import approximately
 from polysym.core.precision import (
     Array,
     are_finite,
@@ -20,10 +18,12 @@ from polysym.core.precision import (
     to_floats,
     working_bits,
 )
-from polysym.radial.merging import merged_nodes, weight_sum
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.floats import approximately
+from polysym.geometry.domain import Domain
+from polysym.inputs.reading import warn_rounded
+from polysym.numerics.gauss.merging import merged_nodes, weight_sum
 from polysym.rules.rule import Rule
-from polysym.symbolic.domain import Domain
-from polysym.symbolic.reading import warn_rounded
 
 _GUARD_BITS = 64
 _FLOAT = np.finfo(float)

@@ -5,14 +5,14 @@ from typing import Any
 import sympy as sp
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
-from polysym.core.balls import ball_value
 from polysym.core.precision import bits_for, working_bits
-from polysym.radial.chebyshev import chebyshev_moments
-from polysym.radial.span import last_order, support
+from polysym.evaluate.balls import ball_value
 from polysym.rules.circles import rule_on_circles
 from polysym.rules.interpolation import chebyshev_points, chebyshev_weights, ring_shares
 from polysym.rules.rule import Rule
-from polysym.symbolic.weight import as_weight
+from polysym.weights.moments.chebyshev import chebyshev_moments
+from polysym.weights.moments.support import last_order, support
+from polysym.weights.weight import as_weight
 
 MAX_DEGREE = 2000
 _GUARD_BITS = 16

@@ -6,13 +6,13 @@ import numpy as np
 from flint import arb
 
 from polysym.core.arguments import require_memory, whole_number
-from polysym.core.balls import accurate_value
 from polysym.core.errors import InputError, InputTypeError
 from polysym.core.precision import Array, Ball, ball_array, bits_for, to_floats, working_bits
+from polysym.evaluate.balls import accurate_value
 from polysym.rules.circles import rule_on_circles
 from polysym.rules.polyharmonic import Factors, checked_sizes, mode_factors, modes_in_use
 from polysym.rules.rule import Rule
-from polysym.symbolic.weight import as_weight
+from polysym.weights.weight import as_weight
 
 _BITS = 256  # enough for the width of a thin annulus
 _MAX_DEGREE = 9

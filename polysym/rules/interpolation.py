@@ -19,8 +19,8 @@ from polysym.core.precision import (
     to_floats,
     upper_sizes,
 )
-from polysym.radial.chebyshev import Moments
 from polysym.rules.circles import unit_roots
+from polysym.weights.moments.chebyshev import Moments
 
 _FEW_ORDERS = 4  # below this, a plain sum is quicker than a Fourier transform
 

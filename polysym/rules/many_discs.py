@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from polysym.core.balls import accurate_value
 from polysym.core.errors import InputError, InputTypeError
-from polysym.core.floats import approximately
 from polysym.core.precision import Array, midpoints, working_bits
 from polysym.core.progress import tracked
-from polysym.rules.float_calls import joined
-from polysym.rules.integrand import Integrand, require_finite
+from polysym.core.workers import Mapper, map_pieces
+from polysym.evaluate.balls import accurate_value
+from polysym.evaluate.floats import approximately
+from polysym.geometry.domain import Domain, read_domain
+from polysym.inputs.float_calls import joined
+from polysym.inputs.integrand import Integrand, require_finite
+from polysym.inputs.reading import read_number
 from polysym.rules.sums import center_point, finite_sums, precise_sum, sampling_bits
-from polysym.rules.workers import Mapper, map_pieces
-from polysym.symbolic.domain import Domain, read_domain
-from polysym.symbolic.reading import read_number
 
 # The arrays of a block, and the integrand's temporaries, stay in the processor's cache.
 _POINTS_A_BLOCK = 2**14

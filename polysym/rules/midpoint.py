@@ -7,11 +7,11 @@ import sympy as sp
 from flint import arb
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
-from polysym.core.balls import accurate_value
 from polysym.core.precision import ball_array, bits_for, to_floats, working_bits
+from polysym.evaluate.balls import accurate_value
+from polysym.geometry.domain import read_domain
 from polysym.rules.circles import rule_on_circles
 from polysym.rules.rule import Rule
-from polysym.symbolic.domain import read_domain
 
 
 def midpoint_rule(

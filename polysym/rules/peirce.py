@@ -7,14 +7,14 @@ import sympy as sp
 from flint import arb
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
-from polysym.core.balls import accurate_value
 from polysym.core.errors import InputError
 from polysym.core.precision import bits_for, to_floats, working_bits
-from polysym.radial.jacobi import MAX_NODES, jacobi_rule
+from polysym.evaluate.balls import accurate_value
+from polysym.geometry.domain import read_domain
+from polysym.inputs.reading import read_number
+from polysym.numerics.gauss.jacobi import MAX_NODES, jacobi_rule
 from polysym.rules.circles import rule_on_circles
 from polysym.rules.rule import Rule
-from polysym.symbolic.domain import read_domain
-from polysym.symbolic.reading import read_number
 
 
 def peirce_rule(

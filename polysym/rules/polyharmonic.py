@@ -8,13 +8,13 @@ from flint import arb
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
 from polysym.core.precision import Array, bits_for, to_floats, working_bits
-from polysym.radial.gauss import MAX_SERIES_ORDER, definite_parts
-from polysym.radial.jacobi import MAX_NODES
-from polysym.radial.span import last_order
+from polysym.numerics.gauss.jacobi import MAX_NODES
 from polysym.rules.circles import float_products, rule_on_circles, unit_roots
+from polysym.rules.gauss.mode_rules import MAX_SERIES_ORDER, definite_parts
 from polysym.rules.rule import Rule
-from polysym.symbolic.mode import Mode
-from polysym.symbolic.weight import Weight, as_weight
+from polysym.weights.modes.mode import Mode
+from polysym.weights.moments.support import last_order
+from polysym.weights.weight import Weight, as_weight
 
 
 class Factors(NamedTuple):

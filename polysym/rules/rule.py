@@ -11,7 +11,6 @@ import sympy as sp
 from polysym.core.digits import right_digits
 from polysym.core.display import Displayed, Table, as_text
 from polysym.core.errors import InputError
-from polysym.core.floats import approximately
 from polysym.core.lazy import cached_property
 from polysym.core.precision import (
     Array,
@@ -20,12 +19,13 @@ from polysym.core.precision import (
     to_mpmath,
     working_bits,
 )
+from polysym.core.workers import Mapper, worker_map
+from polysym.evaluate.floats import approximately
+from polysym.geometry.domain import Domain
+from polysym.inputs.integrand import MAX_POINTS_A_CALL, Integrand, require_finite
+from polysym.inputs.reading import warn_rounded
 from polysym.rules import many_discs, storage, sums
 from polysym.rules.files import Location, write_atomically
-from polysym.rules.integrand import MAX_POINTS_A_CALL, Integrand, require_finite
-from polysym.rules.workers import Mapper, worker_map
-from polysym.symbolic.domain import Domain
-from polysym.symbolic.reading import warn_rounded
 
 _SHOWN_DIGITS = 12
 

@@ -14,9 +14,9 @@ from flint import arb
 from polysym.core.arguments import checked_digits, whole_number
 from polysym.core.errors import InputError, PolysymError
 from polysym.core.precision import Array, bits_for, to_mpmath, working_bits
+from polysym.geometry.domain import read_domain
+from polysym.inputs.reading import read_formula
 from polysym.rules.files import Location, read_text
-from polysym.symbolic.domain import read_domain
-from polysym.symbolic.reading import read_formula
 
 FORMAT = "polysym-rule"
 VERSION = 1

@@ -6,7 +6,6 @@ import mpmath
 import numpy as np
 from flint import acb, arb
 
-from polysym.core.balls import accurate_value
 from polysym.core.errors import SampleError
 from polysym.core.precision import (
     Array,
@@ -18,7 +17,8 @@ from polysym.core.precision import (
     rounded,
     working_bits,
 )
-from polysym.symbolic.domain import Domain
+from polysym.evaluate.balls import accurate_value
+from polysym.geometry.domain import Domain
 
 _SUM_GUARD_BITS = 32
 _RUN = 128

@@ -6,13 +6,14 @@ from functools import lru_cache
 import sympy as sp
 from flint import acb_series, arb
 
-from polysym.core.balls import ball_value
 from polysym.core.lazy import cached_property
 from polysym.core.precision import Ball
-from polysym.integrals.proofs.bounds import INFINITE
-from polysym.symbolic.harmonics import Harmonics, harmonics, is_trigonometric
-from polysym.symbolic.mildness import is_periodic
-from polysym.symbolic.symbols import phi, r
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.symbols import phi, r
+from polysym.evaluate.taylor import Series, coefficient, taylor_series, working_series
+from polysym.geometry.charts.bounds import INFINITE
+from polysym.geometry.polar.harmonics import Harmonics, harmonics, is_trigonometric
+from polysym.geometry.polar.smoothness import is_periodic
 from polysym.theorems.continuation import PolarFormula, has_strip, strip_bound
 from polysym.theorems.suprema import (
     BITS,
@@ -24,7 +25,6 @@ from polysym.theorems.suprema import (
     supremum,
     upper_end,
 )
-from polysym.theorems.taylor import Series, coefficient, taylor_series, working_series
 from polysym.theorems.trapezoid import Wave, wave_height
 
 # Past this order, Taylor arithmetic on boxes loses more than a Cauchy estimate does.

@@ -9,8 +9,7 @@ import sympy as sp
 from polysym.core.arguments import whole_number
 from polysym.core.display import Displayed, Table
 from polysym.core.precision import Ball, bits_for, working_bits
-from polysym.symbolic.reading import warn_rounded
-from polysym.symbolic.weight import Weight
+from polysym.inputs.reading import warn_rounded
 from polysym.theorems.actual import ENDS, actual_errors, total_radius
 from polysym.theorems.angular import angular_bound
 from polysym.theorems.estimates import Estimate, estimate
@@ -28,6 +27,7 @@ from polysym.theorems.radial import radial_bound
 from polysym.theorems.stages import Stages
 from polysym.theorems.suprema import BITS
 from polysym.theorems.truncation import truncation_bound
+from polysym.weights.weight import Weight
 
 MAX_DIGITS = 300
 

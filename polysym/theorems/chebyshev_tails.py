@@ -13,10 +13,10 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb, fmpq
 
-from polysym.core.balls import ball_value
 from polysym.core.precision import Array, Ball, ball_array, log2_size, matrix_product, working_bits
-from polysym.integrals.proofs.bounds import INFINITE
-from polysym.symbolic.symbols import phi, r
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.symbols import phi, r
+from polysym.geometry.charts.bounds import INFINITE
 from polysym.theorems.continuation import PolarFormula, ellipse_bound, strip_bound
 from polysym.theorems.suprema import BITS, best_width, upper_end
 from polysym.theorems.trapezoid import Wave, trapezoid_error, trapezoid_weights

@@ -9,11 +9,11 @@ from functools import lru_cache
 import sympy as sp
 from flint import acb, arb
 
-from polysym.core.balls import ball_value
 from polysym.core.precision import Ball, working_bits
-from polysym.integrals.proofs.bounds import INFINITE, Region, interval, strip, upper_bound
-from polysym.symbolic.mildness import is_periodic
-from polysym.symbolic.symbols import phi, r
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.symbols import phi, r
+from polysym.geometry.charts.bounds import INFINITE, Region, interval, strip, upper_bound
+from polysym.geometry.polar.smoothness import is_periodic
 from polysym.theorems.suprema import BITS
 
 _TRIAL_HEIGHTS = [8.0**-power for power in range(5)]

@@ -14,13 +14,13 @@ from polysym.core.display import Displayed, Table
 from polysym.core.errors import InputError
 from polysym.core.precision import Array, working_bits
 from polysym.core.progress import Progress
-from polysym.symbolic.weight import Weight
 from polysym.theorems.actual import ENDS, LEAST_DIGITS
 from polysym.theorems.figures import nearest, plain, shown, uncertainty
 from polysym.theorems.problem import Problem, checked_seconds, heading, read_sizes
 from polysym.theorems.rates import Rate, rate
 from polysym.theorems.stages import Stages
 from polysym.theorems.suprema import BITS
+from polysym.weights.weight import Weight
 
 MAX_CUBATURES = 10_000
 

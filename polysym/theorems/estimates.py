@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from polysym.core.precision import Ball, log2_size
-from polysym.integrals.proofs.bounds import INFINITE
+from polysym.geometry.charts.bounds import INFINITE
 from polysym.theorems.problem import ModeRule
 from polysym.theorems.suprema import upper_end
 

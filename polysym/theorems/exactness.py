@@ -10,10 +10,10 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from polysym.core.balls import ball_value
 from polysym.core.display import Math
 from polysym.core.precision import Array, Ball, blurred, log2_size, matrix_product, power_rows
-from polysym.symbolic.symbols import phi, r
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.symbols import phi, r
 from polysym.theorems import statements
 from polysym.theorems.figures import nearest
 from polysym.theorems.problem import ModeRule, Problem, mode_rules

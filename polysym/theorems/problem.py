@@ -11,25 +11,25 @@ import sympy as sp
 from flint import acb, arb
 
 from polysym.core.arguments import require_memory, whole_number
-from polysym.core.balls import ball_value
 from polysym.core.errors import InputError
 from polysym.core.precision import Array, Ball, ball_array, working_bits
-from polysym.radial.gauss import MAX_MOMENT_NODES, definite_parts
-from polysym.radial.part import Part
-from polysym.radial.span import last_order, rough_mass
-from polysym.rules.integrand import Integrand
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.ramps import with_ramps
+from polysym.geometry.domain import Domain
+from polysym.geometry.polar.conversion import to_polar
+from polysym.inputs.integrand import Integrand
+from polysym.rules.gauss.definite_part import Part
+from polysym.rules.gauss.mode_rules import MAX_MOMENT_NODES, definite_parts
 from polysym.rules.polyharmonic import checked_sizes
-from polysym.symbolic.domain import Domain
-from polysym.symbolic.mode import Mode
-from polysym.symbolic.norm_bounds import norm_bound
-from polysym.symbolic.polar import to_polar
-from polysym.symbolic.weight import Weight, as_weight
 from polysym.theorems.angular_sizes import AngularSizes
 from polysym.theorems.continuation import PolarFormula
 from polysym.theorems.radial_integrals import radial_integrals, weight_modes
-from polysym.theorems.ramps import with_ramps
 from polysym.theorems.suprema import BITS, upper_end
 from polysym.theorems.trapezoid import Wave
+from polysym.weights.modes.mode import Mode
+from polysym.weights.moments.support import last_order, rough_mass
+from polysym.weights.norms.bounds import norm_bound
+from polysym.weights.weight import Weight, as_weight
 
 MAX_ORDER = 500
 _MASS_BITS = 70

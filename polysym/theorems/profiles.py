@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import sympy as sp
 
-from polysym.core.balls import ball_value
 from polysym.core.precision import Ball
-from polysym.symbolic.coefficients import normalisation
-from polysym.symbolic.constants import vanishes
-from polysym.symbolic.symbols import r
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.constants import vanishes
+from polysym.evaluate.ramps import with_ramps
+from polysym.evaluate.symbols import r
+from polysym.evaluate.taylor import coefficient, taylor_series, working_series
 from polysym.theorems.angular_sizes import as_harmonics
 from polysym.theorems.continuation import PolarFormula, has_ellipse
-from polysym.theorems.ramps import with_ramps
 from polysym.theorems.suprema import BITS, Box, span, supremum
-from polysym.theorems.taylor import coefficient, taylor_series, working_series
 from polysym.theorems.trapezoid import Wave
+from polysym.weights.fourier.coefficients import normalisation
 
 rho = sp.Symbol("rho", positive=True)
 

@@ -9,7 +9,6 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from polysym.core.balls import ball_value
 from polysym.core.precision import (
     Array,
     Ball,
@@ -21,11 +20,12 @@ from polysym.core.precision import (
     real_parts,
     upper_sizes,
 )
-from polysym.core.quadrature import FIRST_LEVEL, TanhSinh
-from polysym.symbolic.constants import between, inside
-from polysym.symbolic.expansion import Expansion
-from polysym.symbolic.weight import Weight
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.constants import between, inside
+from polysym.numerics.quadrature import FIRST_LEVEL, TanhSinh
 from polysym.theorems.trapezoid import Wave, wave_height
+from polysym.weights.fourier.expansion import Expansion
+from polysym.weights.weight import Weight
 
 LAST_LEVEL = 11
 

@@ -8,9 +8,9 @@ import sympy as sp
 
 from polysym.core.display import Displayed, Math, Table
 from polysym.core.errors import InputError
-from polysym.symbolic.weight import Weight
 from polysym.theorems.figures import plain, shown
 from polysym.theorems.problem import heading
+from polysym.weights.weight import Weight
 
 _HEADER = ("claim", "version", "left", "", "right", "verdict")
 

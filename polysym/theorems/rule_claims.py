@@ -5,19 +5,19 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 from flint import arb
 
-from polysym.core.balls import NAN, accurate_value, ball_value
 from polysym.core.display import Math
 from polysym.core.errors import ConvergenceError
 from polysym.core.precision import Ball
-from polysym.integrals.proofs.bounds import INFINITE
+from polysym.evaluate.balls import NAN, accurate_value, ball_value
+from polysym.geometry.charts.bounds import INFINITE
 from polysym.rules.polyharmonic import polyharmonic_rule
-from polysym.symbolic.norm_bounds import mass_bound
 from polysym.theorems import statements
 from polysym.theorems.estimates import sign_change
 from polysym.theorems.figures import nearest, upward
 from polysym.theorems.problem import ModeRule, Problem, mode_rules, signed_masses
 from polysym.theorems.report import Claim, Hypothesis, Statement
 from polysym.theorems.trapezoid import trapezoid_weights
+from polysym.weights.norms.bounds import mass_bound
 
 # Two of these inequalities are sharp, and the rules are right to more bits than this.
 _ROUNDING = 1 + arb(2) ** -50

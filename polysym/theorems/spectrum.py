@@ -7,7 +7,6 @@ import numpy as np
 import sympy as sp
 from flint import arb, ctx
 
-from polysym.core.balls import ball_value
 from polysym.core.errors import InputError, SampleError, WeightError
 from polysym.core.lazy import cached_property
 from polysym.core.precision import (
@@ -20,13 +19,14 @@ from polysym.core.precision import (
     upper_sizes,
     working_bits,
 )
+from polysym.evaluate.balls import ball_value
 from polysym.rules.circles import unit_roots
 from polysym.rules.sums import to_balls
-from polysym.symbolic.weight import Weight, weight_on
 from polysym.theorems.problem import Problem
 from polysym.theorems.radial_integrals import expansion_samples
 from polysym.theorems.suprema import BITS
 from polysym.theorems.trapezoid import Wave, trapezoid_weights
+from polysym.weights.weight import Weight, weight_on
 
 # Primes, so that no low harmonic is aliased in the same way on two of them.
 _ANGLE_COUNTS = (37, 79, 163, 331)

@@ -25,7 +25,6 @@ from polysym.core.precision import (
 )
 from polysym.integrals.integrate import integrate
 from polysym.rules.sums import to_balls
-from polysym.symbolic.weight import weight_on
 from polysym.theorems.problem import Problem, mode_rules
 from polysym.theorems.radial_integrals import (
     LAST_LEVEL,
@@ -36,6 +35,7 @@ from polysym.theorems.radial_integrals import (
 from polysym.theorems.spectrum import FLOAT_SAMPLE_BITS, Spectrum
 from polysym.theorems.suprema import BITS
 from polysym.theorems.trapezoid import trapezoid_weights
+from polysym.weights.weight import weight_on
 
 _GUARD_BITS = 24
 _LAST_LEVEL_OF_A_CALLABLE = 5

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from flint import arb
 
 from polysym.core.precision import Ball, log2_size
-from polysym.integrals.proofs.bounds import INFINITE
+from polysym.geometry.charts.bounds import INFINITE
 
 # A side is a part of [0, 1]: its ends are dyadic, so exact as floats, and equal for a point.
 Side = tuple[float, float]

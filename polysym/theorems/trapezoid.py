@@ -7,12 +7,12 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from polysym.core.balls import ball_value
 from polysym.core.precision import Array, Ball, ball_array
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.symbols import phi
 from polysym.rules.circles import unit_roots
-from polysym.symbolic.coefficients import normalisation
-from polysym.symbolic.symbols import phi
 from polysym.theorems.continuation import PolarFormula, strip_bound
+from polysym.weights.fourier.coefficients import normalisation
 
 Wave = tuple[int, int]  # the (k, l) of a harmonic Y
 

@@ -7,9 +7,8 @@ If f has a continuous derivative of order 2p in phi, at most S in size, then
 
 from flint import arb
 
-from polysym.core.balls import ball_value
 from polysym.core.precision import Ball
-from polysym.symbolic.norm_bounds import mass_bound
+from polysym.evaluate.balls import ball_value
 from polysym.theorems.angular_sizes import TAYLOR_ORDER, AngularSizes
 from polysym.theorems.continuation import has_strip, strip_bound
 from polysym.theorems.estimates import (
@@ -22,6 +21,7 @@ from polysym.theorems.estimates import (
 )
 from polysym.theorems.problem import Problem
 from polysym.theorems.suprema import best_width
+from polysym.weights.norms.bounds import mass_bound
 
 SPLITS = 1000
 _SINGLY = 8

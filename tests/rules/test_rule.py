@@ -12,7 +12,7 @@ import pytest
 import sympy as sp
 
 import polysym as ps
-from polysym.rules import integrand
+from polysym.inputs import integrand
 
 # Both are exact for polynomials of low degree.
 RULE = ps.peirce_rule(4, 9)
@@ -98,8 +98,8 @@ def test_a_vectorised_function_is_called_once():
 
 
 def test_a_large_rule_is_sampled_in_pieces(monkeypatch):
-    for module in ("integrand", "rule"):
-        monkeypatch.setattr(f"polysym.rules.{module}.MAX_POINTS_A_CALL", 10)
+    for module in ("inputs.integrand", "rules.rule"):
+        monkeypatch.setattr(f"polysym.{module}.MAX_POINTS_A_CALL", 10)
     sizes = []
     assert RULE(lambda x, y: sizes.append(len(x)) or x**2) == pytest.approx(math.pi / 4)
     assert max(sizes) <= integrand.MAX_POINTS_A_CALL and sum(sizes) == len(RULE)

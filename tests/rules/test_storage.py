@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import polysym as ps
+from polysym.inputs.reading import read_formula
 from polysym.rules import storage
-from polysym.symbolic.reading import read_formula
 
 SAVED = Path(__file__).parent / "saved"
 TEXT = (SAVED / "version-1-float64.json").read_text(encoding="utf-8")

@@ -1,0 +1,5 @@
+"""The command line. Start with `run.py`."""
+
+from polysym.cli.run import main
+
+__all__ = ["main"]

@@ -1,0 +1,125 @@
+"""What each subcommand does. An action prints its answer, and says whether it succeeded."""
+
+import json
+import math
+import sys
+import warnings
+from argparse import Namespace
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+import polysym as ps
+from polysym.cli.problem import DOMAIN, SIZES, build_rule, given, read_problem, refuse
+from polysym.cli.rounding import rounding_error
+from polysym.core.arguments import MAX_DIGITS
+from polysym.core.digits import right_digits, rough
+from polysym.core.display import latex
+from polysym.core.errors import InputError, PrecisionWarning
+from polysym.core.precision import FLOAT_BITS, working_bits
+from polysym.weights.description import describe
+from polysym.weights.weight import Weight
+
+_TOLERANCES = ("rtol", "atol")
+_REFINING = (*_TOLERANCES, "max_evaluations", "certify")
+
+
+def _show(options: Namespace, text: object, data: dict[str, Any]) -> bool:
+    print(json.dumps(data, indent=2, allow_nan=False) if options.json else text)
+    return True
+
+
+def _json_number(value: Any, error: Any, digits: int | None) -> Any:
+    """A float as it is, and more digits than a float holds as text."""
+    if isinstance(value, complex | mpmath.mpc):
+        return {
+            part: _json_number(getattr(value, part), error, digits) for part in ("real", "imag")
+        }
+    return value if digits is None else right_digits(value, error, digits)
+
+
+def _show_value(
+    options: Namespace, value: Any, digits: int | None, evaluations: int, **errors: Any
+) -> bool:
+    """Show the digits of `value` that its one error, given under its name, leaves."""
+    ((name, error),) = errors.items()
+    data = {
+        "value": _json_number(value, error, digits),
+        name: float(error) if digits is None else rough(error),
+        "evaluations": evaluations,
+        "digits": digits,
+    }
+    return _show(options, right_digits(value, error, digits), data)
+
+
+def _lost_digits(value: Any, rounding: Any, digits: int) -> int:
+    """How many of `digits` digits the cancellation in a sum has cost, if the sum is not zero."""
+    with working_bits(FLOAT_BITS):
+        parts = [abs(part) for part in (value.real, value.imag) if abs(part) > rounding]
+        return math.ceil(mpmath.log10(rounding / min(parts)) + digits + 1.4) if parts else 0
+
+
+def _apply_rule(options: Namespace, f: sp.Expr, weight: Weight) -> bool:
+    refuse(options, _REFINING, "a fixed rule")
+    if options.rule is not None:
+        refuse(options, ("weight", *DOMAIN, *SIZES, "method", "digits"), "--rule")
+    rule = build_rule(options, weight) if options.rule is None else ps.load_rule(options.rule)
+    value, rounding, digits = rule(f), rounding_error(rule, f), rule.digits
+    if options.digits and (lost := _lost_digits(value, rounding, options.digits)) > 0:
+        finer = Namespace(**vars(options) | {"digits": min(options.digits + lost, MAX_DIGITS)})
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", PrecisionWarning)  # it has been given already
+            rule = build_rule(finer, weight)
+        value, rounding = rule(f), rounding_error(rule, f)
+    return _show_value(options, value, digits, len(rule), rounding_error=rounding)
+
+
+def _integrate(options: Namespace) -> bool:
+    f, weight = read_problem(options)
+    if given(options, (*SIZES, "rule")) or options.method not in (None, "grid", "polyharmonic"):
+        return _apply_rule(options, f, weight)
+    settings = given(options, ("digits", *_TOLERANCES, "max_evaluations", "method"))
+    if options.certify:
+        refuse(options, (*_TOLERANCES, "method"), "--certify")
+        enclosure = ps.enclose(f, weight, **settings)
+        return _show(options, enclosure, enclosure.as_dict())
+    result = ps.integrate(f, weight, **settings)
+    return _show_value(
+        options, result.value, options.digits, result.evaluations, error=result.error
+    )
+
+
+def _exact(options: Namespace) -> bool:
+    value = ps.exact(*read_problem(options, symbolic=True))
+    return _show(options, value, {"value": str(value), "latex": latex(value)})
+
+
+def _weight(options: Namespace) -> bool:
+    report = describe(read_problem(options, symbolic=True)[1], options.K)
+    return _show(options, report, report.as_dict())
+
+
+def _rule(options: Namespace) -> bool:
+    if options.json and options.csv:
+        raise InputError("choose one of --json and --csv")
+    rule = build_rule(options, read_problem(options)[1])
+    named_csv = (options.output or "").lower().endswith(".csv")
+    write = rule.to_csv if options.csv or (named_csv and not options.json) else rule.save
+    write(sys.stdout if options.output in (None, "-") else options.output)
+    return True
+
+
+def _check(options: Namespace) -> bool:
+    examine = ps.error_budget if options.budget else ps.check_theorems
+    outcome: Any = examine(*read_problem(options), **given(options, "NMKpD"))
+    return _show(options, outcome, outcome.as_dict()) and (options.budget or outcome.holds)
+
+
+ACTIONS = {
+    "integrate": _integrate,
+    "exact": _exact,
+    "weight": _weight,
+    "rule": _rule,
+    "check": _check,
+}

@@ -1,1 +1,0 @@
-"""The parts of the `polysym` command, whose entry is `polysym.cli`."""

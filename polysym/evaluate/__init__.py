@@ -1,0 +1,1 @@
+"""A formula as a program, and its arithmetics. Start with `program.py`."""

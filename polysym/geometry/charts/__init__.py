@@ -1,0 +1,1 @@
+"""Cells with charts that are proved regular. Start with `atlases.py`."""

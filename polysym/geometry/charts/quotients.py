@@ -1,0 +1,147 @@
+"""Formulas with a removable singularity, and how to enclose them on balls that hold it."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb
+
+from polysym.core.precision import Ball, elementwise
+from polysym.evaluate.analytic import UNPROVED, analytic_arithmetic, range_arithmetic
+from polysym.evaluate.program import Arithmetic
+
+
+@lru_cache(maxsize=2**14)
+def _derivative(expression: sp.Expr, z: sp.Symbol, order: int = 1) -> sp.Expr:
+    """As SymPy's, but each shared subexpression is differentiated once, and nothing is tidied."""
+    if order != 1:
+        return _derivative(_derivative(expression, z, order - 1), z) if order else expression
+    if not expression.args:
+        return sp.S(int(expression == z))
+    is_power = expression.is_Pow and expression.exp.is_number
+    if not (expression.is_Add or expression.is_Mul or is_power):
+        return expression.diff(z) if expression.has(z) else sp.S.Zero
+    parts, slopes = expression.args, [_derivative(part, z) for part in expression.args]
+    if expression.is_Add:
+        return sp.Add(*slopes)
+    if is_power:
+        return sp.Mul(parts[1], parts[0] ** (parts[1] - 1), slopes[0])
+    return sp.Add(*(sp.Mul(*parts[:k], s, *parts[k + 1 :]) for k, s in enumerate(slopes) if s != 0))
+
+
+class Quotient(sp.Expr):
+    """`Quotient(g, z, m, j)`: the j-th derivative of g/z^m, where g has a zero of order m at 0.
+
+    By Taylor's theorem it is j!/(m + j)! times a mean of g^(m + j) on the segment from 0 to z.
+    """
+
+    is_commutative = True
+
+    def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr:
+        g, z, m, j = self.args
+        if variable == z:
+            return Quotient(g, z, m, j + 1)
+        return Quotient(_derivative(g, variable), z, m, j)
+
+    def divided(self) -> sp.Expr:
+        g, z, m, j = self.args
+        return _derivative(g / z**m, z, int(j))
+
+    def averaged(self) -> sp.Expr:
+        g, z, m, j = self.args
+        return _derivative(g, z, int(m + j)) * sp.factorial(j) / sp.factorial(m + j)
+
+
+class Flat(sp.Expr):
+    """`Flat(g, z)`: exp(g/z) with z >= 0, which is bounded at z = 0 if g is negative."""
+
+    is_commutative = True
+
+    def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr:
+        return self * (self.args[0] / self.args[1]).diff(variable)
+
+
+class _Segment(sp.Expr):
+    """A ball that holds the segment from 0 to its argument."""
+
+    is_commutative = True
+
+
+class _Either(sp.Expr):
+    """The tighter of two enclosures. The second counts only if the third argument is finite."""
+
+    is_commutative = True
+
+
+def _rewritten(expression: sp.Expr, rule: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """`expression` with `rule` applied to the outermost special nodes."""
+    return expression.xreplace({node: rule(node) for node in expression.atoms(Quotient, Flat)})
+
+
+@lru_cache(maxsize=4096)
+def for_points(expression: sp.Expr) -> sp.Expr:
+    """The ordinary formula, which holds away from the singularities."""
+
+    def rule(node: sp.Expr) -> sp.Expr:
+        if isinstance(node, Flat):
+            return sp.exp(for_points(node.args[0]) / node.args[1])
+        return for_points(node.divided())
+
+    return _rewritten(expression, rule)
+
+
+@lru_cache(maxsize=4096)
+def for_balls(expression: sp.Expr) -> sp.Expr:
+    """A formula for the arithmetics `on_complex_balls` and `on_real_balls`."""
+
+    def rule(node: sp.Expr) -> sp.Expr:
+        g, z = node.args[:2]
+        if isinstance(node, Flat):
+            return Flat(for_balls(g), z)
+        along = (for_balls(part).xreplace({z: _Segment(z)}) for part in (node.averaged(), g))
+        return _Either(for_balls(node.divided()), *along)
+
+    return _rewritten(expression, rule)
+
+
+@lru_cache(maxsize=4096)
+def at_zero(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """The ordinary formula for the value at `variable` = 0."""
+
+    def rule(node: sp.Expr) -> sp.Expr:
+        if isinstance(node, Flat):
+            return at_zero(for_points(node), variable)
+        return at_zero(node.averaged() if node.args[1] == variable else node.divided(), variable)
+
+    return _rewritten(expression, rule).xreplace({variable: sp.S.Zero})
+
+
+def _either(first: Ball, second: Ball, witness: Ball) -> Ball:
+    if not (second.is_finite() and witness.is_finite()):
+        return first
+    return first if first.is_finite() and first.rad() < second.rad() else second
+
+
+def _flat_on_reals(g: Ball, z: arb) -> Ball:
+    if isinstance(g, arb) and g < 0 and not z > 0:
+        return arb(0).union((g.upper() / z.abs_upper()).exp()) if z.abs_upper() > 0 else arb(0)
+    return (g / z).exp()
+
+
+def _flat_on_complex(g: Ball, z: acb) -> Ball:
+    exponent = g / z
+    return exponent.exp() if exponent.is_finite() else UNPROVED
+
+
+def _extended(arithmetic: Arithmetic, flat: Callable[[Ball, Ball], Ball]) -> Arithmetic:
+    operations: dict[type, Callable[..., Any]] = {
+        _Segment: elementwise(lambda z: z.union(type(z)(0))),
+        _Either: elementwise(_either, 3),
+        Flat: elementwise(flat, 2),
+    }
+    return lambda node: operations.get(type(node)) or arithmetic(node)
+
+
+on_complex_balls = _extended(analytic_arithmetic, _flat_on_complex)
+on_real_balls = _extended(range_arithmetic, _flat_on_reals)

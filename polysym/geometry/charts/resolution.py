@@ -1,0 +1,86 @@
+"""An integral over the domain as a sum of integrals over patches."""
+
+import itertools
+from contextlib import suppress
+from functools import lru_cache
+
+import sympy as sp
+
+from polysym.core.errors import PolysymError
+from polysym.core.time_limit import within
+from polysym.evaluate.singularities import nodes, singular_arguments, switch_arguments
+from polysym.geometry.charts.atlases import atlases
+from polysym.geometry.charts.cells import MAX_CELLS, NOT_REAL, cells_of
+from polysym.geometry.charts.charts import Chart, with_real_switches
+from polysym.geometry.charts.identities import Unproved
+from polysym.geometry.charts.patches import Patch, patches_of
+from polysym.geometry.domain import Domain
+
+MAX_SECONDS = 60.0
+_MAX_SUMMANDS = 64
+
+
+def _patches(atlas: list[Chart]) -> list[Patch]:
+    pairs = (pair for c in atlas for pair in cells_of(c.formula, c.box, c.limits))
+    if len(cells := list(itertools.islice(pairs, MAX_CELLS + 1))) > MAX_CELLS:
+        raise Unproved(f"its kinks and singularities cut the domain in over {MAX_CELLS} cells")
+    return [patch for cell, branch in cells for patch in patches_of(cell, branch)]
+
+
+def _rough_parts(formula: sp.Expr) -> frozenset[sp.Expr]:
+    return frozenset(a for n in nodes(formula) for a in singular_arguments(n) + switch_arguments(n))
+
+
+def _summands(formula: sp.Expr) -> list[sp.Expr]:
+    """Terms that add up to a formula, with products multiplied out where that parts curves."""
+    if formula.is_Add and _rough_parts(formula):
+        terms = [part for whole in formula.args for part in _summands(whole)]
+    elif formula.is_Mul:
+        choices = itertools.product(*map(_summands, formula.args))
+        terms = [sp.Mul(*choice) for choice in itertools.islice(choices, _MAX_SUMMANDS + 1)]
+    else:
+        return [formula]
+    groups = sp.sift(terms, _rough_parts).values()
+    return [sp.Add(*group) for group in groups] if len(terms) <= _MAX_SUMMANDS else [formula]
+
+
+def _in_best_atlas(formula: sp.Expr, domain: Domain) -> list[Patch]:
+    fallback, reason = None, ""
+    for atlas in atlases(formula, domain):
+        try:
+            patches = _patches(atlas)
+        except PolysymError as error:
+            # Only in the central chart do r and phi mean what they mean to the user.
+            is_moved = bool(atlas[0].limits)
+            aside = " (r and phi are other coordinates here)" * (is_moved and "phi" in str(error))
+            reason = reason if reason and is_moved else f"{error}{aside}"
+            continue
+        if not all(patch.is_analytic_at(0.53, 0.29) for patch in patches):
+            raise Unproved("it holds a function whose poles and branch cuts are not known here")
+        if all(patch.is_regular for patch in patches):
+            return patches
+        if fallback is None and all(patch.is_bounded for patch in patches):
+            fallback = patches
+    if fallback is None:
+        raise Unproved(
+            reason or "it has a singularity that is not a product of powers and logarithms"
+        )
+    return fallback
+
+
+def _resolved(formula: sp.Expr, domain: Domain) -> list[Patch]:
+    if len(summands := _summands(formula)) > 1:
+        with suppress(Unproved):  # their singularities may cancel in the sum
+            return [patch for part in summands for patch in _in_best_atlas(part, domain)]
+    return _in_best_atlas(formula, domain)
+
+
+@lru_cache(maxsize=64)
+def resolution_of(formula: sp.Expr, domain: Domain) -> list[Patch]:
+    """Patches whose integrals add up to that of a formula in x, y, r and phi."""
+    patches = within(MAX_SECONDS, lambda: _resolved(with_real_switches(formula), domain), None)
+    if patches is None:
+        raise Unproved(f"its kinks and singularities were not resolved within {MAX_SECONDS:g} s")
+    if not (formula.has(sp.I) or all(patch.is_real for patch in patches)):
+        raise Unproved(NOT_REAL)
+    return patches

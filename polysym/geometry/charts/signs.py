@@ -1,0 +1,108 @@
+"""Proofs that a formula keeps its sign, and the complete list of its zeros on an interval."""
+
+import itertools
+from functools import lru_cache
+
+import sympy as sp
+from flint import arb
+
+from polysym.core.precision import Ball, sign_of, working_bits
+from polysym.evaluate.balls import ball_value, program_for
+from polysym.evaluate.constants import NumericConstant, literal_bits, rational
+from polysym.geometry.charts.bounds import BOUND_BITS
+from polysym.geometry.charts.germs import Branched, Germs, leading, term, total, u, v
+from polysym.geometry.charts.identities import CHECK_BITS, Unproved, is_zero, root_near
+from polysym.geometry.charts.quotients import for_balls, on_real_balls
+from polysym.geometry.polar.roots import real_roots
+
+_MAX_BOXES = 3000
+_MAX_DEPTH = 60
+_MAX_SLOPE_DENOMINATOR = 10**9
+
+
+@lru_cache(maxsize=4096)
+def keeps_off_zero(function: sp.Expr) -> bool:
+    """Whether bisection proves a formula to have one strict sign for 0 <= u, v <= 1.
+
+    A complex formula need only have no zero.
+    """
+    axes = [z for z in (u, v) if function.has(z)]
+    program, signs = program_for(for_balls(function), *axes), set()
+
+    def is_clear(box: list[Ball]) -> bool:
+        value = program.run(on_real_balls, *box)[0]
+        if not value.is_finite() or value.contains(0):
+            return False
+        signs.add(sign_of(value) if isinstance(value, arb) else 0)
+        return len(signs) == 1
+
+    with working_bits(BOUND_BITS + _MAX_DEPTH + literal_bits(function)):
+        corners = itertools.product((arb(0), arb(0.5), arb(1)), repeat=len(axes))
+        if not all(is_clear(list(corner)) for corner in corners):
+            return False
+        pending = [([arb(0.5)] * len(axes), [arb(0.5)] * len(axes), 0)]
+        for _ in range(_MAX_BOXES):
+            if not pending:
+                return True
+            middles, halves, depth = pending.pop()
+            if is_clear(list(map(arb, middles, halves))):
+                continue
+            if depth >= _MAX_DEPTH * len(axes) or not is_clear(middles):
+                return False
+            axis = depth % len(axes)
+            halves = [half / 2 if index == axis else half for index, half in enumerate(halves)]
+            for step in (-halves[axis], halves[axis]):
+                moved = [z + step if index == axis else z for index, z in enumerate(middles)]
+                pending.append((moved, halves, depth + 1))
+    return False
+
+
+def _is_clear_from(end: sp.Expr, other: sp.Expr, function: sp.Expr, variable: sp.Symbol) -> bool:
+    """Whether there is no zero beyond `end` up to `other`; at `end` itself there may be one."""
+    degree = 1
+    while True:
+        try:
+            germs = Germs({variable: total(term(end), term(other - end, degree, 0))})
+            return keeps_off_zero(leading(germs(function))[1])
+        except Branched as branched:
+            degree *= branched.degrees[0]
+
+
+def _guesses(root: sp.Expr, value: Ball) -> list[sp.Expr]:
+    """Closed forms that a root may have: its own, or the angle of a line with rational slope."""
+    if not root.has(NumericConstant):
+        return [root]
+    angle = sp.atan(rational(value.tan()).limit_denominator(_MAX_SLOPE_DENOMINATOR))
+    turns = float((value - ball_value(angle)) / arb.pi())
+    return [angle + round(turns) * sp.pi] if abs(turns) < 100 else []
+
+
+def _proved_root(root: sp.Expr, function: sp.Expr, variable: sp.Symbol, span: sp.Expr) -> sp.Expr:
+    with working_bits(CHECK_BITS + 2 * literal_bits(function)):
+        value, scale = ball_value(root), ball_value(span)
+        for guess in _guesses(root, value):
+            is_near = abs(ball_value(guess) - value) < scale * arb(2) ** -100
+            if is_near and is_zero(function.xreplace({variable: guess}), {}):
+                return guess
+        return root_near(function, variable, value, scale)
+
+
+@lru_cache(maxsize=4096)
+def cut_points(
+    function: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr
+) -> tuple[sp.Expr, ...]:
+    """Increasing points from `low` to `high`, between which a formula is proved to have no zero.
+
+    The zeros come from a search, which need not be trusted: a missed one fails the proof.
+    """
+    if keeps_off_zero(function.xreplace({variable: low + (high - low) * u})):
+        return low, high
+    found = () if function.has(sp.I) else real_roots(function, variable, low, high)
+    points = (low, *(_proved_root(root, function, variable, high - low) for root in found), high)
+    for start, end in itertools.pairwise(points):
+        with working_bits(CHECK_BITS + 2 * literal_bits(function)):
+            is_ordered = ball_value(start) < ball_value(end)
+        halves = (_is_clear_from(z, (start + end) / 2, function, variable) for z in (start, end))
+        if not (is_ordered and all(halves)):
+            raise Unproved(f"the zeros of {function!s:.80} cannot all be located with certainty")
+    return points

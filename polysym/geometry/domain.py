@@ -1,0 +1,69 @@
+"""The disc or annulus of integration."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+
+from polysym.core.errors import InputError, InputTypeError
+from polysym.evaluate.balls import accurate_value
+from polysym.inputs.reading import read_number
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The points with `inner_radius` < r < `radius` about `center`, in exact SymPy numbers."""
+
+    radius: sp.Expr = sp.S.One
+    center: tuple[sp.Expr, sp.Expr] = (sp.S.Zero, sp.S.Zero)
+    inner_radius: sp.Expr = sp.S.Zero
+    rounded: tuple[str, ...] = field(default=(), compare=False, repr=False)
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        """The parameters in the radii and the centre."""
+        return sp.Tuple(self.radius, *self.center, self.inner_radius).free_symbols
+
+    def xreplace(self, rule: dict[sp.Symbol, sp.Expr]) -> "Domain":
+        """The domain with other symbols or values for its parameters, unchecked."""
+        lengths = sp.Tuple(self.radius, self.inner_radius, *self.center).xreplace(rule)
+        return Domain(lengths[0], (lengths[2], lengths[3]), lengths[1], self.rounded)
+
+    def __str__(self) -> str:
+        if self.inner_radius != 0:
+            shape = f"the annulus {self.inner_radius} < r < {self.radius}"
+        else:
+            shape = "the unit disc" if self.radius == 1 else f"the disc of radius {self.radius}"
+        return shape if self.center == (0, 0) else f"{shape} about {self.center}"
+
+
+def _may_be_positive(value: sp.Expr) -> bool:
+    if value.is_number and not value.is_Rational:
+        return bool(accurate_value(value, 8) > 0)
+    return value.is_positive is not False
+
+
+def _pair(center: Any) -> tuple[Any, ...]:
+    if isinstance(center, str | bytes | set | dict) or not hasattr(center, "__len__"):
+        raise InputTypeError(f"center must be a pair such as (0, 0), not {center!r:.60}")
+    if len(center) != 2:
+        raise InputError(f"center must have two coordinates, not {len(center)}")
+    return tuple(center)
+
+
+def read_domain(radius: Any = 1, center: Any = (0, 0), inner_radius: Any = 0) -> Domain:
+    """Read and check a domain; each number may be anything that `read_number` takes."""
+    formulas = [
+        read_number(radius, "radius"),
+        read_number(inner_radius, "inner radius"),
+        *(read_number(coordinate, "center") for coordinate in _pair(center)),
+    ]
+    outer, inner, center_x, center_y = (formula.expression for formula in formulas)
+    if not _may_be_positive(outer):
+        raise InputError(f"the radius must be positive, not {outer}")
+    if inner.is_negative:
+        raise InputError(f"the inner radius cannot be negative, as {inner} is")
+    if not _may_be_positive(outer - inner):
+        raise InputError(f"the inner radius {inner} must be less than the radius {outer}")
+    rounded = dict.fromkeys(text for formula in formulas for text in formula.rounded)
+    return Domain(outer, (center_x, center_y), inner, tuple(rounded))

@@ -1,0 +1,1 @@
+"""A formula in polar coordinates. Start with `conversion.py`."""

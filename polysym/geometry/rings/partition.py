@@ -1,0 +1,151 @@
+"""The cells on which a formula is analytic: rings between critical radii, cut into arcs."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy as sp
+from flint import arb
+
+from polysym.core.precision import Ball, working_bits
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.constants import between, inside, literal_bits
+from polysym.evaluate.singularities import (
+    branches,
+    concentrating_arguments,
+    nodes,
+    resolved,
+    singular_arguments,
+    switch_arguments,
+)
+from polysym.evaluate.symbols import phi, r
+from polysym.geometry.polar.roots import real_roots, turning_points, zero_factors
+from polysym.geometry.polar.smoothness import is_clear_of_zero, is_narrow, is_periodic
+from polysym.geometry.rings.curves import SEAM, Curve, curves_of
+
+
+@dataclass(frozen=True)
+class Cell:
+    """low < r < high and start(r) < phi < end(r). `is_ring` means that it has no side edges."""
+
+    low: sp.Expr
+    high: sp.Expr
+    start: sp.Expr = sp.S.Zero
+    end: sp.Expr = 2 * sp.pi
+    is_ring: bool = True
+
+    def value_of(self, expression: sp.Basic) -> Ball | None:
+        """A formula's value at a generic point of the cell, or None if it has parameters."""
+        if expression.free_symbols - {r, phi}:
+            return None
+        with working_bits(192 + literal_bits(expression)):
+            radius = ball_value(between(self.low, self.high))
+            angle = ball_value(between(self.start, self.end), {r: radius})
+            return ball_value(expression, {r: radius, phi: angle})
+
+    def resolve(self, expression: sp.Expr) -> sp.Expr:
+        """The branch of a formula that holds in the cell."""
+        return resolved(expression, self.value_of)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The curves of a formula, and the radii between which their order round a circle is fixed."""
+
+    curves: tuple[Curve, ...]
+    radii: tuple[sp.Expr, ...]
+
+    def cuts(self, radius: Ball) -> list[Ball]:
+        """The distinct angles at which the curves meet one circle, from 0 up to 2 pi."""
+        angles = [angle for curve in self.curves for angle in curve.cuts(radius)]
+        return [value for value, _, _ in _round_the_circle(angles)]
+
+    def arcs(self, radius: Ball) -> list[tuple[Ball, Ball]]:
+        """The arcs between the cuts of one circle."""
+        cuts = self.cuts(radius) or [arb(0)]
+        return list(itertools.pairwise([*cuts, cuts[0] + 2 * arb.pi()]))
+
+    def cells(self) -> Iterator[list[Cell]] | None:
+        """The cells of each ring in turn, or None if a curve has no formula."""
+        if any(curve.angles is None for curve in self.curves):
+            return None
+        return (self._cells(low, high) for low, high in itertools.pairwise(self.radii))
+
+    def _cells(self, low: sp.Expr, high: sp.Expr) -> list[Cell]:
+        angles = [angle for curve in self.curves for angle in curve.angles or ()]
+        with working_bits(256):
+            radius = ball_value(between(low, high))
+            order = _round_the_circle([ball_value(angle, {r: radius}) for angle in angles])
+        edges = [angles[index] - 2 * sp.pi * turns for _, index, turns in order]
+        if not edges:
+            return [Cell(low, high)]
+        sides = itertools.pairwise([*edges, edges[0] + 2 * sp.pi])
+        return [Cell(low, high, start, end, is_ring=False) for start, end in sides]
+
+
+def _round_the_circle(angles: list[Ball]) -> list[tuple[Ball, int, int]]:
+    """Distinct angles in [0, 2 pi), in order, each with its index and the turns taken off."""
+    turn = 2 * arb.pi()
+    kept: list[tuple[Ball, int, int]] = []
+    for index, angle in enumerate(angles):
+        if isinstance(angle, arb) and angle.is_finite():
+            turns = int((angle / turn).upper().floor().unique_fmpz())
+            value = angle - turn * turns
+            if not any(value.overlaps(other) for other, _, _ in kept):
+                kept.append((value, index, turns))
+    return sorted(kept, key=lambda entry: entry[0].mid())
+
+
+def _edges(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> dict[sp.Expr, bool]:
+    """Functions whose zeros bound the cells, and for each whether near misses matter too."""
+    edges: dict[sp.Expr, bool] = {}
+
+    def add(function: sp.Expr, is_singular: bool) -> None:
+        steps = dict.fromkeys(function.atoms(sp.floor, sp.ceiling), sp.Dummy())
+        if steps and not function.xreplace(steps).has(r, phi):
+            return  # it changes only where its steps do
+        for branch in branches(function):
+            for factor in zero_factors(branch):
+                if factor.free_symbols <= {r, phi} and not is_clear_of_zero(factor, low, high):
+                    edges[factor] = is_singular or edges.get(factor, False)
+
+    for node in nodes(expression):
+        for argument in switch_arguments(node):
+            add(argument, False)
+        for argument in singular_arguments(node):
+            add(argument, True)
+        for argument, size in concentrating_arguments(node):
+            if size.free_symbols <= {r, phi} and is_narrow(size, low, high):
+                for branch in branches(argument):
+                    add(branch, True)
+                    edges.update({branch: True} if branch.is_Add else {})
+                    if not _is_cut_at_extrema(branch, low, high):
+                        add(sp.factor_terms(branch.diff(phi if branch.has(phi) else r)), False)
+    return edges
+
+
+def _is_cut_at_extrema(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
+    """A singular curve that is solved for on each circle is cut there already."""
+    if not (function.is_Add and function.has(phi)):
+        return False
+    return curves_of(function, low, high, True) == [Curve(function, None, None, True)]
+
+
+@lru_cache(maxsize=1024)
+def layout_of(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> Layout:
+    """The layout of a polar formula on low < r < high. Edges with parameters are left out."""
+    curves = [] if is_periodic(expression) else [SEAM]
+    radii: list[sp.Expr] = []
+    for function, is_singular in _edges(expression, low, high).items():
+        if function.has(phi):
+            curves += curves_of(function, low, high, is_singular)
+        else:
+            radii += real_roots(function, r, low, high)
+            radii += turning_points(function, r, low, high) if is_singular else ()
+    curves = list(dict.fromkeys(curves))
+    for curve in curves:
+        radii += curve.critical_radii(low, high)
+    for first, second in itertools.combinations(curves, 2):
+        radii += first.meeting_radii(second, low, high)
+    return Layout(tuple(curves), (low, *inside(radii, low, high), high))

@@ -1,0 +1,1 @@
+"""Text, SymPy expressions and callables, each read once. Start with `reading.py`."""

@@ -1,0 +1,191 @@
+"""An integrand of any kind, sampled in float64 or in balls."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from polysym.core.errors import FormulaError, InputError, SampleError
+from polysym.core.packed_balls import on_packed, pack, unpack
+from polysym.core.precision import Array, Ball, are_finite, ball_array, radii, working_bits
+from polysym.core.workers import Mapper, map_pieces
+from polysym.evaluate.balls import ball_arithmetic
+from polysym.evaluate.coordinates import coordinate_values
+from polysym.evaluate.floats import float_arithmetic
+from polysym.evaluate.program import Program
+from polysym.evaluate.symbols import COORDINATES
+from polysym.inputs.float_calls import FloatCalls, Points, joined
+from polysym.inputs.precise_calls import call_precisely, inexact_constants, refuse_hidden_floats
+from polysym.inputs.reading import read_formula
+from polysym.inputs.signatures import applied_if_lambda, require_x_and_y
+
+MAX_POINTS_A_CALL = 2**20
+_MAX_BALLS_A_CALL = 2**14
+_TOLERATED_LOSS = 24  # bits, against the largest sample
+
+
+@lru_cache(maxsize=1024)
+def _compiled(expressions: tuple[sp.Expr, ...]) -> tuple[Program, tuple[sp.Symbol, ...]]:
+    """The program of `expressions`, and the coordinates that it takes."""
+    symbols = set().union(*(expression.free_symbols for expression in expressions))
+    if names := sorted(map(str, symbols - set(COORDINATES))):
+        raise FormulaError(
+            f"the integrand has no value for the parameter{'s' * (len(names) > 1)} "
+            f"{', '.join(names)}; substitute a number, or use only x, y, r and phi"
+        )
+    used = tuple(symbol for symbol in COORDINATES if symbol in symbols)
+    return Program(expressions, used), used
+
+
+def _entries(source: Any) -> tuple[list[Any], tuple[int, ...]]:
+    """The entries of a nested list or a matrix, in order, and its shape."""
+    if isinstance(source, sp.MatrixBase | sp.NDimArray | np.ndarray):
+        source = source.tolist()
+    if not isinstance(source, list | tuple | sp.Tuple):
+        return [source], ()
+    parts = [_entries(part) for part in source]
+    if len({shape for _, shape in parts}) != 1:
+        raise InputError("an array-valued integrand must be rectangular and not empty")
+    return [entry for entries, _ in parts for entry in entries], (len(parts), *parts[0][1])
+
+
+def _doubtful(values: Array, bits: int, least: int) -> Array:
+    """The indices of the points where a component is not finite or has lost accuracy.
+
+    The loss is measured against the largest sample, or against `least` if that is larger.
+    """
+    doubtful = np.zeros(values.shape[-1], bool)
+    with working_bits(bits):
+        for row in values.reshape(-1, len(doubtful)):
+            size = max((ball.abs_lower() for ball in row if ball.is_finite()), default=0)
+            limit = arb(size).max(least) * arb(2) ** (_TOLERATED_LOSS - bits)
+            doubtful |= [not (ball.is_finite() and ball.rad() <= limit) for ball in row]
+    return np.flatnonzero(doubtful)
+
+
+def require_finite(finite: Array, dx: Array, dy: Array, center: Sequence[Any]) -> None:
+    """Raise a SampleError that names the first point center + (dx, dy) that is not `finite`."""
+    if finite.all():
+        return
+    x, y = (array.ravel() for array in np.broadcast_arrays(dx + center[0], dy + center[1]))
+    point = np.flatnonzero(~finite.reshape(-1, len(x)).all(axis=0))[0]
+    raise SampleError(
+        f"the integrand is NaN or infinite at (x, y) = ({float(x[point])}, {float(y[point])}); "
+        "it must be defined at every node, so move a singular factor into the weight"
+    )
+
+
+class Integrand:
+    """An expression, text or number, an array of those, or a callable f(x, y).
+
+    `expression` is the expression, a flat tuple of them whose array has `shape`, or None for a
+    callable.
+    """
+
+    expression: sp.Expr | tuple[sp.Expr, ...] | None
+
+    def __init__(self, f: Any) -> None:
+        self.source = f
+        f = applied_if_lambda(f)
+        if callable(f) and not isinstance(f, sp.Basic):
+            require_x_and_y(f)
+            self.expression = None
+            self._function, self._float_calls, self._probed = f, FloatCalls(f), False
+            return
+        entries, self.shape = _entries(f)
+        formulas = [read_formula(entry, "integrand") for entry in entries]
+        self._expressions = tuple(formula.expression for formula in formulas)
+        self.expression = self._expressions if self.shape else self._expressions[0]
+        self._rounded = tuple(text for formula in formulas for text in formula.rounded)
+        _compiled(self._expressions)
+
+    @property
+    def rounded(self) -> tuple[str, ...]:
+        """The decimals in it that look rounded."""
+        return inexact_constants(self._function) if self.expression is None else self._rounded
+
+    def floats(
+        self, dx: Array, dy: Array, center: Sequence[Any], mapper: Mapper | None = None
+    ) -> Array:
+        """The values at center + (dx, dy), of shape (..., n), in float64 or complex128."""
+        if mapper is None and len(dx) <= MAX_POINTS_A_CALL:
+            return self._float_piece(center, (dx, dy))
+        sample = partial(self._float_piece, center)
+        return joined(map_pieces(mapper, sample, np.array([dx, dy]), MAX_POINTS_A_CALL))
+
+    def _float_piece(self, center: Sequence[float], offsets: Any) -> Array:
+        dx, dy = offsets
+        values = self.unchecked_floats(
+            lambda: (dx + center[0], dy + center[1]), lambda: (dx, dy, center)
+        )
+        require_finite(np.isfinite(values), dx, dy, center)
+        return values
+
+    def unchecked_floats(self, points: Points, offsets: Callable[[], tuple[Any, ...]]) -> Array:
+        """The values from one call, NaN included, at points that are offered in two forms.
+
+        A callable gets `points()`, the flat x and y. An expression needs `offsets()`, which are
+        dx, dy and the centre, and may broadcast.
+        """
+        if self.expression is None:
+            return self._float_calls(points)
+        with np.errstate(all="ignore"):
+            return self._evaluate(float_arithmetic, *offsets())
+
+    def _evaluate(self, arithmetic: Any, dx: Array, dy: Array, center: Any) -> Array:
+        program, symbols = _compiled(self._expressions)
+        results = program.run(arithmetic, *coordinate_values(symbols, dx, dy, center))
+        points = dx.shape if dx.dtype == object else np.broadcast(dx, center[0]).shape
+        if not self.shape and np.shape(results[0]) == points:
+            return results[0].ravel()
+        kind = object if dx.dtype == object else np.result_type(float, *results)
+        values = np.empty((len(results), *points), kind)
+        for row, result in zip(values, results, strict=True):
+            row[...] = result
+        return values.reshape(*self.shape, math.prod(points))
+
+    def balls(
+        self, dx: Array, dy: Array, center: Sequence[Ball], bits: int, mapper: Mapper | None = None
+    ) -> Array:
+        """The values at center + (dx, dy), of shape (..., n), as arb or acb balls.
+
+        For an expression each ball encloses the values over the balls given, so only exact points
+        gain from the retries at higher precision. A callable's values are taken as they come.
+        Do not hold `working_bits` when passing a `mapper`.
+        """
+        if not len(dx):
+            return np.empty(self.floats(np.empty(0), np.empty(0), (0.0, 0.0)).shape, object)
+        points = ball_array([dx, dy, [center[0]] * len(dx), [center[1]] * len(dx)])
+        values = self._ball_pass(points, bits, mapper)
+        if self.expression is not None:
+            # The last retry is dear, so it is not spent on NaN, inexact points or likely zeros.
+            for more, least in ((2 * bits + 64, 0), (4 * bits + 512, 0), (4 * bits + 2**14, 1)):
+                if not len(again := _doubtful(values, bits, least)):
+                    break
+                if least and not (are_finite(values).all() and (radii(points) == 0).all()):
+                    break
+                values[..., again] = self._ball_pass(points[:, again], more, mapper)
+        with working_bits(bits):
+            require_finite(are_finite(values).astype(bool), dx, dy, center)
+            if self.expression is None and not self._probed:
+                refuse_hidden_floats(self._function, dx + center[0], dy + center[1], bits)
+                self._probed = True
+        return values
+
+    def _ball_pass(self, points: Array, bits: int, mapper: Mapper | None) -> Array:
+        sample = partial(self._ball_piece, bits)
+        if mapper is None:
+            return joined(map_pieces(None, sample, points, _MAX_BALLS_A_CALL))
+        packed = map_pieces(mapper, partial(on_packed, sample), pack(points), _MAX_BALLS_A_CALL)
+        return unpack(joined(packed))
+
+    def _ball_piece(self, bits: int, points: Array) -> Array:
+        dx, dy, center = points[0], points[1], points[2:]
+        with working_bits(bits):
+            if self.expression is None:
+                return call_precisely(self._function, dx + center[0], dy + center[1])
+            return self._evaluate(ball_arithmetic, dx, dy, center)

@@ -1,0 +1,75 @@
+"""Integrals with a proof."""
+
+from typing import Any
+
+from polysym.core.arguments import MAX_DIGITS, whole_number
+from polysym.core.errors import ConvergenceError, InputError, InputTypeError
+from polysym.inputs.integrand import Integrand
+from polysym.inputs.reading import warn_rounded
+from polysym.integrals.enclose.enclosure import Enclosure
+from polysym.weights.weight import as_weight
+
+
+def enclose(f: Any, w: Any = 1, *, digits: int = 15, max_evaluations: int = 5_000_000) -> Enclosure:
+    """An interval that is proved to hold the integral of f w over the domain of w.
+
+    Parameters
+    ----------
+    f : str, SymPy expression or number
+        Real or complex. Like w, it may have kinks, jumps, and powers and logarithms that are
+        singular at points or along lines and circles.
+    w : Weight, str, SymPy expression or number
+    digits : int
+        The significant digits to pin, in the real and in the imaginary part. A part that cannot
+        be told from zero gets an interval around zero, of a radius below 10^-(2 digits + 20)
+        times the integral of |f w|.
+    max_evaluations : int
+        The most points at which to evaluate the integrand.
+
+    Raises
+    ------
+    ConvergenceError
+        If the budget runs out. Its `result` is a wider Enclosure, which is proved too.
+    InputError, InputTypeError
+        If there is no proof, as for a callable; the message gives the reason.
+
+    Examples
+    --------
+    >>> result = enclose("1 + x^4 + y^3", "(1 + x)/r", digits=30)
+    >>> "43*pi/20" in result, result.upper - result.lower < 1e-30
+    (True, True)
+    """
+    from polysym.geometry.charts.identities import Unproved
+    from polysym.geometry.charts.resolution import resolution_of
+    from polysym.integrals.enclose.refinement import Refinement
+
+    digits = whole_number("digits", digits, 1, MAX_DIGITS)
+    max_evaluations = whole_number("max_evaluations", max_evaluations, 1)
+    weight, integrand = as_weight(w), Integrand(f)
+    if integrand.expression is None:
+        raise InputTypeError(
+            "a callable cannot be enclosed, as nothing is known of it between its samples; "
+            "give the integrand as text or as a SymPy expression, or use integrate"
+        )
+    if isinstance(integrand.expression, tuple):
+        raise InputTypeError("enclose takes one integrand at a time; call it for each entry")
+    weight.require_numbers()
+    warn_rounded((*integrand.rounded, *weight.rounded), digits)
+    formula = integrand.expression * weight.expression
+    try:
+        refinement = Refinement(resolution_of(formula, weight.domain), digits, max_evaluations)
+        shortage = refinement.run()
+    except Unproved as reason:
+        raise InputError(
+            f"cannot enclose the integral of {formula!s:.120}: {reason}. "
+            "If it exists, integrate may still estimate it"
+        ) from None
+    ball = refinement.value if refinement.is_complex else refinement.value.real
+    result = Enclosure.around(ball, digits, refinement.evaluations)
+    if shortage:
+        raise ConvergenceError(
+            f"{shortage} with {result.digits} of {digits} digits pinned; ask for fewer digits or "
+            "allow more evaluations. The wider enclosure in .result is proved all the same",
+            result,
+        )
+    return result

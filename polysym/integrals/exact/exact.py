@@ -1,0 +1,73 @@
+"""The integral of f w in closed form."""
+
+from typing import Any, NoReturn
+
+import sympy as sp
+
+from polysym.core.errors import InputError, NoClosedFormError, WeightError
+from polysym.core.time_limit import within
+from polysym.inputs.reading import read_formula, warn_rounded
+from polysym.inputs.signatures import applied_if_lambda
+from polysym.integrals.exact.confirmation import verdict
+from polysym.integrals.exact.parameters import in_users_symbols, stand_ins
+from polysym.integrals.exact.polish import polished
+from polysym.integrals.exact.search import closed_form
+from polysym.weights.weight import as_weight, weight_on
+
+_SEARCH_SECONDS = 10.0
+_DIGITS_IMPLIED = 50  # for the warning about decimals that look rounded
+
+
+def exact(f: Any, w: Any = 1) -> sp.Expr:
+    """The integral of f w over the domain of w, as a SymPy expression.
+
+    The formula is held against `integrate` before it is returned, at several values of its
+    parameters. It is meant for those values at which the integral converges; where it reads 0/0,
+    take the limit.
+
+    Parameters
+    ----------
+    f : str, SymPy expression or number
+        Symbols other than x, y, r and phi are real parameters, and are matched by name.
+    w : Weight, str, SymPy expression or number
+
+    Raises
+    ------
+    NoClosedFormError
+        If none is found, or the one found cannot be confirmed.
+
+    Examples
+    --------
+    >>> ps.exact("1 + x^4 + y^3", "(1 + x)/r")
+    43*pi/20
+    >>> ps.exact("x^2", "(1 - r^2)^a")
+    pi/(2*(a + 1)*(a + 2))
+    """
+    if callable(f) and not isinstance(f, sp.Basic):
+        _refuse("a Python function has no formula to integrate")
+    integrand = read_formula(applied_if_lambda(f), "integrand")
+    weight = as_weight(w)
+    warn_rounded((*integrand.rounded, *weight.rounded), _DIGITS_IMPLIED)
+    real = stand_ins(integrand.expression, weight.expression, weight.domain)
+    factors = integrand.expression.xreplace(real), weight.expression.xreplace(real)
+    domain = weight.domain.xreplace(real)
+    product = sp.Mul(*factors)
+    try:
+        weight_on(product, domain)
+    except WeightError as error:
+        raise InputError(str(error).replace("the weight", "the product f w")) from None
+    found = within(_SEARCH_SECONDS, lambda: closed_form(product, domain), None)
+    if found is None:
+        _refuse("no closed form was found for this integral")
+    formula = polished(found)
+    holds = verdict(formula, *factors, domain)
+    if not holds:
+        doubt = "could not be checked against" if holds is None else "disagrees with"
+        _refuse(f"the only closed form that was found {doubt} the numerical integral")
+    return in_users_symbols(formula, real)
+
+
+def _refuse(reason: str) -> NoReturn:
+    raise NoClosedFormError(
+        f"{reason}; integrate(f, w, digits=50) gives its value to as many digits as you ask for"
+    )

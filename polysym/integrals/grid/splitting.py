@@ -1,0 +1,117 @@
+"""Moving the rough factors of an integrand into the weight, term by term."""
+
+from collections import defaultdict
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+
+from polysym.core.errors import InputError, WeightError
+from polysym.evaluate.singularities import (
+    concentrating_arguments,
+    nodes,
+    singular_arguments,
+    switch_arguments,
+)
+from polysym.evaluate.symbols import COORDINATES, phi, r
+from polysym.geometry.domain import Domain
+from polysym.geometry.polar.conversion import REWRITES, to_polar
+from polysym.geometry.polar.roots import zero_factors
+from polysym.geometry.polar.smoothness import is_clear_of_zero, is_mild, on_grid
+from polysym.weights.moments.support import Span, support
+from polysym.weights.weight import Weight, weight_on
+
+_MAX_TERMS = 24
+_ONE = sp.S.One
+
+# {rough factor: mild factor}, for the sum of their products
+_Terms = dict[sp.Expr, sp.Expr]
+
+
+@lru_cache(maxsize=1024)
+def mild_pairs(f: sp.Expr, weight: Weight) -> tuple[tuple[sp.Expr, Weight], ...]:
+    """Mild integrands and their weights, whose integrals add up to that of f against `weight`."""
+    terms = _joined(_split(f, weight, support(weight)))
+    try:
+        return tuple((mild, _times(rough, weight)) for rough, mild in terms.items())
+    except WeightError:  # it may be that only the sum is integrable, as in (exp(x) - 1)/|x|
+        pass
+    try:
+        return ((_ONE, _times(f, weight)),)
+    except WeightError as error:
+        reason = str(error).replace("the weight", "the integrand times the weight", 1)
+        raise InputError(reason) from None
+
+
+def _joined(terms: _Terms) -> _Terms:
+    """One weight for all the rough factors whose mild factors are multiples of each other."""
+    groups: dict[sp.Expr, list[tuple[sp.Expr, sp.Expr]]] = defaultdict(list)
+    for rough, mild in terms.items():
+        scale, shape = mild.as_independent(*COORDINATES, as_Add=False)
+        groups[shape].append((rough, scale))
+    joined: _Terms = defaultdict(int)
+    for shape, pairs in groups.items():
+        if len(pairs) == 1:  # the scale stays out of the weight, which may then be cached
+            joined[pairs[0][0]] += pairs[0][1] * shape
+        else:
+            joined[sp.Add(*(rough * scale for rough, scale in pairs))] += shape
+    return joined
+
+
+def _times(rough: sp.Expr, weight: Weight) -> Weight:
+    return weight if rough == 1 else weight_on(rough * weight.expression, weight.domain)
+
+
+def divides_zero_by_zero(mild: Any, weight: Weight) -> bool:
+    """Whether a formula from `mild_pairs` has poles that cancel; float64 loses its digits there."""
+    return mild is not None and not _is_plainly_mild(mild, weight)
+
+
+@lru_cache(maxsize=1024)
+def _is_plainly_mild(f: sp.Expr, weight: Weight) -> bool:
+    features = (switch_arguments, singular_arguments, concentrating_arguments)
+    if not f.has(phi, *REWRITES) and not any(find(node) for node in nodes(f) for find in features):
+        return True
+    span = support(weight)
+    return is_mild(to_polar(f, weight.center), span.low, span.high)
+
+
+def _is_mild(f: sp.Expr, weight: Weight, span: Span) -> bool:
+    return _is_plainly_mild(f, weight) or _poles_cancel(to_polar(f, weight.center), weight, span)
+
+
+def _poles_cancel(polar: sp.Expr, weight: Weight, span: Span) -> bool:
+    """Whether a quotient of mild formulas is mild itself, as sin(x)/x and J1(r)/r are."""
+    parts = polar.as_numer_denom()
+    if parts[1] == 1 or polar.has(sp.I) or not all(is_mild(p, span.low, span.high) for p in parts):
+        return False
+    for factor in zero_factors(parts[1]):
+        values = on_grid(factor, span.low, span.high)
+        crosses = values.min() < 0 < values.max() or (factor == r and span.low == 0)
+        if not (crosses or is_clear_of_zero(factor, span.low, span.high)):
+            return False
+    try:  # a pole that is left on a curve, or at the centre, makes this diverge
+        weight_on(polar / r, Domain(span.high, weight.center, span.low))
+    except WeightError:
+        return False
+    return True
+
+
+def _split(f: sp.Expr, weight: Weight, span: Span) -> _Terms:
+    if _is_mild(f, weight, span):
+        return {_ONE: f}
+    if not (f.is_Add or f.is_Mul):
+        return {f: _ONE}
+    parts = [_split(part, weight, span) for part in f.args]
+    terms = parts[0]
+    for part in parts[1:]:
+        if f.is_Add:
+            pairs = [*terms.items(), *part.items()]
+        else:
+            pairs = [(a * b, u * v) for a, u in terms.items() for b, v in part.items()]
+        terms = {}
+        for rough, mild in pairs:
+            terms[rough] = terms.get(rough, 0) + mild
+        if len(terms) > _MAX_TERMS:
+            return {f: _ONE}
+    return terms

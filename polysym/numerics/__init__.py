@@ -1,0 +1,1 @@
+"""Numerical methods in one variable, with no formulas. Start with `quadrature.py`."""

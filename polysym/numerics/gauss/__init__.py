@@ -1,0 +1,1 @@
+"""Gauss rules from three-term recurrences. Start with `solver.py`."""

@@ -1,0 +1,1 @@
+"""Rewriting radial formulas with SymPy. Start with `tidy.py`."""

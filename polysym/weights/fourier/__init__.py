@@ -1,0 +1,1 @@
+"""The Fourier coefficients of a weight. Start with `expansion.py`."""

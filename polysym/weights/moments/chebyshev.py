@@ -1,0 +1,181 @@
+"""The integrals of a weight against Chebyshev polynomials in r times harmonics in phi."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+
+import numpy as np
+import sympy as sp
+from flint import acb, arb
+
+from polysym.core.precision import (
+    Array,
+    Ball,
+    ball_array,
+    elementwise,
+    matrix_product,
+    midpoints,
+    upper_sizes,
+    working_bits,
+)
+from polysym.core.progress import Progress
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.symbols import r
+from polysym.numerics.quadrature import FIRST_LEVEL, Functions, TanhSinh
+from polysym.weights.families.kernel import CONSTANT
+from polysym.weights.fourier.terms import modulated
+from polysym.weights.moments.chebyshev_beta import beta_chebyshev_moments
+from polysym.weights.moments.support import Span, rough_mass
+from polysym.weights.weight import Weight
+
+_GUARD_BITS = 4
+_PEAK_DEPTHS = 5, 12, 24
+_CHUNK = 2**18  # entries of the Chebyshev matrix that are held at once
+
+
+@dataclass(frozen=True)
+class Moments:
+    """The matrix of the integrals of T_m(u) exp(i k phi) w, as the product `radial` `angular`.
+
+    Where a weight separates, few columns of `radial` serve all k. Otherwise `angular` is None,
+    which stands for the identity. On a span in r^2, the integrals of odd k have a further factor
+    r, and `is_odd` marks those columns.
+    """
+
+    radial: Array
+    angular: Array | None
+    is_odd: Array
+
+
+@lru_cache(maxsize=64)
+def chebyshev_moments(weight: Weight, span: Span, count: int, top: int, bits: int) -> Moments:
+    """The moments of a real weight for m < count and k <= top, right to `bits` of its mass."""
+    expansion = weight.expansion
+    pieces = [piece for piece in range(len(expansion.breaks) - 1) if expansion.terms_on(piece)]
+    odd_orders = np.arange(top + 1) % span.power == 1
+    with working_bits(bits + 32 + span.thinness):
+        if expansion.is_separable:
+            return _separated(weight, pieces, span, count, odd_orders, bits)
+        floor = max([rough_mass(weight), *_largest_shares(weight, pieces)]) * arb(2) ** -bits
+        total = np.full((count, top + 1), acb(0), dtype=object)
+        for piece in pieces:
+
+            def transforms(radii: Array, allowed: Array, piece: int = piece) -> Array:
+                column = radii[:, None]
+                values = expansion.sample(piece, radii, top, allowed / radii) * column
+                values[:, odd_orders] *= column
+                return values
+
+            ends = expansion.breaks[piece : piece + 2]
+            total += _sampled(transforms, ends, span, count, bits, floor)
+        return Moments(total, None, odd_orders)
+
+
+def _largest_shares(weight: Weight, pieces: list[int]) -> Iterator[Ball]:
+    """Lower estimates of the mass from circles close to the breaks, where narrow peaks lie.
+
+    With them, a piece on which the weight is next to nothing is not resolved for its own sake.
+    """
+    expansion, allowed = weight.expansion, rough_mass(weight)
+    for piece, depth in itertools.product(pieces, _PEAK_DEPTHS):
+        low, high = map(ball_value, expansion.breaks[piece : piece + 2])
+        gap = (high - low) * arb(2) ** -depth * 0.9
+        radii = ball_array([(low + gap).mid(), (high - gap).mid()])
+        with working_bits(24):
+            means = expansion.sample(piece, radii, 0, allowed / radii / gap)[:, 0]
+        yield from (share.abs_lower() for share in means * radii * gap if share.is_finite())
+
+
+def _separated(
+    weight: Weight, pieces: list[int], span: Span, count: int, odd_orders: Array, bits: int
+) -> Moments:
+    expansion, top = weight.expansion, len(odd_orders) - 1
+    one, exact = ball_array([arb(1)]), ball_array([arb(0)])
+    rows: dict[tuple[sp.Expr, tuple[sp.Expr, ...]], Array] = {}
+    for piece in pieces:
+        for term in expansion.terms_on(piece):
+            # Beyond its degree, a constant core is sampled as zeros.
+            degree = min(term.degree, top) if term.kernel is CONSTANT else term.degree
+            core = term.kernel.sample(one, top + degree, exact)
+            for m, *factors in (triple for triple in term.factor if triple[0] <= degree):
+                for factor, row in zip(factors, modulated(core, m, top), strict=True):
+                    if factor != 0:
+                        scale, radial = factor.as_independent(r, as_Add=False)
+                        key = radial, expansion.breaks[piece : piece + 2]
+                        rows[key] = rows.get(key, 0) + row[0] * ball_value(scale)
+    columns, angular, is_odd = [], [], []
+    for (radial, ends), row in rows.items():
+        for odd in range(span.power):
+            columns.append(_radial_moments(radial * r ** (1 + odd), ends, span, count, bits))
+            angular.append(np.where(odd_orders == odd, row, acb(0)))
+            is_odd.append(odd)
+    return Moments(
+        ball_array(columns).reshape(-1, count).T,
+        ball_array(angular).reshape(-1, top + 1),
+        np.array(is_odd, bool),
+    )
+
+
+@lru_cache(maxsize=256)
+def _radial_moments(
+    function: sp.Expr, ends: tuple[sp.Expr, ...], span: Span, count: int, bits: int
+) -> Array:
+    """The integrals of T_m(u) times a function of r."""
+    if ends == (0, span.high) and span.low == 0:
+        moments = beta_chebyshev_moments(function, span, count, bits)
+        if moments is not None:
+            return moments
+
+    def values(radii: Array, _: Array) -> Array:
+        return np.broadcast_to(ball_value(function, {r: radii}), radii.shape)[:, None]
+
+    return _sampled(values, ends, span, count, bits, arb(0))[:, 0]
+
+
+def _sampled(
+    functions: Functions, ends: tuple[sp.Expr, ...], span: Span, count: int, bits: int, floor: Ball
+) -> Array:
+    """The integrals of T_m(u) times each of the functions, by a tanh-sinh rule."""
+    sampler = TanhSinh(
+        functions, lambda: tuple(map(ball_value, ends)), bits + _GUARD_BITS, floor / 2**_GUARD_BITS
+    )
+    level = FIRST_LEVEL + 1
+    with Progress("moments of the weight", unit="radii") as progress:
+        while True:
+            samples = sampler.level(level)
+            progress.advance(len(samples.points) // 2)
+            variable, shared = midpoints(span.variable(samples.points)), samples.is_shared
+            # The lowest and the highest degrees are the last to converge.
+            signed = np.where(shared, samples.weights, -samples.weights)
+            tests = [_chebyshev(degree, variable) * signed for degree in (0, count - 1, count)]
+            changes = matrix_product(ball_array(tests), samples.values)
+            sizes = upper_sizes(samples.values[shared]).max(axis=1) * samples.weights[shared]
+            limit = 4 * sizes.sum() * arb(2) ** -bits + floor
+            if not any(change.abs_lower() > limit for change in changes.flat):
+                break
+            level += 1
+    weights, values, variable = samples.weights[shared], samples.values[shared], variable[shared]
+    chunks = np.array_split(np.arange(len(weights)), len(weights) * count // _CHUNK + 1)
+    parts = (
+        matrix_product(_chebyshev_rows(variable[chunk], 2 * weights[chunk], count), values[chunk])
+        for chunk in chunks
+    )
+    return reduce(np.add, parts)
+
+
+def _chebyshev_value(degree: int, point: Ball) -> Ball:
+    return (degree * point.max(-1).min(1).mid().acos()).cos()
+
+
+_chebyshev = elementwise(_chebyshev_value, 2)
+
+
+def _chebyshev_rows(points: Array, weights: Array, count: int) -> Array:
+    """T_m(points) weights for m < count. The recurrence is stable, though balls cannot see it."""
+    rows, twice = [weights, weights * points], 2 * points
+    for degree in range(2, count):
+        if degree % 4 == 0:
+            rows[-2:] = midpoints(rows[-2]), midpoints(rows[-1])
+        rows.append(twice * rows[-1] - rows[-2])
+    return ball_array(rows[:count])

@@ -1,0 +1,92 @@
+"""The extent of a weight: the radii on which it lives, its last mode, and its size."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from polysym.core.precision import Array, Ball, ball_array, working_bits
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.constants import literal_bits
+from polysym.evaluate.symbols import phi, r
+from polysym.weights.norms.norm import last_used_order
+from polysym.weights.weight import Weight
+
+_MASS_POINTS = 61
+_GOLDEN = 0.6180339887498949
+
+
+@dataclass(frozen=True)
+class Span:
+    """low < r < high, with a variable u in (-1, 1) that is linear in r^power."""
+
+    low: sp.Expr
+    high: sp.Expr
+    power: int = 1
+
+    def _ends(self) -> tuple[Ball, Ball]:
+        """The start and the length in r^power; a thin annulus keeps its digits."""
+        start = self.low**self.power
+        return ball_value(start), ball_value(self.high**self.power - start)
+
+    def variable(self, radii: Array) -> Array:
+        """u at given radii."""
+        start, length = self._ends()
+        return ((radii * radii if self.power == 2 else radii) - start) * (2 / length) - 1
+
+    def radii(self, variable: Array) -> Array:
+        """The radii at given u."""
+        start, length = self._ends()
+        powers = start + (variable + 1) * (length / 2)
+        return np.sqrt(powers) if self.power == 2 else powers
+
+    @property
+    def thinness(self) -> int:
+        """The bits that are lost in telling radii of the span apart."""
+        return 2 * literal_bits(sp.Tuple(self.low, self.high)) if self.low != 0 else 0
+
+
+@lru_cache(maxsize=512)
+def support(weight: Weight, power: int = 1) -> Span:
+    """The narrowest span outside which the weight is zero."""
+    lows, highs = [], []
+    for _, part in weight.parts:
+        expansion = part.expansion
+        used = [piece for piece in range(len(expansion.breaks) - 1) if expansion.terms_on(piece)]
+        lows += [expansion.breaks[piece] for piece in used[:1]]
+        highs += [expansion.breaks[piece + 1] for piece in used[-1:]]
+    low = min(lows, default=weight.inner_radius)
+    return Span(low, max(highs, default=weight.radius), power)
+
+
+@lru_cache(maxsize=512)
+def last_order(weight: Weight) -> float:
+    """The last k with a non-zero mode, or infinity."""
+    last = last_used_order(weight, None)
+    return math.inf if last is None else last
+
+
+def is_separable(weight: Weight) -> bool:
+    """Whether the weight is a sum of products of a radial and an angular function."""
+    return all(part.expansion.is_separable for _, part in weight.parts)
+
+
+@lru_cache(maxsize=512)
+def rough_mass(weight: Weight) -> Ball:
+    """The order of magnitude of the integral of |w|, or less if w has narrow peaks.
+
+    It gives a scale to a weight whose low modes all vanish, as those of cos(100 phi) do.
+    """
+    span = support(weight)
+    steps = np.arange(_MASS_POINTS) + 0.4771
+    with working_bits(96 + span.thinness + literal_bits(weight.polar)):
+        radii = span.radii(ball_array([arb(2 * step / _MASS_POINTS - 1) for step in steps]))
+        angles = ball_array([arb(step * _GOLDEN % 1 * 2 * np.pi) for step in steps])
+        values = ball_value(weight.polar, {r: radii, phi: angles}) * radii
+        sizes = sorted(value.abs_lower() for value in values if value.is_finite())
+        # The largest may be next to a singularity.
+        total = sum(sizes[:-1], arb(0)) / _MASS_POINTS
+        return (total * 2 * arb.pi() * ball_value(span.high - span.low)).mid()

@@ -1,0 +1,272 @@
+"""A weight function on a disc or an annulus."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, NoReturn
+
+import sympy as sp
+
+from polysym.core.arguments import whole_number
+from polysym.core.display import Displayed
+from polysym.core.errors import InputError, InputTypeError, WeightError
+from polysym.core.lazy import cached_property
+from polysym.core.time_limit import within
+from polysym.evaluate.symbols import COORDINATES
+from polysym.geometry.domain import Domain, read_domain
+from polysym.geometry.near_misses import warn_of_near_misses
+from polysym.geometry.polar.conversion import real_and_imaginary, to_polar
+from polysym.geometry.rings.partition import layout_of
+from polysym.geometry.rings.validity import require_valid
+from polysym.inputs.reading import read_formula, read_number
+from polysym.weights.description import glance
+from polysym.weights.fourier.coefficients import coefficient
+from polysym.weights.fourier.expansion import Expansion, expansion_of
+from polysym.weights.modes.mode import Mode
+from polysym.weights.modes.verdict import Verdict, pseudo_definite
+from polysym.weights.norms.norm import last_used_order, norm
+
+MAX_MODE = 100_000
+_ANALYSIS_SECONDS = 30.0
+
+
+class Weight(Displayed):
+    """A weight function w, given as a formula, and the domain on which it lives.
+
+    Parameters
+    ----------
+    w : str, SymPy expression or number
+        x and y are absolute; r and phi are measured from the centre, with phi in [0, 2π). Other
+        symbols are real parameters, which stay symbolic until `subs` gives them values.
+    radius, inner_radius : number, str or SymPy expression
+    center : pair of those
+
+    Raises
+    ------
+    WeightError
+        If w is not integrable, or leaves the reals without an imaginary unit in its formula.
+
+    Examples
+    --------
+    >>> import polysym as ps
+    >>> ps.Weight("|y|").coefficient(2, 1)
+    -4*r/(3*sqrt(pi))
+    """
+
+    expression: sp.Expr
+    polar: sp.Expr
+    domain: Domain
+    rounded: tuple[str, ...]
+
+    def __init__(
+        self, w: Any = 1, *, radius: Any = 1, center: Any = (0, 0), inner_radius: Any = 0
+    ) -> None:
+        formula = read_formula(w.expression if isinstance(w, Weight) else w, "weight")
+        given = read_domain(radius, center, inner_radius)
+        domain = w.domain if isinstance(w, Weight) and given == Domain() else given
+        rounded = w.rounded if isinstance(w, Weight) else formula.rounded
+        self._fill(formula.expression, domain, rounded)
+
+    def _fill(self, expression: sp.Expr, domain: Domain, rounded: tuple[str, ...]) -> None:
+        rounded = tuple(dict.fromkeys((*rounded, *domain.rounded)))
+        warn_of_near_misses(expression, domain, rounded)
+        polar = _valid_polar(expression, domain)
+        vars(self).update(expression=expression, polar=polar, domain=domain, rounded=rounded)
+
+    def __setattr__(self, name: str, value: Any) -> NoReturn:
+        raise AttributeError("a Weight cannot be changed; make a new one")
+
+    @property
+    def radius(self) -> sp.Expr:
+        """The outer radius."""
+        return self.domain.radius
+
+    @property
+    def center(self) -> tuple[sp.Expr, sp.Expr]:
+        """The centre."""
+        return self.domain.center
+
+    @property
+    def inner_radius(self) -> sp.Expr:
+        """The radius of the hole, or 0."""
+        return self.domain.inner_radius
+
+    @cached_property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        """The free symbols of the formula and the domain, other than the coordinates."""
+        symbols = (self.expression.free_symbols | self.domain.free_symbols) - set(COORDINATES)
+        return tuple(sorted(symbols, key=str))
+
+    def subs(self, *values: Any, **named: Any) -> "Weight":
+        """The weight with values for parameters: `subs(a=2)`, `subs(a, 2)` or `subs({a: 2})`."""
+        pairs = dict([values] if len(values) == 2 else _pairs(values)) | named  # type: ignore[list-item]
+        given = {str(name): read_number(value, f"value of {name}") for name, value in pairs.items()}
+        if unknown := sorted(set(given) - set(map(str, self.parameters))):
+            known = ", ".join(map(str, self.parameters)) or "none"
+            raise InputError(f"the weight has no parameter {unknown[0]}; it has {known}")
+        swap = {p: given[str(p)].expression for p in self.parameters if str(p) in given}
+        # Unevaluated, so that the reader applies its limits to what the values make of it.
+        with sp.evaluate(False):
+            expression = self.expression.xreplace(swap)
+        center = [coordinate.xreplace(swap) for coordinate in self.center]
+        domain = read_domain(self.radius.xreplace(swap), center, self.inner_radius.xreplace(swap))
+        rounded = (*self.rounded, *(text for value in given.values() for text in value.rounded))
+        return weight_on(read_formula(expression, "weight").expression, domain, rounded)
+
+    def require_numbers(self) -> None:
+        """Raise InputError if a parameter has no value."""
+        if self.parameters:
+            raise InputError(
+                f"the weight has no value for the parameter {', '.join(map(str, self.parameters))}"
+                f"; give it one with .subs({self.parameters[0]}=...)"
+            )
+
+    @property
+    def is_real(self) -> bool:
+        """Whether the formula is free of the imaginary unit."""
+        return not self.polar.has(sp.I)
+
+    @cached_property
+    def parts(self) -> tuple[tuple[sp.Expr, "Weight"], ...]:
+        """Pairs of a unit, 1 or I, and a real weight, whose products add up to this weight."""
+        if self.is_real:
+            return ((sp.S.One, self),)
+        pairs = zip((sp.S.One, sp.I), real_and_imaginary(self.polar), strict=True)
+        return tuple((unit, weight_on(part, self.domain, self.rounded)) for unit, part in pairs)
+
+    @cached_property
+    def expansion(self) -> Expansion:
+        """The Fourier expansion of a real weight, derived on first use."""
+        if not self.is_real:
+            raise InputError("the weight is complex; ask this of each real weight in its .parts")
+        return expansion_of(self.polar, self.domain)
+
+    def coefficient(self, k: Any, l: int = 1) -> sp.Expr:
+        """w_(k,l)(r), a SymPy expression in `r`.
+
+        k is a whole number, or an expression such as 2*k whose symbols stand for whole numbers.
+        Where there is no closed form, the result is an unevaluated integral.
+        """
+        l = whole_number("l", l, 1, 2)
+        if not (isinstance(k, sp.Expr) and k.free_symbols):
+            k = sp.Integer(whole_number("k", k, 0, MAX_MODE))
+        whole = {s: sp.Dummy(integer=True) for s in k.free_symbols if not s.is_integer}
+        if not (order := k.xreplace(whole)).is_integer:
+            raise InputError(f"k must be a whole number, which {k} need not be")
+        total = sp.Add(*(unit * coefficient(w.expansion, order, l) for unit, w in self.parts))
+        return total.xreplace({dummy: symbol for symbol, dummy in whole.items()})
+
+    def mode(self, k: int, l: int = 1) -> Mode:
+        """The mode (k, l): l = 1 goes with cos(k phi), and l = 2 with sin(k phi)."""
+        return _mode(self, whole_number("k", k, 0, MAX_MODE), whole_number("l", l, 1, 2))
+
+    def modes(self, K: int) -> list[Mode]:
+        """The non-zero modes with k <= K."""
+        last = last_used_order(self, whole_number("K", K, 0))
+        orders = range(whole_number("K", last, 0, MAX_MODE) + 1)
+        return [mode for k in orders for l in (1, 2) if not (mode := self.mode(k, l)).is_zero]
+
+    def pseudo_definite(self, K: int | None = None) -> Verdict:
+        """Whether each mode with k <= K keeps one sign; `K=None` asks it of every k.
+
+        Examples
+        --------
+        >>> ps.Weight("|y|").pseudo_definite()
+        Pseudo-definite for every k (proved).
+        >>> ps.Weight("r - 9999/10000").pseudo_definite().holds
+        False
+        """
+        return _verdict(self, _checked_order(K))
+
+    def norm(self, K: int | None = None) -> sp.Expr:
+        """The sum over the modes with k <= K, or over all, of the integral of |w_(k,l)| r dr.
+
+        Returns
+        -------
+        SymPy expression
+            A closed form where one is found, `oo` if the sum diverges, and otherwise a `Float`
+            with as many digits as are right, by an estimate of its error.
+
+        Examples
+        --------
+        >>> ps.Weight("|y|").norm()
+        2/(3*sqrt(pi)) + 2*sqrt(2)/(3*sqrt(pi))
+        >>> ps.Weight("Heaviside(x)").norm()
+        oo
+        """
+        return _norm(self, _checked_order(K))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Weight):
+            return NotImplemented
+        return (self.expression, self.domain) == (other.expression, other.domain)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.expression, self.domain))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return weight_on, (self.expression, self.domain, self.rounded)
+
+    def _blocks(self) -> list[Any]:
+        return glance(self)
+
+    def __repr__(self) -> str:
+        return f"<Weight: {self.expression} on {self.domain}>"
+
+
+def _pairs(values: tuple[Any, ...]) -> Any:
+    if len(values) > 1 or (values and not isinstance(values[0], Mapping | list | tuple)):
+        raise InputTypeError("give values as subs(a=2), subs(a, 2) or subs({a: 2})")
+    return values[0] if values else ()
+
+
+def _checked_order(K: Any) -> int | None:
+    return None if K is None else whole_number("K", K, 0, MAX_MODE)
+
+
+_norm = lru_cache(maxsize=512)(norm)
+_verdict = lru_cache(maxsize=512)(pseudo_definite)
+
+
+@lru_cache(maxsize=2**14)
+def _mode(weight: Weight, k: int, l: int) -> Mode:
+    return Mode(weight, k, l)
+
+
+@lru_cache(maxsize=512)
+def _valid_polar(expression: sp.Expr, domain: Domain) -> sp.Expr:
+    def analyse() -> sp.Expr:
+        polar = to_polar(expression, domain.center)
+        if polar.free_symbols <= set(COORDINATES) and not domain.free_symbols:
+            parts = real_and_imaginary(polar) if polar.has(sp.I) else ()
+            for part in [to_polar(part, domain.center) for part in parts] or [polar]:
+                layout = layout_of(part, domain.inner_radius, domain.radius)
+                require_valid(part, layout, domain.center)
+        return polar
+
+    polar = within(_ANALYSIS_SECONDS, analyse, None)
+    if polar is None:
+        raise WeightError(
+            f"the kinks and singularities of the weight were not found in {_ANALYSIS_SECONDS:.0f} "
+            "seconds; split it into simpler weights, and add the integrals"
+        )
+    return polar
+
+
+@lru_cache(maxsize=512)
+def weight_on(expression: sp.Expr, domain: Domain, rounded: tuple[str, ...] = ()) -> Weight:
+    """The weight of an expression and a domain that have been read already."""
+    weight = object.__new__(Weight)
+    weight._fill(expression, domain, rounded)
+    return weight
+
+
+def as_weight(w: Any) -> Weight:
+    """A Weight as it is, and anything else as a weight on the unit disc; None stands for 1."""
+    if isinstance(w, Weight):
+        return w
+    formula = read_formula(1 if w is None else w, "weight")
+    return weight_on(formula.expression, Domain(), formula.rounded)
