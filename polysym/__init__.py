@@ -11,6 +11,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from polysym.core.errors import (
+    AmbiguityWarning,
     ConvergenceError,
     FormulaError,
     InputError,
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from polysym.theorems.convergence import convergence_study
 
 __all__ = [
+    "AmbiguityWarning",
     "ConvergenceError",
     "Enclosure",
     "FormulaError",

@@ -41,3 +41,7 @@ class ConvergenceError(PolysymError):
 
 class PrecisionWarning(UserWarning):
     """An input has fewer digits than the result that is asked for."""
+
+
+class AmbiguityWarning(UserWarning):
+    """An input has a second reading. The message names it, and says how to write each one."""
