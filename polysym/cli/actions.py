@@ -14,7 +14,7 @@ import polysym as ps
 from polysym.cli.problem import DOMAIN, SIZES, build_rule, given, read_problem, refuse
 from polysym.cli.rounding import rounding_error
 from polysym.core.arguments import MAX_DIGITS
-from polysym.core.digits import right_digits, rough
+from polysym.core.digits import right_digits, short_number
 from polysym.core.display import latex
 from polysym.core.errors import InputError, PrecisionWarning
 from polysym.core.precision import FLOAT_BITS, working_bits
@@ -46,7 +46,7 @@ def _show_value(
     ((name, error),) = errors.items()
     data = {
         "value": _json_number(value, error, digits),
-        name: float(error) if digits is None else rough(error),
+        name: float(error) if digits is None else short_number(error),
         "evaluations": evaluations,
         "digits": digits,
     }

@@ -61,10 +61,10 @@ def right_digits(value: Any, error: Any = 0, digits: int | None = None) -> str:
         return _significant(number, count) if count else "0"
 
 
-def rough(value: Any, count: int = 2) -> str:
+def short_number(value: Any, count: int = 2) -> str:
     """A real number to `count` digits, for errors and bounds; any exponent is allowed.
 
-    >>> rough(1.234e-13)
+    >>> short_number(1.234e-13)
     '1.2e-13'
     """
     with working_bits(bits_for(count + 5)):
@@ -95,7 +95,7 @@ def with_error(value: Any, error: Any, digits: int | None = None) -> str:
             unit = 10 ** (mpmath.floor(mpmath.log10(widest)) - 1)
             widest = mpmath.ceil(widest / unit - 1e-9) * unit
     shown = f"({text})" if not np.ndim(value) and text.endswith("j") else text
-    return f"{shown} ± {rough(widest)}"
+    return f"{shown} ± {short_number(widest)}"
 
 
 def typeset(number: str) -> Math:

@@ -1,7 +1,8 @@
 """One description of a result, shown as plain text in a terminal and typeset in Jupyter.
 
 A description is a list of blocks, each a line or a `Table`. A line, like a cell of a table, is
-a string (always shown as text), a SymPy expression or `Math` (typeset), or a tuple of those.
+a string or `Code` (always shown as text), a SymPy expression or `Math` (typeset), or a tuple of
+those.
 """
 
 import html
@@ -30,6 +31,13 @@ class Math:
 
     text: str
     latex: str
+
+
+@dataclass(frozen=True)
+class Code:
+    """Text that the user typed, shown letter for letter."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -71,15 +79,28 @@ def latex(item: Any) -> str:
     return _GuardedPrinter({"ln_notation": True}).doprint(item)
 
 
+def typed_text(source: Any) -> str | None:
+    """A formula as the user gave it, where reading it would lose its order or its decimals."""
+    if isinstance(source, str):
+        return " ".join(source.split())
+    if isinstance(source, float):
+        return repr(float(source))
+    if isinstance(source, sp.Basic):
+        return sp.sstr(source, full_prec=False) if source.has(sp.Float) else None
+    return getattr(source, "typed", None)
+
+
 def _text(cell: Any) -> str:
     if isinstance(cell, tuple):
         return "".join(map(_text, cell))
-    return cell.text if isinstance(cell, Math) else str(cell)
+    return cell.text if isinstance(cell, Math | Code) else str(cell)
 
 
 def _html(cell: Any) -> str:
     if isinstance(cell, tuple):
         return "".join(map(_html, cell))
+    if isinstance(cell, Code):
+        return f"<code>{_html(cell.text)}</code>"
     if isinstance(cell, Math | sp.Basic):
         style = "" if isinstance(cell, sp.Rational) else r"\displaystyle "
         formula = rf"\({style}{html.escape(latex(cell), quote=False)}\)"

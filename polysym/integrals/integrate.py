@@ -7,7 +7,7 @@ import numpy as np
 from flint import acb, arb
 
 from polysym.core.arguments import whole_number
-from polysym.core.digits import rough
+from polysym.core.digits import short_number
 from polysym.core.errors import ConvergenceError, InputError
 from polysym.core.precision import Ball, ball_array, bits_for, rounded, working_bits
 from polysym.core.progress import Progress
@@ -157,7 +157,7 @@ def _require_float_range(value: Ball, error: Ball) -> None:
 
 
 def _failure(ending: Ending, result: Result, integrand: Integrand) -> str:
-    reached = f"the error is still about {rough(np.max(result.error))}"
+    reached = f"the error is still about {short_number(np.max(result.error))}"
     if ending is Ending.ROUNDING:
         return (
             f"{reached}, because the samples of f cancel in float64, or are far larger where w is "

@@ -7,7 +7,7 @@ import mpmath
 import numpy as np
 from flint import acb, arb
 
-from polysym.core.digits import right_digits, rough, typeset
+from polysym.core.digits import right_digits, short_number, typeset
 from polysym.core.display import Math
 from polysym.core.precision import Ball, ball_array, bits_for, rounded, to_mpmath, working_bits
 
@@ -58,11 +58,11 @@ def shown(value: Any, error: Any = 0, digits: int = _SHOWN_DIGITS) -> Math | str
     if value is None:
         return ""
     if isinstance(value, int) or not mpmath.isfinite(value):
-        return typeset(str(value) if isinstance(value, int) else rough(value))
+        return typeset(str(value) if isinstance(value, int) else short_number(value))
     text = right_digits(value, error, digits)
     if error and text in ("0", "0 + 0j"):
         with working_bits(bits_for(None)):
-            return typeset(f"0 ± {rough(error + abs(value))}")
+            return typeset(f"0 ± {short_number(error + abs(value))}")
     return typeset(text)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from polysym.core.display import Displayed, Math, Table, latex
+from polysym.core.display import Code, Displayed, Math, latex
 from polysym.core.errors import ConvergenceError, InputError
 from polysym.core.time_limit import within
 from polysym.evaluate.floats import approximately
@@ -18,15 +18,13 @@ from polysym.weights.modes.mode_display import (
     NOT_YET,
     SignCells,
     coefficient_name,
-    formula_cell,
     is_short,
-    jacobi_cell,
+    mode_table,
     sign_cells,
 )
 from polysym.weights.modes.verdict import Verdict
 from polysym.weights.norms.norm import last_used_order
 
-_HEADER = ("(k, l)", coefficient_name("k", "l"), "sign", "Jacobi form", "verdict")
 _GLANCE_MODES = 6
 _GLANCE_ORDERS = 32
 _SERIES_TERMS = 4
@@ -46,13 +44,13 @@ class WeightReport(Displayed):
     norm: sp.Expr | None
 
     def _blocks(self) -> list[Any]:
-        rows = [_row(mode, sign_cells(mode)) for mode in self.modes]
+        table = mode_table(self.modes, {mode: sign_cells(mode) for mode in self.modes})
         goes_on = _goes_on(self.weight, self.K)
         return [
             _heading(self.weight),
             _series(list(self.modes), goes_on),
             *_general_terms(self.weight),
-            Table(_HEADER, rows) if rows else f"Every mode with k ≤ {self.K} is zero.",
+            table if self.modes else f"Every mode with k ≤ {self.K} is zero.",
             self.verdict.line(),
             _norm_line(self.norm),
         ]
@@ -126,14 +124,20 @@ def glance(weight: Any) -> list[Any]:
         verdict[0] = f"The analysis stopped: {error}."
     if not modes and goes_on:
         return [_heading(weight), f"Its modes are {NOT_YET}: ask for .modes(K)."]
-    rows = [_row(mode, signs.get(mode, SignCells())) for mode in modes]
-    table = [Table(_HEADER, rows)] if rows else []
+    table = [mode_table(modes, signs)] if modes else []
     return [_heading(weight), _series(modes, goes_on), *general, *table, *verdict]
 
 
 def _heading(weight: Any) -> tuple[Any, ...]:
     formula = Math(f"w = {weight.expression}", f"w = {latex(weight.expression)}")
-    return "Weight ", formula, f" on {weight.domain}"
+    if weight.typed is None or _bare(weight.typed) == _bare(str(weight.expression)):
+        return "Weight ", formula, f" on {weight.domain}"
+    return "Weight ", Code(weight.typed), f" on {weight.domain}, read as ", formula
+
+
+def _bare(formula: str) -> str:
+    """The text of a formula without what is a matter of spelling."""
+    return formula.replace("**", "^").replace("*", "").replace(" ", "")
 
 
 def _goes_on(weight: Any, K: int) -> bool:
@@ -191,11 +195,6 @@ def _general(expansion: Expansion, k: sp.Symbol, l: int) -> sp.Expr:
     return sp.Piecewise(
         *zip(formulas[:-1], (r < end for end in ends), strict=False), (formulas[-1], True)
     )
-
-
-def _row(mode: Mode, signs: SignCells) -> tuple[Any, ...]:
-    name = f"({mode.k}, {mode.l})"
-    return name, formula_cell(mode.coefficient), signs.sign, jacobi_cell(mode), signs.verdict
 
 
 def _norm_line(norm: sp.Expr | None) -> tuple[Any, ...]:

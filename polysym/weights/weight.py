@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import sympy as sp
 
 from polysym.core.arguments import whole_number
-from polysym.core.display import Displayed
+from polysym.core.display import Displayed, typed_text
 from polysym.core.errors import InputError, InputTypeError, WeightError
 from polysym.core.lazy import cached_property
 from polysym.core.time_limit import within
@@ -22,6 +22,7 @@ from polysym.weights.description import glance
 from polysym.weights.fourier.coefficients import coefficient
 from polysym.weights.fourier.expansion import Expansion, expansion_of
 from polysym.weights.modes.mode import Mode
+from polysym.weights.modes.mode_display import ModeList
 from polysym.weights.modes.verdict import Verdict, pseudo_definite
 from polysym.weights.norms.norm import last_used_order, norm
 
@@ -56,6 +57,7 @@ class Weight(Displayed):
     polar: sp.Expr
     domain: Domain
     rounded: tuple[str, ...]
+    typed: str | None = None  # the formula as the user wrote it; for display alone
 
     def __init__(
         self, w: Any = 1, *, radius: Any = 1, center: Any = (0, 0), inner_radius: Any = 0
@@ -65,6 +67,7 @@ class Weight(Displayed):
         domain = w.domain if isinstance(w, Weight) and given == Domain() else given
         rounded = w.rounded if isinstance(w, Weight) else formula.rounded
         self._fill(formula.expression, domain, rounded)
+        vars(self).update(typed=typed_text(w))
 
     def _fill(self, expression: sp.Expr, domain: Domain, rounded: tuple[str, ...]) -> None:
         rounded = tuple(dict.fromkeys((*rounded, *domain.rounded)))
@@ -163,7 +166,7 @@ class Weight(Displayed):
         """The non-zero modes with k <= K."""
         last = last_used_order(self, whole_number("K", K, 0))
         orders = range(whole_number("K", last, 0, MAX_MODE) + 1)
-        return [mode for k in orders for l in (1, 2) if not (mode := self.mode(k, l)).is_zero]
+        return ModeList(m for k in orders for l in (1, 2) if not (m := self.mode(k, l)).is_zero)
 
     def pseudo_definite(self, K: int | None = None) -> Verdict:
         """Whether each mode with k <= K keeps one sign; `K=None` asks it of every k.
@@ -214,7 +217,7 @@ class Weight(Displayed):
         return glance(self)
 
     def __repr__(self) -> str:
-        return f"<Weight: {self.expression} on {self.domain}>"
+        return f"<Weight: {self.typed or self.expression} on {self.domain}>"
 
 
 def _pairs(values: tuple[Any, ...]) -> Any:

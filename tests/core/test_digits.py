@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from polysym.core.digits import right_digits, rough, typeset, with_error
+from polysym.core.digits import right_digits, short_number, typeset, with_error
 
 
 @settings(max_examples=200)
@@ -42,4 +42,4 @@ def test_digits_do_not_depend_on_mpmath_or_on_the_range_of_floats():
         third = mpmath.mpf("1e-1000") / 3
     with mpmath.workdps(3):
         assert right_digits(third, 0, 40) == "3." + "3" * 39 + "e-1001"
-        assert typeset(rough(third)).latex == r"3.3\times 10^{-1001}"
+        assert typeset(short_number(third)).latex == r"3.3\times 10^{-1001}"

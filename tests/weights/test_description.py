@@ -79,3 +79,23 @@ def test_a_report_leaves_out_a_norm_that_needs_a_parameter():
     report = describe(ps.Weight("1 - a r"), 3)
     assert report.norm is None
     assert "Norm: not known" in str(report)
+
+
+def test_a_weight_is_shown_as_it_was_typed():
+    typed = "1 - 0.6 (1 - sqrt(1 - r^2))"
+    weight = ps.Weight(ps.Weight(typed), radius="1/2")
+    assert typed in repr(weight)
+    assert f"<code>{typed}</code>" in weight._repr_html_()
+    assert "read as w = 3*sqrt(1 - r**2)/5 + 2/5" in str(weight)
+    assert "0.3*x" in repr(ps.Weight(0.3 * ps.x))
+    assert "<code>x&lt;y</code>" in ps.Weight("x<y")._repr_html_()
+
+
+def test_the_list_of_modes_is_a_list_and_shows_as_a_table():
+    weight = ps.Weight("1 + x")
+    modes = weight.modes(3)
+    assert isinstance(modes, list) and modes == [weight.mode(0), weight.mode(1)]
+    assert pickle.loads(pickle.dumps(modes)) == modes
+    assert modes._repr_html_().count("definite, proved") == 2
+    modes.append("a note")
+    assert modes._repr_html_() is None

@@ -1,16 +1,20 @@
 """How a mode is shown: its coefficient, its sign and its Jacobi form, as cells of a display."""
 
+import contextlib
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import sympy as sp
 
-from polysym.core.display import Math, Table, latex
+from polysym.core.display import Math, Table, as_html, latex
+from polysym.core.errors import ConvergenceError
 from polysym.core.time_limit import within
 
 GLANCE_SECONDS = 1.0  # that showing an object may spend on what is not known yet
 NOT_YET = "not worked out yet"
 _LONGEST_TEXT = 72
 _MOST_OPERATIONS = 60
+_MOST_ROWS = 40
 _rho = sp.Symbol("rho", positive=True)
 
 
@@ -67,6 +71,32 @@ def jacobi_cell(mode: Any) -> Any:
         alpha, beta = form.alpha, form.beta
         return Math(f"α = {alpha}, β = {beta}", rf"\alpha = {latex(alpha)},\ \beta = {latex(beta)}")
     return f"sum of {len(mode.jacobi_sum)} terms" if mode.jacobi_sum else "no"
+
+
+def mode_table(modes: Sequence[Any], signs: Mapping[Any, SignCells]) -> Table:
+    """A row for each mode. A mode that is missing from `signs` has not been judged yet."""
+    header = ("(k, l)", coefficient_name("k", "l"), "sign", "Jacobi form", "verdict")
+    rows = []
+    for mode in modes:
+        sign, verdict = signs.get(mode, SignCells())
+        name = f"({mode.k}, {mode.l})"
+        rows.append((name, formula_cell(mode.coefficient), sign, jacobi_cell(mode), verdict))
+    return Table(header, rows)
+
+
+class ModeList(list[Any]):
+    """A list of modes, which Jupyter shows as a table."""
+
+    def _repr_html_(self) -> str | None:
+        # The list is the user's to change. With None, Jupyter shows it as any other list.
+        if not self or not all(hasattr(item, "jacobi_sum") for item in self[:_MOST_ROWS]):
+            return None
+        shown = self[:_MOST_ROWS]
+        signs: dict[Any, SignCells] = {}
+        with contextlib.suppress(ConvergenceError):
+            within(GLANCE_SECONDS, lambda: signs.update((m, sign_cells(m)) for m in shown), None)
+        rest = [f"… and {len(self) - len(shown):,} more."] if len(self) > len(shown) else []
+        return as_html([mode_table(shown, signs), *rest])
 
 
 def mode_blocks(mode: Any) -> list[Any]:
