@@ -211,7 +211,7 @@ class Weight(Displayed):
         return hash((self.expression, self.domain))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return weight_on, (self.expression, self.domain, self.rounded)
+        return _unpickled, (self.expression, self.domain, self.rounded, self.typed)
 
     def _blocks(self) -> list[Any]:
         return glance(self)
@@ -224,6 +224,14 @@ def _pairs(values: tuple[Any, ...]) -> Any:
     if len(values) > 1 or (values and not isinstance(values[0], Mapping | list | tuple)):
         raise InputTypeError("give values as subs(a=2), subs(a, 2) or subs({a: 2})")
     return values[0] if values else ()
+
+
+def _unpickled(
+    expression: sp.Expr, domain: Domain, rounded: tuple[str, ...], typed: str | None
+) -> Weight:
+    weight = object.__new__(Weight)
+    vars(weight).update(vars(weight_on(expression, domain, rounded)), typed=typed)
+    return weight
 
 
 def _checked_order(K: Any) -> int | None:
