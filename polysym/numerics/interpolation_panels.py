@@ -29,10 +29,9 @@ from polysym.core.precision import (
 )
 from polysym.numerics.gauss.jacobi import jacobi_rule
 from polysym.numerics.gauss.solver import values_at
-from polysym.numerics.quadrature import Ends
+from polysym.numerics.resolution import TAIL_LENGTH, is_resolved, tail_sizes
 from polysym.numerics.roots import refine_root
-
-_TAIL = 4  # the last Chebyshev coefficients, which measure the error
+from polysym.numerics.tanh_sinh import Ends
 
 _widened = elementwise(lambda ball, error: arb(ball.mid(), error), 2)
 
@@ -48,7 +47,7 @@ def _chebyshev(size: int, bits: int) -> tuple[Array, Array, Array]:
     with working_bits(bits):
         cosines = ball_array([arb.cos_pi_fmpq(fmpq(j, 2 * size)) for j in range(4 * size)])
         odd, orders = 2 * np.arange(size) + 1, np.arange(size)
-        tail = cosines[np.outer(orders[-_TAIL:], odd) % (4 * size)] * 2 / size
+        tail = cosines[np.outer(orders[-TAIL_LENGTH:], odd) % (4 * size)] * 2 / size
         turns = [acb(cosines[j], cosines[j + size]) / size for j in range(size)]
         return cosines[odd], tail, ball_array(turns)
 
@@ -87,11 +86,11 @@ class Panel:
         values, tolerance = self._sample(functions, places, floor)
         with working_bits(self._precision):
             self._columns = midpoints(columns := _split(values))
-            tails = upper_sizes(matrix_product(tail, self._columns)).sum(axis=0)
-            noise = radii(columns).max(axis=0)
-            self.is_resolved = bool((tails <= 4 * _TAIL * (tolerance + noise.max())).all())
-            self._errors = upper_sizes(tails + 4 * noise)
-            self._tolerance = 16 * _TAIL * (tolerance + noise.max())
+            tails, noise = matrix_product(tail, self._columns), radii(columns).max(axis=0)
+            level = 8 * (tolerance + noise.max())
+            self.is_resolved = bool(is_resolved(tail_sizes(tails), level).all())
+            self._errors = upper_sizes(upper_sizes(tails).sum(axis=0) + 4 * noise)
+            self._tolerance = 2 * TAIL_LENGTH * level
 
     def _sample(
         self, functions: Callable[[Array, Array], Array], places: Array, floor: Ball

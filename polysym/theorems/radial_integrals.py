@@ -16,13 +16,11 @@ from polysym.core.precision import (
     blurred,
     elementwise,
     imaginary_parts,
-    midpoints,
     real_parts,
-    upper_sizes,
 )
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import between, inside
-from polysym.numerics.quadrature import FIRST_LEVEL, TanhSinh
+from polysym.numerics.tanh_sinh import FIRST_LEVEL, Summation, TanhSinh, column_sums
 from polysym.theorems.trapezoid import Wave, wave_height
 from polysym.weights.fourier.expansion import Expansion
 from polysym.weights.weight import Weight
@@ -68,7 +66,7 @@ def radial_integrals(
     floor: Ball,
     breaks: Sequence[sp.Expr] = (),
     last_level: int = LAST_LEVEL,
-    combine: Callable[[Array, Array], Array] = lambda _, shares: shares.sum(axis=0),
+    combine: Summation = column_sums,
 ) -> Array:
     """Integrate functions(a radius in the same piece, radii, allowed errors), piece by piece.
 
@@ -81,14 +79,7 @@ def radial_integrals(
     for start, end in itertools.pairwise([low, *inside([*edges, *breaks], low, high), high]):
         on_piece = partial(functions, ball_value(between(start, end)))
         sampler = TanhSinh(on_piece, partial(_ends, start, end), bits, floor)
-        for level in range(FIRST_LEVEL + 2, last_level + 1):
-            samples = sampler.level(level)
-            shares, shared = samples.values * samples.weights[:, None], samples.is_shared
-            sums = combine(samples.points, shares)
-            coarse = 2 * combine(samples.points[shared], shares[shared])
-            change = upper_sizes(midpoints(sums - coarse))
-            noise = floor + upper_sizes(shares).sum() * arb(2) ** -bits
-            if change.max() <= 16 * noise:
-                break
-        total = total + elementwise(blurred, 2)(sums, change + noise)
+        refined = sampler.refine(combine, bits=bits - 4, first=FIRST_LEVEL + 2, last=last_level)
+        errors = refined.changes + refined.noise
+        total = total + elementwise(blurred, 2)(refined.sums, errors)
     return total

@@ -243,7 +243,7 @@ def test_threads_at_different_precisions():
 
 
 def test_an_interrupt_leaves_the_caches_sound(monkeypatch):
-    from polysym.numerics.quadrature import TanhSinh
+    from polysym.numerics.tanh_sinh import TanhSinh
 
     w, halve, before = "Heaviside(x - 3/5)", TanhSinh._halve, mpmath.mp.prec
 

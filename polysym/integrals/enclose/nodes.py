@@ -9,7 +9,7 @@ from flint import arb, ctx
 from polysym.core.precision import Array, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.geometry.charts.germs import PLAIN, Factor
-from polysym.numerics.quadrature import legendre_rule
+from polysym.numerics.gauss.legendre import legendre_rule
 
 
 def _legendre_moments(power: arb, logs: int, count: int) -> list[arb]:

@@ -10,14 +10,13 @@ from polysym.integrals.grid.arithmetic import Arithmetic
 from polysym.integrals.grid.axes import Rays, Rings
 from polysym.integrals.grid.grids import kept_nodes
 from polysym.integrals.grid.weights import GridWeights
+from polysym.numerics.resolution import is_resolved, tail_sizes
 
 _SAFETY = 4
 _NOISE_SAFETY = 1.5
 # If the last doubling gained less than this, convergence may be algebraic.
 _FAST_GAIN = 1e4
 _SLOW_SAFETY = 3
-
-_maximum = np.maximum.reduce  # the method takes twice as long on small arrays
 
 
 @dataclass
@@ -74,9 +73,9 @@ class Estimate:
         unit = unit + self._level if self.largest > 0 else self.largest + 1
         relative = arithmetic.in_units(tail, unit)
         level = float(self._level / unit)
-        tails = _maximum(np.abs(relative))
+        tails = tail_sizes(relative)
         shares = tails * masses
-        truncation = _SAFETY * float(shares.dot(tails > level))
+        truncation = _SAFETY * float(shares.dot(~is_resolved(tails, level)))
         scatter, drift = (
             float(shares.dot(shares)) ** 0.5,
             max(map(abs, relative.dot(masses).tolist())),

@@ -23,7 +23,7 @@ from polysym.core.precision import (
     working_bits,
 )
 from polysym.numerics.interpolation_panels import Panel
-from polysym.numerics.quadrature import Samples, unit_node
+from polysym.numerics.tanh_sinh import Samples, unit_node
 from polysym.rules.gauss.mode_samples import SCAN_LEVEL, Span, WeightSamples
 
 FIRST_LEVEL = SCAN_LEVEL - 1

@@ -10,7 +10,7 @@ from polysym.core.errors import ConvergenceError
 from polysym.core.precision import Array, Ball, log2_size, upper_sizes, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.numerics.interpolation_panels import Panel
-from polysym.numerics.quadrature import TanhSinh
+from polysym.numerics.tanh_sinh import TanhSinh
 from polysym.weights.weight import Weight
 
 SCAN_LEVEL = 4  # the level of the samples that first show sizes and signs

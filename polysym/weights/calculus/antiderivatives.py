@@ -9,7 +9,7 @@ from polysym.core.precision import working_bits
 from polysym.core.time_limit import within
 from polysym.evaluate.balls import accurate_value, ball_value
 from polysym.evaluate.symbols import r
-from polysym.numerics.quadrature import integral
+from polysym.numerics.tanh_sinh import integral
 from polysym.weights.algebra.jacobi_form import jacobi_terms
 from polysym.weights.algebra.trial_values import trials
 from polysym.weights.calculus.definite import closed_integral

@@ -25,7 +25,8 @@ from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import GENERIC_FRACTION
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.rings.partition import Layout
-from polysym.numerics.quadrature import FIRST_LEVEL, Ends, TanhSinh, legendre_rule
+from polysym.numerics.gauss.legendre import legendre_rule
+from polysym.numerics.tanh_sinh import FIRST_LEVEL, Ends, TanhSinh
 
 _STEP = 8  # between the sizes of Gauss rules
 _GAUSS_ATTEMPTS = 5
@@ -119,23 +120,20 @@ class NumericKernel:
             column = ball_value(self.core, {r: radius, phi: angles})
             return np.broadcast_to(column, angles.shape)[:, None]
 
+        def extremes(angles: Array, shares: Array) -> Array:
+            """The lowest and the highest harmonic, which are the last to converge."""
+            return ball_array([shares.sum(), shares[:, 0] @ _turn(angles * top)])
+
         bits = ctx.prec
         sampler = TanhSinh(values, ends, bits, allowed, trim=True)
         start, end = ends()
         level = max(FIRST_LEVEL + 1, int(math.log2(1 + top * float(end - start) / 4)))
         with working_bits(bits + 16):
-            while True:
-                samples = sampler.level(level)
-                shares, shared = samples.values[:, 0] * samples.weights, samples.is_shared
-                error = upper_sizes(shares).sum() * arb(2) ** -bits + allowed + radii(shares).sum()
-                # The lowest and the highest harmonic are the last to converge.
-                extremes = (shares, shares * _turn(samples.points * top))
-                changes = (row[shared].sum() - row[~shared].sum() for row in extremes)
-                if not any(change.abs_lower() > error for change in changes):
-                    break
-                level += 1
-            points = _turn(samples.points[shared])
-            return _blurred(midpoints(_power_sums(2 * shares[shared], points, top)), error)
+            refined = sampler.refine(extremes, first=level)
+            samples = refined.samples.coarser
+            shares = samples.shares[:, 0]
+            sums = _power_sums(shares, _turn(samples.points), top)
+            return _blurred(midpoints(sums), refined.noise + radii(shares).sum())
 
 
 @lru_cache(maxsize=64)

@@ -11,6 +11,7 @@ from polysym.core.errors import ConvergenceError
 from polysym.core.precision import Array, Ball, ball_array, blurred, upper_sizes
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import phi, r
+from polysym.numerics.resolution import chopped
 from polysym.weights.families.kernel import CONSTANT
 from polysym.weights.fourier.terms import Term, sample_terms
 
@@ -86,11 +87,10 @@ def _resolved_spectrum(row: Array, probe: Ball) -> tuple[list[Ball], Ball] | Non
         return [acb("nan")], noise
     if abs(evens - odds) > noise * count:  # the highest harmonic, far cheaper than all
         return None
-    spectrum = acb.dft(row.tolist(), inverse=True)[: count // 2]
-    if any(value.abs_lower() > noise for value in spectrum[-max(2, count // 16) :]):
+    harmonics = chopped(ball_array(acb.dft(row.tolist(), inverse=True)[: count // 2]), noise)
+    if harmonics is None:
         return None
-    while len(spectrum) > 1 and not spectrum[-1].abs_lower() > noise:
-        spectrum.pop()
+    spectrum = harmonics.tolist()
     error = (noise * math.sqrt(count)).upper()
     # A high harmonic can pass for a low one on the grid, but not off it.
     series = 2 * acb_poly(spectrum)(acb(0, -_PROBE).exp()).real - spectrum[0].real

@@ -16,13 +16,12 @@ from polysym.core.precision import (
     elementwise,
     matrix_product,
     midpoints,
-    upper_sizes,
     working_bits,
 )
 from polysym.core.progress import Progress
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import r
-from polysym.numerics.quadrature import FIRST_LEVEL, Functions, TanhSinh
+from polysym.numerics.tanh_sinh import Functions, TanhSinh
 from polysym.weights.families.kernel import CONSTANT
 from polysym.weights.fourier.terms import modulated
 from polysym.weights.moments.chebyshev_beta import beta_chebyshev_moments
@@ -140,25 +139,21 @@ def _sampled(
     sampler = TanhSinh(
         functions, lambda: tuple(map(ball_value, ends)), bits + _GUARD_BITS, floor / 2**_GUARD_BITS
     )
-    level = FIRST_LEVEL + 1
+
+    def extremes(radii: Array, shares: Array) -> Array:
+        """The lowest and the highest degrees, which are the last to converge."""
+        progress.advance(len(radii) // 2)
+        variable = midpoints(span.variable(radii))
+        rows = [_chebyshev(degree, variable) for degree in (0, count - 1, count)]
+        return matrix_product(ball_array(rows), shares)
+
     with Progress("moments of the weight", unit="radii") as progress:
-        while True:
-            samples = sampler.level(level)
-            progress.advance(len(samples.points) // 2)
-            variable, shared = midpoints(span.variable(samples.points)), samples.is_shared
-            # The lowest and the highest degrees are the last to converge.
-            signed = np.where(shared, samples.weights, -samples.weights)
-            tests = [_chebyshev(degree, variable) * signed for degree in (0, count - 1, count)]
-            changes = matrix_product(ball_array(tests), samples.values)
-            sizes = upper_sizes(samples.values[shared]).max(axis=1) * samples.weights[shared]
-            limit = 4 * sizes.sum() * arb(2) ** -bits + floor
-            if not any(change.abs_lower() > limit for change in changes.flat):
-                break
-            level += 1
-    weights, values, variable = samples.weights[shared], samples.values[shared], variable[shared]
+        samples = sampler.refine(extremes, bits=bits - 1).samples.coarser
+    weights, values = samples.weights, samples.values
+    variable = midpoints(span.variable(samples.points))
     chunks = np.array_split(np.arange(len(weights)), len(weights) * count // _CHUNK + 1)
     parts = (
-        matrix_product(_chebyshev_rows(variable[chunk], 2 * weights[chunk], count), values[chunk])
+        matrix_product(_chebyshev_rows(variable[chunk], weights[chunk], count), values[chunk])
         for chunk in chunks
     )
     return reduce(np.add, parts)

@@ -5,6 +5,7 @@ interpolates it, and the places where it changes sign cost no accuracy.
 """
 
 import itertools
+import math
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
@@ -22,7 +23,7 @@ from polysym.core.precision import (
 )
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import between, constant_sign, inside
-from polysym.numerics.quadrature import FIRST_LEVEL, LAST_LEVEL, TanhSinh
+from polysym.numerics.tanh_sinh import FIRST_LEVEL, LAST_LEVEL, TanhSinh
 
 _BITS = 60
 _FINER = 16  # interpolated points to a sample
@@ -63,23 +64,28 @@ def _on_piece(weight: Any, low: sp.Expr, high: sp.Expr, top: int, tolerance: flo
     )
     normalisation = np.full((top + 1, 1), np.pi**-0.5)
     normalisation[0] /= np.sqrt(2)
-    for level in range(FIRST_LEVEL + 2, LAST_LEVEL + 1):
-        samples = sampler.level(level)
-        shares = samples.values * samples.weights[:, None]
-        scale = upper_sizes(shares).max().upper()
-        if not scale > 0:
-            return MassTable(scale, *np.zeros((2, top + 1, 2)))
-        columns = (shares / scale).astype(float).T.reshape(len(weight.parts), -1, len(shares))
+
+    def masses(_: Array, shares: Array) -> Array:
+        unit = upper_sizes(shares).max().upper()
+        if not unit > 0:
+            return np.full((top + 1, 2), unit, dtype=object)
+        columns = (shares / unit).astype(float).T.reshape(len(weight.parts), -1, len(shares))
         columns = columns[0] if weight.is_real else columns[0] + 1j * columns[1]
-        fine, coarse = (
-            np.array([_absolute_integral(column) for column in table]).reshape(2, -1).T
-            * normalisation
-            for table in (columns, 2 * columns[:, samples.is_shared])
-        )
-        errors = np.abs(fine - coarse)
-        if errors.sum() <= tolerance * fine.sum() or 2 * shares.size > _MAX_VALUES:
-            break
-    return MassTable(scale, fine, errors + ROUNDING * fine)
+        integrals = np.array([_absolute_integral(column) for column in columns])
+        return (integrals.reshape(2, -1).T * normalisation).astype(object) * unit
+
+    refined = sampler.refine(
+        masses,
+        bits=1 - math.log2(tolerance),
+        first=FIRST_LEVEL + 2,
+        last=LAST_LEVEL,
+        most_values=_MAX_VALUES,
+    )
+    scale = refined.sums.max().upper()
+    if not scale > 0:
+        return MassTable(scale, *np.zeros((2, top + 1, 2)))
+    table, errors = ((balls / scale).astype(float) for balls in (refined.sums, refined.changes))
+    return MassTable(scale, table, errors + ROUNDING * table)
 
 
 def _rows(weight: Any, within: sp.Expr, top: int, radii: Array, allowed: Array) -> Array:

@@ -9,7 +9,7 @@ import pytest
 
 import polysym as ps
 from polysym.core.time_limit import within
-from polysym.numerics.quadrature import integral
+from polysym.numerics.tanh_sinh import integral
 from polysym.weights.families import exponential
 from polysym.weights.fourier import expansion
 

@@ -1,6 +1,10 @@
-"""Quadrature on an interval: Gauss-Legendre rules, and nested tanh-sinh sampling.
+"""The rule for an interval with singular ends: nested tanh-sinh sums, in balls.
 
-Sampled functions must be analytic inside the interval, and may be singular at its ends.
+H. Takahasi and M. Mori, Double exponential formulas for numerical integration, Publ. RIMS 9 (1974).
+The functions must be analytic inside the interval. SciPy's `tanhsinh` has only float64, and
+FLINT's integrator no singular ends.
+
+`TanhSinh.refine` is the one loop that halves the step. `integral` is its simplest use.
 """
 
 import math
@@ -28,6 +32,8 @@ from polysym.core.precision import (
 Functions = Callable[[Array, Array], Array]
 # The two ends, at the working precision.
 Ends = Callable[[], tuple[Ball, Ball]]
+# Points and the weighted values there, a row for each, give an array of sums.
+Summation = Callable[[Array, Array], Array]
 
 FIRST_LEVEL = 2  # at level L the step is 2^-L
 LAST_LEVEL = 13
@@ -61,9 +67,40 @@ class Samples:
     values: Array
 
     @property
+    def shares(self) -> Array:
+        """The values times the weights, at the working precision."""
+        return self.values * self.weights[:, None]
+
+    @property
+    def coarser(self) -> "Samples":
+        """The samples of the level before, as far as this one has them."""
+        shared = self.is_shared
+        weights = 2 * self.weights[shared]
+        return Samples(self.indices[shared], self.points[shared], weights, self.values[shared])
+
+    @property
     def is_shared(self) -> Array:
         """Which nodes the level before has too; there their weights are twice as large."""
         return self.indices % (2 * (self.indices[1] - self.indices[0])) == 0
+
+
+@dataclass(frozen=True)
+class Refined:
+    """The last level of a refinement, and its sums.
+
+    `changes` are their distances from the sums of the level before. `noise` is the error that was
+    of no concern. If the changes are below it, `samples.coarser` is already fine enough.
+    """
+
+    samples: Samples
+    sums: Array
+    changes: Array
+    noise: Ball
+
+
+def column_sums(points: Array, shares: Array) -> Array:
+    """The plain integral of each function."""
+    return shares.sum(axis=0)
 
 
 class TanhSinh:
@@ -82,6 +119,35 @@ class TanhSinh:
         self._floor = arb(floor)  # an absolute error in the integral that is of no concern
         self._tolerance = self._floor
         self._levels: dict[int, Samples] = {}
+
+    def refine(
+        self,
+        summation: Summation = column_sums,
+        *,
+        bits: float | None = None,
+        first: int = FIRST_LEVEL + 1,
+        last: int | None = None,
+        most_values: float = math.inf,
+    ) -> Refined:
+        """Halve the step until the sums settle, to `bits` of the integrals of the absolute values.
+
+        The sums are taken at the working precision. At the level `last`, or when the next level
+        would hold more than `most_values`, they are returned as they are.
+        """
+        share = arb(2) ** -(self.bits if bits is None else bits)
+        coarser = self.level(first).coarser
+        before, level = summation(coarser.points, coarser.shares), first
+        while True:
+            samples = self.level(level)
+            shares = samples.shares
+            sums = summation(samples.points, shares)
+            changes, noise = sums - before, upper_sizes(shares).sum() * share
+            # Only what neither the balls' radii nor the floor explain can be truncation error.
+            excess = _lower_sizes(changes) - self._floor
+            is_settled = not excess[excess > 0].sum() > noise
+            if is_settled or level == last or 2 * shares.size > most_values:
+                return Refined(samples, sums, upper_sizes(midpoints(changes)), noise + self._floor)
+            before, level = sums, level + 1
 
     def level(self, level: int) -> Samples:
         """The samples at a step of 2^-level."""
@@ -196,15 +262,6 @@ class TanhSinh:
                 values[pending] = self._functions(points[pending], allowed[pending])
 
 
-@lru_cache(maxsize=256)
-def legendre_rule(count: int, bits: int) -> tuple[Array, Array]:
-    """The Gauss-Legendre rule of [0, 1]."""
-    with working_bits(bits):
-        half = [arb.legendre_p_root(count, k, weight=True) for k in range((count + 1) // 2)]
-        pairs = half + [(-root, weight) for root, weight in half[: count // 2]]
-        return ball_array([(1 + z) / 2 for z, _ in pairs]), ball_array([w / 2 for _, w in pairs])
-
-
 def _merged(first: Samples, second: Samples) -> Samples:
     order = np.argsort(np.concatenate([first.indices, second.indices]))
     return Samples(
@@ -217,13 +274,5 @@ def integral(function: Callable[[Array], Array], ends: Ends, bits: int) -> Ball:
     sampler = TanhSinh(
         lambda points, _: np.broadcast_to(function(points), points.shape)[:, None], ends, bits + 8
     )
-    level = FIRST_LEVEL + 1
     with working_bits(bits + 24):
-        while True:
-            samples = sampler.level(level)
-            shares = samples.values[:, 0] * samples.weights
-            total = shares.sum()
-            change = abs(total - 2 * shares[samples.is_shared].sum()).lower()
-            if change <= upper_sizes(shares).sum() * arb(2) ** -bits:
-                return total
-            level += 1
+        return sampler.refine(bits=bits).sums[0]
