@@ -15,6 +15,7 @@ from polysym.core.errors import FormulaError, InputError, InputTypeError
 from polysym.core.precision import working_bits
 from polysym.core.time_limit import within
 from polysym.evaluate.balls import ball_arithmetic
+from polysym.evaluate.complex_parts import with_principal_values
 from polysym.evaluate.program import operands
 from polysym.evaluate.symbols import COORDINATES
 from polysym.inputs.text import limits
@@ -107,7 +108,9 @@ def _read_expression(expression: sp.Basic) -> Formula:
 def _built(build: Callable[[list[str]], sp.Expr]) -> Formula:
     rounded: list[str] = []
     try:
-        expression = within(limits.MAX_SECONDS, lambda: _evaluable(build(rounded)), None)
+        expression = within(
+            limits.MAX_SECONDS, lambda: _evaluable(with_principal_values(build(rounded))), None
+        )
     except RecursionError:
         raise FormulaError("it is nested too deeply") from None
     if expression is None:

@@ -11,10 +11,11 @@ from polysym.core.display import Displayed, typed_text
 from polysym.core.errors import InputError, InputTypeError, WeightError
 from polysym.core.lazy import cached_property
 from polysym.core.time_limit import within
+from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.symbols import COORDINATES
 from polysym.geometry.domain import Domain, read_domain
 from polysym.geometry.near_misses import warn_of_near_misses
-from polysym.geometry.polar.conversion import real_and_imaginary, to_polar
+from polysym.geometry.polar.conversion import to_polar
 from polysym.geometry.rings.partition import layout_of
 from polysym.geometry.rings.validity import require_valid
 from polysym.inputs.reading import read_formula, read_number

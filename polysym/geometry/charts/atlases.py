@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import sympy as sp
 
 from polysym.core.precision import Ball
+from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.singularities import (
     concentrating_arguments,
     nodes,
@@ -24,7 +25,6 @@ from polysym.geometry.charts.charts import (
 )
 from polysym.geometry.charts.identities import value_at
 from polysym.geometry.domain import Domain
-from polysym.geometry.polar.conversion import real_and_imaginary
 
 _MAX_GUESSES = 5
 _NEAR = 0.1  # of the radius

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.symbols import phi, r, x, y
 from polysym.geometry.charts.cells import Cell
 from polysym.geometry.domain import Domain
-from polysym.geometry.polar.conversion import real_and_imaginary, reduced, to_polar
+from polysym.geometry.polar.conversion import reduced, to_polar
 
 Point = tuple[sp.Expr, sp.Expr]
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from polysym.core.errors import FormulaError
+from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.symbols import phi, r, x, y
 from polysym.geometry.polar.harmonics import as_expression, as_sinusoid, harmonics, is_trigonometric
 
@@ -84,60 +84,6 @@ def reduced(polynomial: sp.Expr) -> sp.Expr:
         return sp.Add(*(term / r**least for term in sp.Add.make_args(part)))
 
     return r**least * as_expression(tuple((m, divided(a), divided(b)) for m, a, b in series))
-
-
-def real_and_imaginary(expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """Split a formula whose parts without the imaginary unit are real."""
-    if not expression.has(sp.I):
-        return expression, sp.S.Zero
-    if isinstance(expression, sp.Piecewise):
-        pairs = [(real_and_imaginary(value), condition) for value, condition in expression.args]
-        real, imaginary = (sp.Piecewise(*((p[side], c) for p, c in pairs)) for side in (0, 1))
-        return real, imaginary
-    if expression.is_Add:
-        reals, imaginaries = zip(*map(real_and_imaginary, expression.args), strict=True)
-        return sp.Add(*reals), sp.Add(*imaginaries)
-    if expression.is_Mul:  # SymPy may leave re(...) of a product
-        real, imaginary = sp.S.One, sp.S.Zero
-        for a, b in map(real_and_imaginary, sorted(expression.args, key=lambda f: not f.is_number)):
-            pair = real * a - imaginary * b, real * b + imaginary * a
-            real, imaginary = (sp.expand_mul(part) if part.is_number else part for part in pair)
-        return real, imaginary
-    if expression.is_Pow and expression.exp.has(sp.I):
-        return _complex_power(*expression.args)
-    if isinstance(expression, sp.sign):
-        real, imaginary = real_and_imaginary(expression.args[0])
-        size = sp.sqrt(real**2 + imaginary**2)
-        return real / size, imaginary / size
-    stand_ins: dict[sp.Basic, sp.Dummy] = {}
-
-    def shield(node: sp.Basic) -> sp.Basic:
-        is_own_kind = isinstance(node, sp.Piecewise | sp.sign) or (
-            node.is_Pow and node.exp.has(sp.I)
-        )
-        if node.has(sp.I) and is_own_kind:
-            real, imaginary = real_and_imaginary(node)
-            return shield(real) + sp.I * shield(imaginary)
-        if node.has(sp.I):
-            return node.func(*map(shield, node.args)) if node.args else node
-        return node if node.is_number else stand_ins.setdefault(node, sp.Dummy(real=True))
-
-    parts = shield(expression).as_real_imag()
-    if sp.Tuple(*parts).has(sp.I):
-        raise FormulaError(f"cannot find the real and imaginary part of {expression!s:.80}")
-    originals = {dummy: node for node, dummy in stand_ins.items()}
-    return parts[0].xreplace(originals), parts[1].xreplace(originals)
-
-
-def _complex_power(base: sp.Expr, exponent: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """A base without the imaginary unit is taken to be positive, unless it is a number."""
-    (real, imaginary), (a, b) = real_and_imaginary(base), real_and_imaginary(exponent)
-    if imaginary == 0 and not base.is_number:
-        size, angle = real, sp.S.Zero
-    else:
-        size, angle = sp.sqrt(real**2 + imaginary**2), sp.atan2(imaginary, real)
-    scale, turn = size**a * sp.exp(-b * angle), a * angle + b * sp.log(size)
-    return scale * sp.cos(turn), scale * sp.sin(turn)
 
 
 @lru_cache(maxsize=4096)

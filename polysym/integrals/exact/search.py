@@ -5,10 +5,10 @@ from functools import lru_cache, partial
 
 import sympy as sp
 
+from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.constants import NumericConstant
 from polysym.evaluate.symbols import COORDINATES, r, x, y
 from polysym.geometry.domain import Domain
-from polysym.geometry.polar.conversion import real_and_imaginary
 from polysym.geometry.polar.symmetry import cancels
 from polysym.integrals.exact.chords import by_chords
 from polysym.integrals.exact.circles import by_circles

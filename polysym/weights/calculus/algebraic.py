@@ -4,9 +4,9 @@ from collections import defaultdict
 
 import sympy as sp
 
+from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.constants import constant_sign, vanishes
 from polysym.evaluate.symbols import r
-from polysym.geometry.polar.conversion import real_and_imaginary
 from polysym.weights.calculus.summands import monomials
 
 _HALF = sp.S.Half

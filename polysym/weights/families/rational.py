@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.constants import between, recognised, vanishes
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.polar.conversion import real_and_imaginary
 from polysym.geometry.polar.harmonics import Sinusoid, as_sinusoid, harmonics, is_trigonometric
 from polysym.geometry.polar.roots import real_roots
 from polysym.geometry.rings.partition import Cell
