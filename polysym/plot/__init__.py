@@ -1,8 +1,12 @@
-"""Pictures, with Matplotlib. Each function takes `ax=` and returns its axes."""
+"""Pictures, with Matplotlib. Each function takes `ax=` and returns its axes.
 
-from polysym.plot.budgets import bounds
-from polysym.plot.errors import convergence
-from polysym.plot.rules import nodes
-from polysym.plot.weights import modes, weight
+There is a file for each picture. `canvas.py` and `titles.py` hold what they share.
+"""
+
+from polysym.plot.error_bounds import bounds
+from polysym.plot.mode_profiles import modes
+from polysym.plot.rule_errors import convergence
+from polysym.plot.rule_nodes import nodes
+from polysym.plot.weight_map import weight
 
 __all__ = ["bounds", "convergence", "modes", "nodes", "weight"]

@@ -1,20 +1,15 @@
-"""What the pictures share: axes, titles and the outline of a domain."""
+"""What the pictures share: axes, legends and the outline of a domain."""
 
-import contextlib
-import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
-from polysym.core.display import latex
 from polysym.core.errors import PolysymError
 from polysym.evaluate.floats import approximately
 from polysym.geometry.domain import Domain
 
 Axes = Any
-
-_LONGEST_FORMULA = 48
 
 
 class MissingExtraError(PolysymError, ImportError):
@@ -32,26 +27,6 @@ def axes_for(ax: Axes | None) -> Axes:
             'pictures need Matplotlib; run pip install matplotlib, or install ".[plot]"'
         ) from error
     return pyplot.subplots(figsize=(5.6, 4.2), layout="constrained")[1]
-
-
-def literal(text: object) -> str:
-    """Text that Matplotlib will not read as mathematics."""
-    return str(text).replace("$", r"\$")
-
-
-def brief(formula: object) -> str:
-    """A formula for a title: typeset if it is short and Matplotlib can, or else text cut to fit."""
-    from matplotlib.mathtext import MathTextParser
-
-    text = str(formula).replace("**", "^")
-    if isinstance(formula, sp.Expr) and len(text) <= _LONGEST_FORMULA:
-        # Matplotlib sets \frac small, and nested ones too small to read.
-        flat = re.sub(r"\^\{\\frac\{(\d+)\}\{(\d+)\}\}", r"^{\1/\2}", latex(formula))
-        typeset = "$" + re.sub(r"^(- )?\\frac", r"\1\\dfrac", flat) + "$"
-        with contextlib.suppress(ValueError):
-            MathTextParser("path").parse(typeset)
-            return typeset
-    return literal(text if len(text) <= _LONGEST_FORMULA else f"{text[: _LONGEST_FORMULA - 1]}…")
 
 
 def domain_floats(domain: Domain) -> tuple[float, float, float, float]:
@@ -78,6 +53,18 @@ def label_errors(ax: Axes, xlabel: str) -> Axes:
     """Finish a picture of errors on a logarithmic scale."""
     ax.set(xlabel=xlabel, ylabel="absolute error", yscale="log")
     ax.grid(alpha=0.3)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small")
     return ax
+
+
+def add_legend(ax: Axes, handles: Sequence[Any], **settings: Any) -> Any:
+    """A legend of `handles`, in which a label that starts with an underscore is kept too."""
+    legend = ax.legend(handles, ["label"] * len(handles), fontsize="small", **settings)
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set_text(handle.get_label())
+    return legend
+
+
+def add_legend_below(ax: Axes, handles: Sequence[Any], columns: int) -> Any:
+    """A legend under the label of the x axis, where it hides nothing."""
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.5}
+    return add_legend(ax, handles, ncols=columns, frameon=False, **place)

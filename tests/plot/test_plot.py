@@ -1,6 +1,7 @@
 """What the pictures hold. Each is also drawn, since Matplotlib fails late."""
 
 import dataclasses
+import itertools
 import math
 import sys
 
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 
 import polysym as ps
 from polysym import plot
+from polysym.plot.titles import formula_text
 
 
 @pytest.fixture
@@ -127,3 +129,43 @@ def test_without_matplotlib(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         plot.weight("r")
+
+
+def test_each_size_of_a_study_has_its_own_panel(ax):
+    study = ps.convergence_study("r^4", 1, [1, 2], [4, 6, 8], 0)
+    radial, angular = plot.bounds(study, ax=ax).child_axes
+    assert (radial.get_xlabel(), angular.get_xlabel()) == ("N", "M")
+    assert curves(radial)["actual"][:, 0] == pytest.approx([1, math.pi / 12])
+    assert angular.lines[0].get_xdata().tolist() == [4, 6, 8]
+    ax.figure.draw_without_rendering()
+    boxes = [item.get_window_extent() for p in (radial, angular) for item in (p, p.get_legend())]
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+def test_a_long_title_is_whole_and_inside_the_figure(ax):
+    typed = " + ".join(f"0.{k}5 cos({k} x y)" for k in range(9, 0, -1))
+    ax.figure.set_layout_engine("constrained")
+    assert " ".join(plot.weight(typed, ax=ax).get_title().split()) == typed
+    ax.figure.draw_without_rendering()
+    assert all(ax.figure.bbox.contains(*xy) for xy in ax.title.get_window_extent().corners())
+
+
+@pytest.mark.parametrize(
+    ("typed", "shown"),
+    [
+        ("1 - 0.6 sqrt(1 - r**2)", "1 - 0.6 √(1 - r²)"),
+        ("r^2.5 + r^2^3 + r^12 cos(2phi)", "r^2.5 + r^2³ + r¹² cos(2φ)"),
+        ("r^2e-1 + np.pi", "r^2e-1 + np.pi"),
+    ],
+)
+def test_a_title_keeps_the_meaning_of_what_was_typed(typed, shown):
+    assert formula_text(typed, None) == shown
+
+
+def test_a_colour_scale_is_labelled(ax):
+    assert plot.weight("1 + i x", part="imag", ax=ax).images[0].colorbar.ax.get_ylabel() == "Im w"
+
+
+def test_a_label_may_start_with_an_underscore(ax):
+    legend = plot.convergence("r", 1, {"_mine": ps.midpoint_rule(2, 4)}, ax=ax).get_legend()
+    assert [text.get_text() for text in legend.get_texts()] == ["_mine"]

@@ -1,5 +1,6 @@
 """The picture of error against evaluations, for several rules."""
 
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,7 +15,8 @@ from polysym.core.progress import tracked
 from polysym.evaluate.balls import accurate_value
 from polysym.inputs.integrand import Integrand
 from polysym.inputs.reading import read_formula
-from polysym.plot.canvas import Axes, axes_for, brief, domain_floats, label_errors, literal
+from polysym.plot.canvas import Axes, add_legend, axes_for, domain_floats, label_errors
+from polysym.plot.titles import formula_text, literal, set_title
 from polysym.rules.rule import Rule
 from polysym.weights.weight import Weight, as_weight
 
@@ -61,7 +63,7 @@ def _for_weight(rule: Rule, w: Weight) -> Rule:
     return replace(rule, offsets=offsets, weights=rule.weights.astype(float) * values, digits=None)
 
 
-def _truth(f: Any, w: Weight, reference: Any, digits: int | None) -> tuple[Any, Any]:
+def _reference_value(f: Any, w: Weight, reference: Any, digits: int | None) -> tuple[Any, Any]:
     """The integral, and an estimate of its error."""
     if reference is not None:
         formula = read_formula(reference, "reference").expression
@@ -99,13 +101,13 @@ def convergence(
     >>> convergence("r^2", 1, rules, reference="pi/2").lines[0].get_xdata().tolist()
     [8, 16, 32]
     """
-    w, ax = as_weight(w), axes_for(ax)
+    given, w, ax = w, as_weight(w), axes_for(ax)
     from matplotlib.ticker import LogFormatter
 
     families = _usual_rules(w) if rules is None else _families(rules)
     everyone = [(label, _for_weight(rule, w)) for label in families for rule in families[label]]
     digits = max((rule.digits or 0 for _, rule in everyone), default=0) or None
-    truth, doubt = _truth(f, w, reference, digits)
+    truth, doubt = _reference_value(f, w, reference, digits)
     points: dict[str, list[tuple[int, float]]] = {label: [] for label in families}
     for label, rule in tracked(everyone, "applying", len(everyone), "rules"):
         value = rule(f)
@@ -115,18 +117,17 @@ def convergence(
         points[label].append((len(rule), float(error)))
     positive = [error for pairs in points.values() for _, error in pairs if error]
     floor = float(floor) or min(positive, default=1e-16)
-    for index, (label, pairs) in enumerate(points.items()):
-        counts, errors = (
-            np.array([count for count, _ in sorted(pairs)]),
-            np.array(sorted(pairs))[:, 1],
-        )
-        marker = _MARKERS[index % len(_MARKERS)]
-        ax.loglog(counts, np.maximum(errors, floor), marker=marker, ms=4, label=literal(label))
+    lines = ax.get_legend_handles_labels()[0]
+    for (label, pairs), marker in zip(points.items(), itertools.cycle(_MARKERS)):
+        counts, errors = map(np.array, zip(*sorted(pairs), strict=True))
+        style = {"marker": marker, "ms": 4, "label": literal(label)}
+        lines += ax.loglog(counts, np.maximum(errors, floor), **style)
+    add_legend(ax, lines)
     if any(error <= floor for pairs in points.values() for _, error in pairs):
         ax.axhline(floor, color="0.5", linestyle=":", linewidth=1)
     ax.xaxis.set_major_formatter("{x:,.0f}")
     ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))  # short, so they fit
     formula = Integrand(f).expression
-    title = f"w = {brief(w.expression)}"
-    ax.set_title(title if formula is None else f"f = {brief(formula)}\n{title}", pad=14)
+    integrand = [] if formula is None else [f"f = {formula_text(f, formula)}"]
+    set_title(ax, *integrand, f"w = {formula_text(given, w.expression)}")
     return label_errors(ax, "evaluations of f")

@@ -1,9 +1,10 @@
-"""The picture of a rule."""
+"""The picture of a rule's nodes."""
 
 import numpy as np
 
 from polysym.core.errors import InputTypeError
-from polysym.plot.canvas import Axes, axes_for, draw_domain, literal
+from polysym.plot.canvas import Axes, add_legend_below, axes_for, draw_domain
+from polysym.plot.titles import set_title
 from polysym.rules.rule import Rule
 
 _SIGNS = {1: ("positive", "#b2182b"), -1: ("negative", "#2166ac")}
@@ -44,10 +45,9 @@ def nodes(rule: Rule, *, ax: Axes | None = None) -> Axes:
             if (kept := np.signbit(relative.real) == (sign < 0)).any():
                 label = f"{kept.sum():,} {name}"
                 ax.scatter(x[kept], y[kept], areas[kept], color=colour, label=label, **style)
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4, "ncols": 2}
-        for handle in ax.legend(frameon=False, fontsize="small", **place).legend_handles:
+        for handle in add_legend_below(ax, ax.get_legend_handles_labels()[0], 2).legend_handles:
             if hasattr(handle, "set_sizes"):
                 handle.set_sizes([30])
     draw_domain(ax, rule.domain)
-    ax.set_title(f"{literal(rule.method)} rule, {len(rule):,} nodes")
+    set_title(ax, f"{rule.method} rule, {len(rule):,} nodes")
     return ax
