@@ -1,7 +1,9 @@
 """Hypothesis draws the same few examples on every run; `--hypothesis-profile deep` draws more."""
 
+import itertools
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # The suite runs in parallel processes already, and idle BLAS threads spin.
@@ -20,3 +22,11 @@ settings.register_profile(
     "deep", settings.get_profile("quick"), max_examples=500, derandomize=False
 )
 settings.load_profile("quick")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """`-m quick` runs every tenth test of each file, and all those of the arithmetics."""
+    for path, tests in itertools.groupby(items, key=lambda test: test.path):
+        for test in itertools.islice(tests, 0, None, 1 if path.parent.name == "evaluate" else 10):
+            test.add_marker("quick")

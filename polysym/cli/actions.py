@@ -5,6 +5,7 @@ import math
 import sys
 import warnings
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 import mpmath
@@ -23,6 +24,13 @@ from polysym.weights.weight import Weight
 
 _TOLERANCES = ("rtol", "atol")
 _REFINING = (*_TOLERANCES, "max_evaluations", "certify")
+
+# These endings promise another format. One that promises none, such as .dat, gets JSON.
+_OTHER_FORMATS = (
+    *("xlsx", "xlsm", "xlsb", "xls", "ods", "numbers", "tsv", "xml", "html", "toml", "tex", "pdf"),
+    *("npy", "npz", "mat", "h5", "hdf5", "nc", "fits", "parquet", "feather", "pkl", "pickle"),
+    *("zip", "gz", "bz2", "xz", "png", "svg"),
+)
 
 
 def _show(options: Namespace, text: object, data: dict[str, Any]) -> bool:
@@ -100,12 +108,23 @@ def _weight(options: Namespace) -> bool:
     return _show(options, report, report.as_dict())
 
 
-def _rule(options: Namespace) -> bool:
+def _wants_csv(options: Namespace) -> bool:
+    """Whether a rule is to be written as CSV, by the options or else by the name of the file."""
     if options.json and options.csv:
         raise InputError("choose one of --json and --csv")
+    path = Path(options.output or "")
+    if (suffix := path.suffix.lower()[1:]) in _OTHER_FORMATS:
+        raise InputError(
+            f"a rule is written as JSON or CSV, not as .{suffix}; use --output "
+            f"{path.with_suffix('.csv')}, which a spreadsheet opens, or {path.with_suffix('.json')}"
+        )
+    return options.csv or (suffix == "csv" and not options.json)
+
+
+def _rule(options: Namespace) -> bool:
+    as_csv = _wants_csv(options)
     rule = build_rule(options, read_problem(options)[1])
-    named_csv = (options.output or "").lower().endswith(".csv")
-    write = rule.to_csv if options.csv or (named_csv and not options.json) else rule.save
+    write = rule.to_csv if as_csv else rule.save
     write(sys.stdout if options.output in (None, "-") else options.output)
     return True
 

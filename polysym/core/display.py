@@ -1,8 +1,8 @@
 """One description of a result, shown as plain text in a terminal and typeset in Jupyter.
 
 A description is a list of blocks, each a line or a `Table`. A line, like a cell of a table, is
-a string or `Code` (always shown as text), a SymPy expression or `Math` (typeset), or a tuple of
-those.
+a string, `Code` or `Alert` (always shown as text), a SymPy expression or `Math` (typeset), or a
+tuple of those.
 """
 
 import html
@@ -23,6 +23,7 @@ _LATEX_ESCAPES = {
     "~": r"\sim ",
 }
 _CELL_STYLE = 'style="text-align:left"'
+_ALERT_STYLE = 'style="color:white;background:#b2182b;padding:0 0.3em"'  # for dark themes too
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,13 @@ class Math:
 @dataclass(frozen=True)
 class Code:
     """Text that the user typed, shown letter for letter."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Alert:
+    """Words that the reader must not miss."""
 
     text: str
 
@@ -93,7 +101,7 @@ def typed_text(source: Any) -> str | None:
 def _text(cell: Any) -> str:
     if isinstance(cell, tuple):
         return "".join(map(_text, cell))
-    return cell.text if isinstance(cell, Math | Code) else str(cell)
+    return cell.text if isinstance(cell, Math | Code | Alert) else str(cell)
 
 
 def _html(cell: Any) -> str:
@@ -101,6 +109,8 @@ def _html(cell: Any) -> str:
         return "".join(map(_html, cell))
     if isinstance(cell, Code):
         return f"<code>{_html(cell.text)}</code>"
+    if isinstance(cell, Alert):
+        return f"<strong {_ALERT_STYLE}>{_html(cell.text)}</strong>"
     if isinstance(cell, Math | sp.Basic):
         style = "" if isinstance(cell, sp.Rational) else r"\displaystyle "
         formula = rf"\({style}{html.escape(latex(cell), quote=False)}\)"

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from polysym.core.display import Displayed, Math, Table
+from polysym.core.display import Alert, Displayed, Math, Table
 from polysym.core.errors import InputError
 from polysym.theorems.figures import plain, shown
 from polysym.theorems.problem import heading
@@ -74,7 +74,7 @@ class Claim(Displayed):
 
     def _rows(self) -> Iterator[list[Any]]:
         for index, (version, each) in enumerate(self._versions()):
-            verdict = each.status.upper() if each.holds is False else each.status
+            verdict = Alert(each.status.upper()) if each.holds is False else each.status
             unmet = [
                 f"{'it needs' if h.holds is False else 'it is not proved'} that {h.text}"
                 for h in each.hypotheses
@@ -86,7 +86,7 @@ class Claim(Displayed):
                 "" if index else self.name,
                 version,
                 *sides,
-                verdict + (remarks and f" ({remarks})"),
+                (verdict, remarks and f" ({remarks})"),
             ]
 
     def _blocks(self) -> list[Any]:

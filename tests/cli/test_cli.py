@@ -174,6 +174,8 @@ def test_each_rule_as_json_and_as_csv(run, sizes, method):
         ("weight", 2, "a weight is needed"),
         ("rule r -N 2 -M 3 --method midpoint", 2, "for the weight 1"),
         (f"rule {SIZES} -o nowhere/rule.json", 1, "nowhere"),
+        (f"rule {SIZES} -o rule.XLSX", 2, "use --output rule.csv"),
+        (f"rule {SIZES} --csv -o rule.npz", 2, "not as .npz"),
     ],
 )
 def test_an_error_is_one_line(run, line, status, cause):

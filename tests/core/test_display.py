@@ -2,6 +2,7 @@ import re
 
 import sympy as sp
 
+import polysym as ps
 from polysym.core.display import Displayed, Math, Table, as_html, latex
 
 
@@ -36,3 +37,10 @@ def test_names_carry_no_latex_commands():
     name = r"}\href{a}{b}$\)"
     for item in (name, sp.Symbol(name) ** 2, sp.Function(name)(1)):
         assert r"\}\backslash href\{a\}\{b\}\$\backslash )" in latex(item)
+
+
+def test_only_a_violated_claim_stands_out():
+    report = ps.check_theorems("1", 1, 1, 4, 0)
+    assert report.violations
+    alerts = re.findall("<strong [^>]*background[^>]*>(.*?)</strong>", report._repr_html_())
+    assert alerts == ["VIOLATED"] * len(report.violations)
