@@ -10,6 +10,7 @@ Examples
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from polysym import _old_modules  # noqa: F401
 from polysym.core.errors import (
     AmbiguityWarning,
     ConvergenceError,
@@ -22,6 +23,7 @@ from polysym.core.errors import (
     SampleError,
     WeightError,
 )
+from polysym.core.pickling import restore as _restore  # noqa: F401
 from polysym.core.progress import show_progress
 from polysym.evaluate.symbols import phi, r, x, y
 from polysym.integrals.integrate import integrate

@@ -15,6 +15,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from polysym.core.pickling import pickled_as
+
 _ORDINARY_NAME = re.compile(r"[^\W\d_][^\W_]*(_[^\W_]+)*")
 _LATEX_ESCAPES = {
     **{character: "\\" + character for character in "{}$%&#_ "},
@@ -26,6 +28,7 @@ _CELL_STYLE = 'style="text-align:left"'
 _ALERT_STYLE = 'style="color:white;background:#b2182b;padding:0 0.3em"'  # for dark themes too
 
 
+@pickled_as("Math")
 @dataclass(frozen=True)
 class Math:
     """Mathematics written by polysym in both forms. Put users' text in through `latex`."""

@@ -7,6 +7,8 @@ from typing import Any
 
 import sympy as sp
 
+from polysym.core.pickling import pickled_as
+
 
 class _Unexpanded:
     @classmethod
@@ -20,10 +22,12 @@ class _Unexpanded:
         return sp.expand(value).as_real_imag()[isinstance(self, sp.im)]
 
 
+@pickled_as("re")
 class re(_Unexpanded, sp.re):
     """The real part."""
 
 
+@pickled_as("im")
 class im(_Unexpanded, sp.im):
     """The imaginary part."""
 

@@ -6,10 +6,12 @@ from typing import Any
 import sympy as sp
 
 from polysym.core.errors import InputError, InputTypeError
+from polysym.core.pickling import pickled_as
 from polysym.evaluate.balls import accurate_value
 from polysym.inputs.reading import read_number
 
 
+@pickled_as("Domain")
 @dataclass(frozen=True)
 class Domain:
     """The points with `inner_radius` < r < `radius` about `center`, in exact SymPy numbers."""

@@ -9,8 +9,10 @@ import numpy as np
 
 from polysym.core.digits import typeset, with_error
 from polysym.core.display import Displayed
+from polysym.core.pickling import pickled_as
 
 
+@pickled_as("Result")
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Displayed):
     """An integral with an estimate of its error. It prints only the digits that are right.

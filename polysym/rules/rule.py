@@ -12,6 +12,7 @@ from polysym.core.digits import right_digits
 from polysym.core.display import Displayed, Table, as_text
 from polysym.core.errors import InputError
 from polysym.core.lazy import cached_property
+from polysym.core.pickling import pickled_as
 from polysym.core.precision import (
     Array,
     Ball,
@@ -51,6 +52,7 @@ def _brief(value: Any) -> str:
     return f"{len(value)} values" if isinstance(value, tuple) and len(value) > 4 else str(value)
 
 
+@pickled_as("Rule")
 @dataclass(frozen=True, eq=False, repr=False)
 class Rule(Displayed):
     """Nodes and weights whose sum approximates the integral of f times a weight function.
@@ -223,9 +225,6 @@ class Rule(Displayed):
     def _fields(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return values | {"parameters": dict(self.parameters)}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Rule, tuple(self._fields().values())
 
     def _identity(self) -> tuple[Any, ...]:
         return len(self), self.digits, self.domain, self.method, frozenset(self.parameters.items())

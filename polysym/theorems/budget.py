@@ -8,6 +8,7 @@ import sympy as sp
 
 from polysym.core.arguments import whole_number
 from polysym.core.display import Displayed, Table
+from polysym.core.pickling import pickled_as
 from polysym.core.precision import Ball, bits_for, working_bits
 from polysym.inputs.reading import warn_rounded
 from polysym.theorems.actual import ENDS, actual_errors, total_radius
@@ -32,6 +33,7 @@ from polysym.weights.weight import Weight
 MAX_DIGITS = 300
 
 
+@pickled_as("Part")
 @dataclass(frozen=True, repr=False)
 class Part(Displayed):
     """One part of the error.
@@ -83,6 +85,7 @@ def _table(parts: Any) -> list[Any]:
     return [Table(header, [part._row() for part in parts]), *reasons]
 
 
+@pickled_as("Budget")
 @dataclass(frozen=True, repr=False)
 class Budget(Displayed):
     """The error `integral - value` of a cubature, as `truncation + radial + angular`.

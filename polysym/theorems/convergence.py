@@ -12,6 +12,7 @@ import sympy as sp
 from polysym.core.arguments import whole_number
 from polysym.core.display import Displayed, Table
 from polysym.core.errors import InputError
+from polysym.core.pickling import pickled_as
 from polysym.core.precision import Array, working_bits
 from polysym.core.progress import Progress
 from polysym.theorems.actual import ENDS, LEAST_DIGITS
@@ -25,6 +26,7 @@ from polysym.weights.weight import Weight
 MAX_CUBATURES = 10_000
 
 
+@pickled_as("Study")
 @dataclass(frozen=True, repr=False, eq=False)
 class Study(Displayed):
     """`values[i, j, k]` is the cubature for N[i], M[j] and K[k].
@@ -47,9 +49,6 @@ class Study(Displayed):
     def __post_init__(self) -> None:
         for array in (self.values, self.errors, self.uncertainties):
             array.flags.writeable = False
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Study, tuple(vars(self).values())
 
     def as_dict(self) -> dict[str, Any]:
         """The tables and rates as data that strict JSON can hold."""

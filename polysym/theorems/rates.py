@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from polysym.core.display import Displayed, Table
+from polysym.core.pickling import pickled_as
 from polysym.core.precision import Ball, log2_size, working_bits
 from polysym.theorems.actual import actual_errors
 from polysym.theorems.angular import angular_bound
@@ -22,6 +23,7 @@ from polysym.theorems.truncation import truncation_bound
 PARTS = {"N": "radial", "M": "angular", "K": "truncation"}
 
 
+@pickled_as("Rate")
 @dataclass(frozen=True, repr=False)
 class Rate(Displayed):
     """One part of the error against its size, with the other two sizes at their largest.

@@ -8,6 +8,7 @@ import sympy as sp
 
 from polysym.core.display import Alert, Displayed, Math, Table
 from polysym.core.errors import InputError
+from polysym.core.pickling import pickled_as
 from polysym.theorems.figures import plain, shown
 from polysym.theorems.problem import heading
 from polysym.weights.weight import Weight
@@ -15,6 +16,7 @@ from polysym.weights.weight import Weight
 _HEADER = ("claim", "version", "left", "", "right", "verdict")
 
 
+@pickled_as("Hypothesis")
 @dataclass(frozen=True)
 class Hypothesis:
     """A condition of a claim. `holds` is None if it is neither proved nor refuted."""
@@ -23,6 +25,7 @@ class Hypothesis:
     holds: bool | None
 
 
+@pickled_as("Statement")
 @dataclass(frozen=True)
 class Statement:
     """One version of a claim: `left` `relation` `right`, under `hypotheses`.
@@ -59,6 +62,7 @@ class Statement:
         return {True: "holds", False: "violated", None: "undecided"}[self.holds]
 
 
+@pickled_as("Claim")
 @dataclass(frozen=True, repr=False)
 class Claim(Displayed):
     """A claim of the paper, as printed and as corrected."""
@@ -99,6 +103,7 @@ class Claim(Displayed):
         return [Table(_HEADER, list(self._rows())), *lines]
 
 
+@pickled_as("Report")
 @dataclass(frozen=True, repr=False)
 class Report(Displayed):
     """The claims, in order; `report["stability"]` finds one by name."""

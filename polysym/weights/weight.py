@@ -10,6 +10,7 @@ from polysym.core.arguments import whole_number
 from polysym.core.display import Displayed, typed_text
 from polysym.core.errors import InputError, InputTypeError, WeightError
 from polysym.core.lazy import cached_property
+from polysym.core.pickling import pickled_as, reduced
 from polysym.core.time_limit import within
 from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.symbols import COORDINATES
@@ -212,7 +213,8 @@ class Weight(Displayed):
         return hash((self.expression, self.domain))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.expression, self.domain, self.rounded, self.typed)
+        state = {name: getattr(self, name) for name in ("expression", "domain", "rounded", "typed")}
+        return reduced("Weight", **state)
 
     def _blocks(self) -> list[Any]:
         return glance(self)
@@ -227,6 +229,7 @@ def _pairs(values: tuple[Any, ...]) -> Any:
     return values[0] if values else ()
 
 
+@pickled_as("Weight")
 def _unpickled(
     expression: sp.Expr, domain: Domain, rounded: tuple[str, ...], typed: str | None
 ) -> Weight:
@@ -268,6 +271,7 @@ def _valid_polar(expression: sp.Expr, domain: Domain) -> sp.Expr:
     return polar
 
 
+@pickled_as("weight_on")
 @lru_cache(maxsize=512)
 def weight_on(expression: sp.Expr, domain: Domain, rounded: tuple[str, ...] = ()) -> Weight:
     """The weight of an expression and a domain that have been read already."""

@@ -8,6 +8,7 @@ import sympy as sp
 from flint import arb, fmpq, fmpq_poly
 
 from polysym.core.errors import WeightError
+from polysym.core.pickling import pickled_as
 from polysym.core.precision import Array, Ball, ball_array, midpoints, sign_of, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import (
@@ -27,6 +28,7 @@ _GRID_SIZES = (128, 1024, 4096)
 _END_DEPTHS = (12, 16, 20, 26, 32, 40, 50, 64)
 
 
+@pickled_as("Root")
 class Root(NumericConstant):
     """`Root(function, variable, low, high)`: where a function changes sign in a bracket."""
 

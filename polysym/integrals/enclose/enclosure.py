@@ -10,6 +10,7 @@ from flint import acb, arb
 
 from polysym.core.display import Displayed, Table
 from polysym.core.errors import InputError
+from polysym.core.pickling import pickled_as
 from polysym.core.precision import Ball, bits_for, log2_size, to_mpmath, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.inputs.reading import read_formula
@@ -53,6 +54,7 @@ def _decimal(end: arb, count: int, upwards: bool) -> str:
     return f"{sign}{figures[0]}.{figures[1:]}e{first:+d}"
 
 
+@pickled_as("Enclosure")
 @dataclass(frozen=True, repr=False)
 class Enclosure(Displayed):
     """An interval that is proved to hold an integral; `number in enclosure` tests a value.

@@ -7,6 +7,7 @@ from functools import lru_cache, reduce
 
 import sympy as sp
 
+from polysym.core.pickling import pickled_as
 from polysym.evaluate.symbols import r
 
 # (low, high, formula in r)
@@ -21,6 +22,7 @@ _MAX_TERMS = 400
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 
 
+@pickled_as("JacobiForm")
 @dataclass(frozen=True)
 class JacobiForm:
     """The measure `constant` rho^`alpha` (R^2 - rho)^`beta` d rho, with rho = r^2."""

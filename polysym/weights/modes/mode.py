@@ -10,6 +10,7 @@ import sympy as sp
 from polysym.core.display import Displayed
 from polysym.core.errors import InputError
 from polysym.core.lazy import cached_property
+from polysym.core.pickling import pickled_as
 from polysym.core.precision import Array, imaginary_parts, real_parts
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import r
@@ -19,6 +20,7 @@ from polysym.weights.modes.mode_display import mode_blocks
 from polysym.weights.signs.pattern import Segment, SignPattern
 
 
+@pickled_as("Mode")
 @dataclass(frozen=True, repr=False)
 class Mode(Displayed):
     """The mode (k, l) of a weight: l = 1 goes with cos(k phi), and l = 2 with sin(k phi)."""
@@ -106,9 +108,6 @@ class Mode(Displayed):
         column = self.weight.expansion.sample(piece, radii, self.k, allowed)[:, self.k]
         part = real_parts if self.l == 1 else imaginary_parts
         return part(column) * ball_value(normalisation(sp.Integer(self.k)))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Mode, (self.weight, self.k, self.l)
 
     def _blocks(self) -> list[Any]:
         return mode_blocks(self)

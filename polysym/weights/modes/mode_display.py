@@ -8,6 +8,7 @@ import sympy as sp
 
 from polysym.core.display import Math, Table, as_html, latex
 from polysym.core.errors import ConvergenceError
+from polysym.core.pickling import pickled_as
 from polysym.core.time_limit import within
 
 GLANCE_SECONDS = 1.0  # that showing an object may spend on what is not known yet
@@ -84,6 +85,7 @@ def mode_table(modes: Sequence[Any], signs: Mapping[Any, SignCells]) -> Table:
     return Table(header, rows)
 
 
+@pickled_as("ModeList")
 class ModeList(list[Any]):
     """A list of modes, which Jupyter shows as a table."""
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from polysym.core.display import Displayed, Math
+from polysym.core.pickling import pickled_as
 from polysym.core.time_limit import within
 from polysym.evaluate.symbols import phi, r
 from polysym.weights.fourier.expansion import Expansion
@@ -24,6 +25,7 @@ _FORMULA_SECONDS = 5.0
 _SEARCH_SECONDS = 15.0
 
 
+@pickled_as("Witness")
 class Witness(NamedTuple):
     """A mode that changes sign, a radius where it is positive, and one where it is negative."""
 
@@ -32,6 +34,7 @@ class Witness(NamedTuple):
     negative_at: sp.Expr
 
 
+@pickled_as("Verdict")
 @dataclass(frozen=True, repr=False)
 class Verdict(Displayed):
     """The answer of `Weight.pseudo_definite`. It is true only if `holds` is True.

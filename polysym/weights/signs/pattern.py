@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from polysym.core.lazy import cached_property
+from polysym.core.pickling import pickled_as
 from polysym.core.precision import Ball
 from polysym.evaluate.symbols import phi, r
 from polysym.weights.fourier.coefficients import piece_formula
@@ -23,6 +24,7 @@ from polysym.weights.signs.scan import Reading
 from polysym.weights.signs.structure import common_carrier
 
 
+@pickled_as("Segment")
 class Segment(NamedTuple):
     """Radii low < r < high inside one piece of the expansion, on which a mode has one sign."""
 
