@@ -3,7 +3,7 @@
 import argparse
 import re
 from collections.abc import Iterator, Sequence
-from importlib.metadata import version
+from importlib import metadata
 from typing import Any, NoReturn
 
 from polysym.cli.problem import METHODS
@@ -85,13 +85,20 @@ def _add_rule(parser: _Parser, title: str) -> Any:
     return group
 
 
+def _version() -> str:
+    try:
+        return metadata.version("polysym")
+    except metadata.PackageNotFoundError:
+        return "(not installed; run from its source)"
+
+
 def _parser() -> _Parser:
     parser = _Parser(
         prog="polysym",
         description="Integrals over a disc against singular or rough weights, to any precision.",
         epilog=_EPILOG,
     )
-    parser.add_argument("--version", action="version", version=f"polysym {version('polysym')}")
+    parser.add_argument("--version", action="version", version=f"polysym {_version()}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     integrate = _command(commands, "integrate", "the integral of F times the weight")
