@@ -7,7 +7,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import mpmath
 import numpy as np
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Ball = Any  # an arb or an acb
+Value = TypeVar("Value")
 
 FLOAT_BITS = 53
 GUARD_BITS = 16
@@ -42,6 +43,38 @@ def working_bits(bits: int) -> Iterator[None]:
             yield
         finally:
             ctx.prec, mpmath.mp.prec = saved
+
+
+def missing_bits(value: Ball, bits: int) -> float:
+    """How far a ball is from `bits` of relative accuracy; infinite if it has no right bit."""
+    known = value.rel_accuracy_bits()
+    return bits - known if known > 0 else math.inf
+
+
+def until_accurate(
+    compute: Callable[[int], Value],
+    bits: int,
+    lacking: Callable[[Value], float] | None = None,
+    *,
+    first: int | None = None,
+    most: float = math.inf,
+) -> Value:
+    """Call `compute(precision)` at rising precisions until its value lacks no bits.
+
+    `lacking(value)` says how many bits are missing: zero or less if none, and infinity if that
+    cannot be told. By default the value is a ball that needs `bits` of relative accuracy. The
+    precision starts at `first`, a little above `bits` if left out. The value at `most` is
+    returned whatever it lacks. `compute` sets the precision itself, so it may wait for workers.
+    """
+    precision = bits + GUARD_BITS if first is None else first
+    while True:
+        value = compute(precision)
+        missing = lacking(value) if lacking else missing_bits(value, bits)
+        if missing <= 0 or precision >= most:
+            return value
+        # The loss is seldom the same at the next precision, so the step has a margin.
+        step = missing + GUARD_BITS + precision // 8 if missing < math.inf else precision + 64
+        precision = math.ceil(min(precision + step, most))
 
 
 def elementwise(function: Callable[..., Any], arguments: int = 1) -> Callable[..., Any]:

@@ -1,1 +1,4 @@
-"""A formula as a program, and its arithmetics. Start with `program.py`."""
+"""A formula as a program, and the arithmetics that run it: floats, balls and Taylor series.
+
+Start with `program`. What is known about each function is in `functions`.
+"""

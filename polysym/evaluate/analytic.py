@@ -15,66 +15,34 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from polysym.core.precision import Ball, elementwise
-from polysym.evaluate.balls import METHODS, ONE, ZERO, ball_arithmetic, ball_value, program_for
+from polysym.core.precision import Ball, elementwise, working_bits
+from polysym.evaluate.balls import ball_arithmetic, ball_value, program_for, scalar_function
+from polysym.evaluate.functions import record_of
+from polysym.evaluate.functions.record import UNPROVED, ZERO, Function, Interval
 from polysym.evaluate.program import Arithmetic, is_reciprocal_gamma, operands
-
-UNPROVED = acb("nan", "nan")
 
 
 def _off_negative_axis(z: acb) -> bool:
     return z.real > 0 or not z.imag.contains(0)
 
 
-def _off_real_tails(z: acb) -> bool:
-    return abs(z.real) < 1 or not z.imag.contains(0)
-
-
-def _off_imaginary_tails(z: acb) -> bool:
-    return abs(z.imag) < 1 or not z.real.contains(0)
-
-
 def _anywhere(z: acb) -> bool:
     return True
 
 
-# Where each function is analytic, but for poles: at those FLINT gives no finite value.
-_DOMAINS: dict[str, Callable[[acb], bool]] = {
-    **dict.fromkeys(("exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinc"), _anywhere),
-    **dict.fromkeys(("sinh", "cosh", "tanh", "coth", "sech", "csch", "gamma"), _anywhere),
-    **dict.fromkeys(("erf", "erfc", "erfi", "Si", "Shi", "airyai", "airybi"), _anywhere),
-    **dict.fromkeys(("fresnels", "fresnelc", "factorial", "zeta"), _anywhere),
-    **dict.fromkeys(("log", "loggamma", "Ci", "Ei", "expint"), _off_negative_axis),
-    **dict.fromkeys(("besselj", "bessely", "besseli", "besselk"), _off_negative_axis),
-    **dict.fromkeys(("lowergamma", "uppergamma"), _off_negative_axis),
-    **dict.fromkeys(("asin", "acos", "atanh"), _off_real_tails),
-    **dict.fromkeys(("atan", "asinh"), _off_imaginary_tails),
-    **dict.fromkeys(("elliptic_k", "elliptic_e", "polylog"), lambda z: _off_negative_axis(1 - z)),
-    "hyper": lambda z: _off_negative_axis(1 - z),
-    "acosh": lambda z: _off_negative_axis(z - 1),
-    "acot": lambda z: _off_imaginary_tails(1 / z),
-    "LambertW": lambda z: _off_negative_axis(z + arb(-1).exp()),
-}
-
-
-def _by_sign(z: Ball, negative: Ball, positive: Ball) -> Ball:
-    if not z.is_finite():
-        return UNPROVED
-    return positive if z.real > 0 else negative if z.real < 0 else UNPROVED
-
-
-def _whole_part(z: Ball, rounding: Callable[[arb], arb]) -> Ball:
-    is_clear = z.is_finite() and not z.real.contains_integer()
-    return rounding(z.real) if is_clear else UNPROVED
-
-
-def _angle(y: Ball, x: Ball) -> Ball:
-    square = acb(x * x + y * y)
-    if not (square.is_finite() and _off_negative_axis(square)):
-        return UNPROVED
-    half_tangent = y / (square.sqrt() + x)
-    is_clear = half_tangent.is_finite() and _off_imaginary_tails(half_tangent)
-    return 2 * half_tangent.atan() if is_clear else UNPROVED
+def _off_cuts(record: Function, interval: Interval) -> Callable[[acb], bool]:
+    """The test that a ball touches no cut. At a pole FLINT itself gives no finite value."""
+    if record.off_other_cuts:
+        return record.off_other_cuts
+    ends = (interval.low, 1), (interval.high, -1)
+    with working_bits(64):
+        sides = [(ball_value(end), side) for end, side in ends if end.is_finite]
+    if not sides:
+        return _anywhere
+    return lambda z: (
+        not z.imag.contains(0)
+        or all(z.real > end if side > 0 else z.real < end for end, side in sides)
+    )
 
 
 def _piecewise(*branches: Ball) -> Ball:
@@ -82,27 +50,6 @@ def _piecewise(*branches: Ball) -> Ball:
         if not condition.is_zero():
             return value if condition == 1 else UNPROVED
     return UNPROVED
-
-
-# These continue a function of real arguments, so they do not apply to a complex formula.
-_REAL_FUNCTIONS: dict[str, Callable[..., Ball]] = {
-    "Abs": lambda z: _by_sign(z, -z, z),
-    "sign": lambda z: _by_sign(z, -ONE, ONE),
-    "Heaviside": lambda z, _: _by_sign(z, ZERO, ONE),
-    "Max": lambda *values: reduce(lambda a, b: _by_sign(a - b, b, a), values),
-    "Min": lambda *values: reduce(lambda a, b: _by_sign(a - b, a, b), values),
-    "floor": lambda z: _whole_part(z, arb.floor),
-    "ceiling": lambda z: _whole_part(z, arb.ceil),
-    "frac": lambda z: z - _whole_part(z, arb.floor),
-    "Mod": lambda a, b: a - b * _whole_part(a / b, arb.floor),
-    "atan2": _angle,
-    **dict.fromkeys(("re", "conjugate"), lambda z: z),
-    "im": lambda z: 0 * z,
-    **dict.fromkeys(("StrictGreaterThan", "GreaterThan"), lambda a, b: _by_sign(a - b, ZERO, ONE)),
-    **dict.fromkeys(("StrictLessThan", "LessThan"), lambda a, b: _by_sign(a - b, ONE, ZERO)),
-    "Equality": lambda a, b: _by_sign(a - b, ZERO, ZERO),
-    "Unequality": lambda a, b: _by_sign(a - b, ONE, ONE),
-}
 
 
 def _restricted(
@@ -139,23 +86,26 @@ def _power(node: sp.Pow) -> Callable[..., Any]:
     return _restricted(lambda z, p: (z.log() * p).exp(), _off_negative_axis, 2, 0)
 
 
-def _function(node: sp.Basic) -> Callable[..., Any]:
-    name, arguments = type(node).__name__, operands(node)
+def _function(node: sp.Basic) -> Callable[..., Any] | None:
+    """The operation of a function, or None if it has no version on complex balls."""
+    record, arguments = record_of(node), operands(node)
     if isinstance(node, sp.Piecewise):
         return elementwise(_piecewise, len(arguments))
-    if name in _REAL_FUNCTIONS and not any(argument.has(sp.I) for argument in arguments):
-        return elementwise(_REAL_FUNCTIONS[name], len(arguments))
-    if isinstance(node, sp.polygamma) and arguments[0].is_Integer and arguments[0] >= 0:
-        return _restricted(lambda order, z: z.polygamma(order), _anywhere, 2)
-    domain = None if name == "zeta" and len(arguments) > 1 else _DOMAINS.get(name)
-    if domain is None or any(order.free_symbols for order in arguments[:-1]):
-        return lambda *_: UNPROVED
-    if name in ("besselj", "besseli") and arguments[0].is_Integer:
-        domain = _anywhere
-    if isinstance(node, sp.hyper) and len(node.ap) != len(node.bq) + 1:
-        domain = _anywhere if len(node.ap) <= len(node.bq) else lambda _: False
-    plain = operator.methodcaller(METHODS[name]) if name in METHODS else ball_arithmetic(node)
-    return _restricted(plain, domain, len(arguments))
+    if record is None or not record.is_provable:
+        return None
+    if record.continuation:  # it continues a function of real arguments, not a complex formula
+        is_complex = record.signature[0] != "c" and any(part.has(sp.I) for part in arguments)
+        return None if is_complex else elementwise(record.continuation, len(arguments))
+    interval = record.interval_of(node)
+    if interval is None or any(order.free_symbols for order in arguments[:-1]):
+        return None
+    return _restricted(scalar_function(node), _off_cuts(record, interval), len(arguments))
+
+
+def unprovable_functions(formula: sp.Basic) -> list[str]:
+    """The names of the functions in a formula whose records have no version for proofs."""
+    records = (record_of(node) for node in sp.preorder_traversal(formula) if node.free_symbols)
+    return sorted({record.name for record in records if record and not record.is_provable})
 
 
 def analytic_arithmetic(node: sp.Basic) -> Callable[..., Any]:
@@ -164,9 +114,11 @@ def analytic_arithmetic(node: sp.Basic) -> Callable[..., Any]:
         return lambda *terms: reduce(operator.add, terms)
     if node.is_Mul:
         return lambda *factors: reduce(operator.mul, factors)
-    if not node.free_symbols or isinstance(node, sp.And | sp.Or | sp.Not):
+    if not node.free_symbols:
         return ball_arithmetic(node)
     operation = _power(node) if node.is_Pow else _function(node)
+    if operation is None:
+        return lambda *_: UNPROVED
 
     def quietly(*values: Any) -> Any:
         with np.errstate(all="ignore"):

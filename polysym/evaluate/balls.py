@@ -5,7 +5,7 @@ A real operation that leaves the reals gives NaN. A condition is 1, 0, or a ball
 
 import operator
 from collections.abc import Callable
-from functools import lru_cache, partial, reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,14 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from polysym.core.errors import FormulaError
-from polysym.core.precision import Ball, elementwise, working_bits
-from polysym.evaluate.program import Program, is_reciprocal_gamma
+from polysym.core.precision import Ball, elementwise, until_accurate, working_bits
+from polysym.evaluate.functions import required_record
+from polysym.evaluate.functions.record import NAN, ONE, ZERO, integer_power
+from polysym.evaluate.functions.switches import choose
+from polysym.evaluate.program import Program, is_reciprocal_gamma, operands
 
-ZERO, ONE, NAN = arb(0), arb(1), arb("nan")
-_UNDECIDED = arb(0.5, 0.5)
+# A constant that is still lost in its radius with this many more bits is left as it is.
+_MOST_CANCELLATION = 4096
 
 _CONSTANTS: dict[sp.Basic, Callable[[], Ball]] = {
     sp.pi: arb.pi,
@@ -31,56 +34,7 @@ _CONSTANTS: dict[sp.Basic, Callable[[], Ball]] = {
     **dict.fromkeys((sp.nan, sp.zoo, sp.oo, -sp.oo), lambda: NAN),
 }
 
-# SymPy's name of a function of one argument, and python-flint's.
-METHODS = {
-    **{name: name for name in ("exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "sinc")},
-    **{name: name for name in ("sinh", "cosh", "tanh", "coth", "sech", "csch", "gamma")},
-    **{name: name for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")},
-    **{name: name for name in ("erf", "erfc", "erfi", "floor")},
-    "ceiling": "ceil",
-    "loggamma": "lgamma",
-    "Si": "si",
-    "Ci": "ci",
-    "Ei": "ei",
-    "Shi": "shi",
-    "airyai": "airy_ai",
-    "airybi": "airy_bi",
-    "fresnels": "fresnel_s",
-    "fresnelc": "fresnel_c",
-}
-
-
-def _integer_power(base: Any, exponent: int) -> Any:
-    # FLINT's own power is NaN on a ball centred at zero.
-    if exponent < 0:
-        return 1 / _integer_power(base, -exponent)
-    if exponent < 2:
-        return base if exponent else ONE
-    half = _integer_power(base, exponent // 2)
-    return half * half * base if exponent % 2 else half * half
-
-
-def _step(value: Ball, at_zero: Ball) -> Ball:
-    if not value.is_finite():
-        return NAN
-    if value.is_zero():
-        return at_zero
-    return ONE if value > 0 else ZERO if value < 0 else _UNDECIDED.union(at_zero)
-
-
-def _equal(left: Ball, right: Ball) -> Ball:
-    return ONE if left == right else ZERO if left != right else _UNDECIDED
-
-
-def _choose(condition: Ball, chosen: Ball, otherwise: Ball) -> Ball:
-    if condition.is_exact():
-        return otherwise if condition.is_zero() else chosen
-    if not condition.is_finite():
-        return NAN
-    return acb(chosen).union(otherwise) if isinstance(otherwise, acb) else chosen.union(otherwise)
-
-
-_choice = elementwise(_choose, 3)
+_choice = elementwise(choose, 3)
 
 
 def _piecewise(*branches: Any) -> Any:
@@ -105,96 +59,34 @@ def _gated_product(node: sp.Mul) -> Callable[..., Any]:
     )
 
 
-def _method(name: str) -> Callable[..., Ball]:
-    """Call a method of the last argument, in complex arithmetic if any argument is complex."""
+def not_real(node: sp.Basic) -> FormulaError:
+    """The error for a complex argument of a function such as floor or Max."""
+    return FormulaError(
+        f"{node!s:.80} needs real arguments and has a complex one; apply re, im or abs to it"
+    )
 
-    def call(*arguments: Ball) -> Ball:
-        *orders, argument = arguments
-        if any(isinstance(order, acb) for order in orders):
-            argument = acb(argument)
-        return getattr(argument, name)(*orders)
+
+def _on_reals(node: sp.Basic, function: Callable[..., Ball]) -> Callable[..., Ball]:
+    """Let `function` take complex balls whose imaginary parts have cancelled."""
+
+    def call(*values: Ball) -> Ball:
+        if acb not in map(type, values):
+            return function(*values)
+        if any(value.imag != 0 for value in values):
+            raise not_real(node)
+        rounding = arb(2) ** -(ctx.prec // 2)
+        if all(abs(value.imag) <= rounding * (1 + abs(value.real)) for value in values):
+            return function(*(value.real for value in values))
+        return NAN
 
     return call
 
 
-def _complex_method(name: str) -> Callable[[Ball], Ball]:
-    def call(argument: Ball) -> Ball:
-        value = getattr(acb(argument), name)()
-        return value if isinstance(argument, acb) else value.real if value.imag == 0 else NAN
-
-    return call
-
-
-def _gauss_series(whole: dict[str, bool], a: Ball, b: Ball, c: Ball, z: Ball) -> Ball:
-    if not (all(isinstance(value, arb) for value in (a, b, c, z)) and z < 1):
-        return z.hypgeom_2f1(a, b, c, **whole)
-    # After a loss of bits on real arguments, FLINT integrates numerically, a thousand times slower
-    # than it sums at a higher precision. A hair of imaginary width keeps it from that.
-    hair = arb(0, (z * (1 - z)).abs_lower() * arb(2) ** (-2 * ctx.prec))
-    return acb(z, hair).hypgeom_2f1(a, b, c, **whole).real
-
-
-def _hypergeometric(node: sp.hyper) -> Callable[..., Ball]:
-    upper, lower = node.args[0], node.args[1]
-    if (len(upper), len(lower)) == (2, 1):
-        # FLINT must be told which differences are whole, as it cannot see that in a ball.
-        (a, b), c = upper, lower[0]
-        differences = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
-        whole = {name: bool(value.is_integer) for name, value in differences.items()}
-        return partial(_gauss_series, whole)
-    return lambda *values: values[-1].hypgeom(values[: len(upper)], values[len(upper) : -1])
-
-
-def _bessel_i(order: Ball, z: Ball) -> Ball:
-    # On a wide ball FLINT turns to numerical integration, which can take seconds.
-    if not (isinstance(order, arb) and order.is_integer()) or z.rel_accuracy_bits() > ctx.prec // 2:
-        return _method("bessel_i")(order, z)
-    n = abs(int(order.unique_fmpz()))
-    return _integer_power(z / 2, n) * (z * z / 4).hypgeom_0f1(n + 1, regularized=True)
-
-
-_BESSEL = {f"bessel{kind}": _method(f"bessel_{kind}") for kind in "jyk"} | {"besseli": _bessel_i}
-_FUNCTIONS: dict[str, Callable[..., Ball]] = {
-    **{name: operator.methodcaller(method) for name, method in METHODS.items()},
-    **_BESSEL,
-    "elliptic_k": _complex_method("elliptic_k"),
-    "elliptic_e": _complex_method("elliptic_e"),
-    "Abs": abs,
-    "sign": operator.methodcaller("sgn"),
-    "re": operator.attrgetter("real"),
-    "im": operator.attrgetter("imag"),
-    "arg": lambda z: acb(z).arg(),
-    "conjugate": lambda z: z.conjugate() if isinstance(z, acb) else z,
-    "atan2": arb.atan2,
-    "acot": lambda z: (1 / z).atan(),
-    "Max": lambda *values: reduce(arb.max, values),
-    "Min": lambda *values: reduce(arb.min, values),
-    "Mod": lambda a, b: a - b * (a / b).floor(),
-    "frac": lambda a: a - a.floor(),
-    "factorial": lambda n: (n + 1).gamma(),
-    "RisingFactorial": lambda a, n: a.rising(n),
-    "beta": lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(),
-    "betainc": lambda a, b, start, end: end.beta_lower(a, b) - start.beta_lower(a, b),
-    "polygamma": lambda n, z: z.digamma() if n.is_zero() else acb(z).polygamma(n).real,
-    "zeta": lambda s, *shift: s.zeta(*shift),
-    "lowergamma": _method("gamma_lower"),
-    "uppergamma": _method("gamma_upper"),
-    "expint": _method("expint"),
-    "polylog": _method("polylog"),
-    "LambertW": lambda z: z.lambertw(),
-    "Heaviside": _step,
-    "StrictGreaterThan": lambda a, b: _step(a - b, ZERO),
-    "GreaterThan": lambda a, b: _step(a - b, ONE),
-    "StrictLessThan": lambda a, b: _step(b - a, ZERO),
-    "LessThan": lambda a, b: _step(b - a, ONE),
-    "Equality": _equal,
-    "Unequality": lambda a, b: 1 - _equal(a, b),
-    "And": _product,
-    "Or": lambda *conditions: 1 - _product(*[1 - condition for condition in conditions]),
-    "Not": lambda condition: 1 - condition,
-    "ITE": _choose,
-}
-_ONE_ARGUMENT = {"elliptic_e", "LambertW"}
+def scalar_function(node: sp.Basic) -> Callable[..., Ball]:
+    """The function of a node that has a record, on single balls."""
+    record = required_record(node)
+    function: Any = record.balls_for(node) if record.balls_for else record.balls
+    return _on_reals(node, function) if record.needs_real else function
 
 
 def _power(node: sp.Pow) -> Callable[..., Any]:
@@ -203,12 +95,12 @@ def _power(node: sp.Pow) -> Callable[..., Any]:
         return elementwise(operator.methodcaller("rgamma"))
     if exponent.is_Integer:
         whole = int(exponent)
-        return lambda base: _integer_power(base, whole)
+        return lambda base: integer_power(base, whole)
     if not exponent.is_Rational:
         return operator.pow
     if exponent.q == 2:
         root, halves = elementwise(operator.methodcaller("sqrt")), int(exponent.p)
-        return lambda base: _integer_power(root(base), halves)
+        return lambda base: integer_power(root(base), halves)
     fraction = fmpq(int(exponent.p), int(exponent.q))
     return lambda base: base ** arb(fraction)
 
@@ -230,13 +122,7 @@ def _operation(node: sp.Basic) -> Callable[..., Any]:
         return _power(node)
     if isinstance(node, sp.Piecewise):
         return _piecewise
-    if isinstance(node, sp.hyper):
-        return elementwise(_hypergeometric(node), len(node.args[0]) + len(node.args[1]) + 1)
-    name = type(node).__name__
-    known = name in _FUNCTIONS and not isinstance(node, sp.core.function.AppliedUndef)
-    if not known or (name in _ONE_ARGUMENT and len(node.args) > 1):
-        raise FormulaError(f"polysym cannot evaluate {name} in {node!s:.80}")
-    return elementwise(_FUNCTIONS[name], len(node.args))
+    return elementwise(scalar_function(node), len(operands(node)))
 
 
 def ball_arithmetic(node: sp.Basic) -> Callable[..., Any]:
@@ -267,9 +153,9 @@ def ball_value(expression: sp.Expr, values: dict[sp.Symbol, Any] | None = None) 
 
 def accurate_value(constant: sp.Expr, bits: int) -> Ball:
     """A constant to `bits` of relative accuracy; one that cancels to zero stays a tiny ball."""
-    for precision in (bits + 16, 2 * bits + 64, 4 * bits + 512, 4 * bits + 4096):
+
+    def value_at(precision: int) -> Ball:
         with working_bits(precision):
-            value = ball_value(constant)
-        if value.is_zero() or value.rel_accuracy_bits() >= bits:
-            break
-    return value
+            return ball_value(constant)
+
+    return until_accurate(value_at, bits, most=4 * bits + _MOST_CANCELLATION)

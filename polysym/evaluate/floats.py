@@ -9,46 +9,25 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from polysym.core.precision import Array, elementwise, to_floats, working_bits
-from polysym.evaluate.balls import accurate_value, ball_arithmetic, program_for
+from polysym.core.precision import (
+    FLOAT_BITS,
+    Array,
+    Ball,
+    elementwise,
+    to_floats,
+    until_accurate,
+    working_bits,
+)
+from polysym.evaluate.balls import accurate_value, not_real, program_for, scalar_function
+from polysym.evaluate.functions import required_record
+from polysym.evaluate.functions.record import WHOLE_AXIS, Function
 from polysym.evaluate.program import is_reciprocal_gamma
 
-_SAME_NAME = ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sign", "floor")
-_INVERSES = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "tan2")
-_NUMPY: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in _SAME_NAME},
-    **{f"a{name}": getattr(np, f"arc{name}") for name in _INVERSES},
-    "cot": lambda z: 1 / np.tan(z),
-    "sec": lambda z: 1 / np.cos(z),
-    "csc": lambda z: 1 / np.sin(z),
-    "sech": lambda z: 1 / np.cosh(z),
-    "sinc": lambda z: np.sinc(z / np.pi),
-    "ceiling": np.ceil,
-    "Abs": np.abs,
-    "re": np.real,
-    "im": np.imag,
-    "arg": np.angle,
-    "conjugate": np.conjugate,
-    "Mod": np.mod,
-    "Heaviside": np.heaviside,
-    "Add": lambda *terms: reduce(operator.add, terms),
-    "Max": lambda *values: reduce(np.maximum, values),
-    "Min": lambda *values: reduce(np.minimum, values),
-    "StrictGreaterThan": np.greater,
-    "GreaterThan": np.greater_equal,
-    "StrictLessThan": np.less,
-    "LessThan": np.less_equal,
-    "Equality": np.equal,
-    "Unequality": np.not_equal,
-    "And": lambda *conditions: reduce(np.logical_and, conditions),
-    "Or": lambda *conditions: reduce(np.logical_or, conditions),
-    "Not": np.logical_not,
-    "ITE": np.where,
-}
-_SCIPY = {
-    **{name: name for name in ("erf", "erfc", "erfi", "gamma")},
-    **{f"bessel{kind}": f"{kind}v" for kind in "jyik"},
-}
+# Where FLINT's first value is too coarse for float64, the precision rises up to the second.
+_FIRST_BITS, _MOST_BITS = 128, 1024
+# An imaginary part below this fraction of the largest value is what rounding left of a zero.
+_CANCELLED = 2.0**-48
+
 _to_balls = elementwise(lambda z: acb(z) if isinstance(z, complex) else arb(float(z)))
 
 
@@ -71,14 +50,63 @@ def _product(node: sp.Mul) -> Callable[..., Any]:
     return product
 
 
-def _through_balls(node: sp.Basic) -> Callable[..., Any]:
-    operation = ball_arithmetic(node)
+def _through_balls(function: Callable[..., Ball]) -> Callable[..., Any]:
+    def mended(value: Ball, *balls: Ball) -> Ball:
+        def value_at(bits: int) -> Ball:
+            with working_bits(bits):
+                return function(*balls)
+
+        if value.rel_accuracy_bits() >= FLOAT_BITS or not value.is_finite():
+            return value
+        return until_accurate(value_at, FLOAT_BITS, first=2 * _FIRST_BITS, most=_MOST_BITS)
 
     def call(*arguments: Any) -> Array:
-        with working_bits(128):
-            return to_floats(operation(*map(_to_balls, arguments)))
+        one_point = elementwise(lambda *balls: mended(function(*balls), *balls), len(arguments))
+        with working_bits(_FIRST_BITS):
+            return to_floats(one_point(*map(_to_balls, arguments)))
 
     return call
+
+
+def _real_part(value: Any, node: sp.Basic) -> Any:
+    if not np.iscomplexobj(value):
+        return value
+    largest = np.max(np.abs(value), initial=0, where=np.isfinite(value))
+    if np.any(np.abs(np.imag(value)) > _CANCELLED * largest):
+        raise not_real(node)
+    return np.real(value)
+
+
+def _function(node: sp.Basic, record: Function) -> Callable[..., Any]:
+    fast, slow = record.floats, _through_balls(scalar_function(node))
+    if fast is None:
+        return slow
+    if record.needs_real:
+        return lambda *values: fast(*(_real_part(value, node) for value in values))
+    if record.continuation:
+        return fast
+    has_cut = record.interval_of(node) != WHOLE_AXIS or record.off_other_cuts is not None
+
+    def call(*values: Any) -> Any:
+        *orders, z = values
+        if any(map(np.iscomplexobj, orders)):
+            return slow(*values)
+        result = fast(*values)
+        if not (has_cut and np.iscomplexobj(z)):
+            return result
+        # On a cut, NumPy lets the sign of a zero choose the side. Balls take the principal value.
+        on_axis = np.real(z) == 0 if record.off_other_cuts else np.imag(z) == 0
+        if np.any(on_axis):
+            result, on_axis = np.array(result), np.broadcast_to(on_axis, np.shape(result))
+            result[on_axis] = slow(*(np.broadcast_to(v, result.shape)[on_axis] for v in values))
+        return result
+
+    return call
+
+
+def _principal(base: Any) -> Any:
+    # Adding zero clears the sign of a zero imaginary part, which would choose the side of the cut.
+    return base + 0.0 if np.iscomplexobj(base) else base
 
 
 def float_arithmetic(node: sp.Basic) -> Callable[..., Any]:
@@ -86,25 +114,23 @@ def float_arithmetic(node: sp.Basic) -> Callable[..., Any]:
     if node.is_number or node in (sp.true, sp.false):
         constant = to_floats(accurate_value(node, 60))[()]
         return lambda *_: constant
+    if node.is_Add:
+        return lambda *terms: reduce(operator.add, terms)
     if node.is_Mul:
         return _product(node)
     if is_reciprocal_gamma(node):
-        return _through_balls(node)
+        return _through_balls(operator.methodcaller("rgamma"))
+    if node.is_Pow and node.exp.is_Integer:
+        whole = int(node.exp)
+        return lambda base: base**whole
     if node.is_Pow and node.exp.is_Rational:
-        exponent = int(node.exp) if node.exp.is_Integer else float(node.exp)
-        return lambda base: base**exponent
+        fraction = float(node.exp)
+        return lambda base: _principal(base) ** fraction
     if node.is_Pow:
-        return np.power
+        return lambda base, exponent: np.power(_principal(base), exponent)
     if isinstance(node, sp.Piecewise):
         return _piecewise
-    name = type(node).__name__
-    if name in _NUMPY:
-        return _NUMPY[name]
-    if name in _SCIPY:
-        import scipy.special
-
-        return getattr(scipy.special, _SCIPY[name])
-    return _through_balls(node)
+    return _function(node, required_record(node))
 
 
 def float_value(expression: sp.Expr, values: dict[sp.Symbol, Any]) -> Array:

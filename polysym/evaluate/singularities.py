@@ -1,4 +1,4 @@
-"""Where a formula can stop being analytic, read off its tree."""
+"""Where a formula can stop being analytic or real, read off its tree and the functions' records."""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -8,17 +8,11 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from polysym.core.errors import FormulaError
+from polysym.evaluate.functions import record_of
+from polysym.evaluate.program import is_reciprocal_gamma, operands
 
+# The switches that `branches`, `resolved` and `with_sign` can take apart.
 SWITCHES = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling)
-_SINGULAR_AT: dict[type, tuple[int, ...]] = {
-    **dict.fromkeys((sp.log, sp.Ei, sp.Ci, sp.bessely, sp.besselk, sp.expint, sp.acot), (0,)),
-    **dict.fromkeys((sp.lowergamma, sp.uppergamma, sp.coth, sp.csch), (0,)),
-    **dict.fromkeys((sp.asin, sp.acos, sp.acosh, sp.atanh), (-1, 1)),
-    **dict.fromkeys((sp.elliptic_k, sp.elliptic_e, sp.polylog, sp.hyper, sp.zeta), (1,)),
-    **dict.fromkeys((sp.gamma, sp.loggamma, sp.polygamma), (0, -1, -2, -3)),
-}
-# Functions that turn a large argument into a narrow peak or a steep front.
-_CONCENTRATING = (sp.exp, sp.tanh, sp.cosh, sp.sinh, sp.sech, sp.erf, sp.erfc, sp.atan, sp.asinh)
 _HIGH_POWER = 100
 _MAX_BRANCHES = 256
 
@@ -31,31 +25,42 @@ def nodes(expression: sp.Basic) -> Iterator[sp.Basic]:
 
 def switch_arguments(node: sp.Basic) -> list[sp.Expr]:
     """Functions whose signs choose the branch of `node`."""
-    if isinstance(node, (sp.Abs, sp.sign, sp.Heaviside)):
-        return [node.args[0]]
-    if isinstance(node, (sp.Max, sp.Min)):
-        return [first - second for first, second in itertools.combinations(node.args, 2)]
-    if isinstance(node, Relational):
-        return [node.lhs - node.rhs]
-    if isinstance(node, (sp.floor, sp.ceiling)):
-        return [sp.sin(sp.pi * node.args[0])]
-    return []
+    record = record_of(node)
+    return record.switches(*node.args) if record else []
 
 
 def singular_arguments(node: sp.Basic) -> list[sp.Expr]:
     """Functions at whose zeros `node` has a pole or a branch point."""
     if node.is_Pow:
         return [] if node.exp.is_Integer and node.exp >= 0 else [node.base]
-    if isinstance(node, sp.atan2):
-        return list(node.args)
-    if isinstance(node, (sp.besselj, sp.besseli)):
-        return [] if node.args[0].is_integer else [node.args[1]]
-    return [node.args[-1] - place for place in _SINGULAR_AT.get(type(node), ())]
+    if (record := record_of(node)) is None:
+        return []
+    z, interval = node.args[-1], record.interval_of(node)
+    ends = (interval.low, interval.high) if interval else ()
+    found = [*(z - end for end in ends if end.is_finite), *record.poles(*node.args)]
+    return [function for function in dict.fromkeys(found) if function.free_symbols]
+
+
+def real_margins(node: sp.Basic) -> list[sp.Expr] | None:
+    """Formulas such that `node` is real where none is negative, its operands being real.
+
+    None means that no such condition is known.
+    """
+    if node.is_Pow:
+        return [] if node.exp.is_integer or is_reciprocal_gamma(node) else [node.base]
+    if node.is_Add or node.is_Mul or isinstance(node, sp.Piecewise):
+        return []
+    if (record := record_of(node)) is None:
+        return None
+    if record.is_real:
+        return []
+    interval = record.interval_of(node)
+    return None if interval is None else interval.margins(operands(node)[-1])
 
 
 def concentrating_arguments(node: sp.Basic) -> list[tuple[sp.Expr, sp.Expr]]:
     """Pairs of a function that places a peak of `node`, and one whose range says how narrow."""
-    if isinstance(node, _CONCENTRATING):
+    if (record := record_of(node)) and record.concentrates:
         return [(node.args[0], node.args[0])]
     if node.is_Pow and node.exp.free_symbols:
         return [(node.exp, node.exp * sp.log(node.base))]

@@ -13,37 +13,26 @@ from typing import Any
 
 import sympy as sp
 from flint import acb, acb_series, arb, ctx
-from sympy.core.relational import Relational
 
 from polysym.core.precision import Ball, working_bits
-from polysym.evaluate.balls import NAN, ball_arithmetic, program_for
+from polysym.evaluate.balls import ball_arithmetic, program_for
+from polysym.evaluate.functions import record_of
+from polysym.evaluate.functions.record import NAN
+from polysym.evaluate.functions.series import (
+    Series,
+    coefficient,
+    is_series,
+    leading,
+    off_the_cut,
+    unknown,
+)
 from polysym.evaluate.ramps import Ramp
 
-Series = Any
-
-
-def _unknown() -> Series:
-    return acb_series([], prec=0)
-
-
-def _is_series(value: Any) -> bool:
-    return isinstance(value, acb_series)
-
-
-def coefficient(series: Series, order: int) -> Ball:
-    """The derivative of that order over its factorial; NaN unless it is proved continuous."""
-    if not _is_series(series):
-        return series if order == 0 else series * 0
-    return series[order] if order < series.prec else NAN
-
-
-def _leading(value: Any) -> Ball:
-    leading = coefficient(value, 0)
-    return leading.real if leading.imag.is_zero() else leading
+__all__ = ["Series", "coefficient", "taylor_arithmetic", "taylor_series", "working_series"]
 
 
 def _ramp(base: Any, exponent: Ball) -> Any:
-    start = _leading(base)
+    start = leading(base)
     if not isinstance(start, arb) or not start.is_finite():
         return NAN
     if start < 0:
@@ -51,46 +40,13 @@ def _ramp(base: Any, exponent: Ball) -> Any:
     if start > 0:
         return base**exponent
     top = start.upper().max(arb(2) ** -1000)
-    if not _is_series(base):
+    if not is_series(base):
         return (top**exponent).union(0)
     count = min(math.ceil(float(exponent.lower()) - 1e-9), base.prec)
     step, total = acb_series([0, *base.coeffs()[1:]], prec=count), acb_series([], prec=count)
     for j in reversed(range(count)):
         total = total * step + (exponent.bin(j) * top ** (exponent - j)).union(0)
     return total
-
-
-def _off_the_cut(series: Series) -> Series:
-    start = coefficient(series, 0)
-    return series if start.real > 0 or start.imag != 0 else _unknown()
-
-
-def _real_only(series: Series) -> Series:
-    return series if all(term.imag.is_zero() for term in series.coeffs()) else _unknown()
-
-
-def _asin(u: Series) -> Series:
-    return _real_only(u * _off_the_cut(1 - u * u).rsqrt()).atan()
-
-
-def _absolute(u: Series) -> Series:
-    start = _leading(_real_only(u))
-    return u if start > 0 else -u if start < 0 else _unknown()
-
-
-_FUNCTIONS: dict[str, Callable[[Series], Series]] = {
-    **{name: operator.methodcaller(name) for name in ("exp", "sin", "cos", "erf", "erfc", "erfi")},
-    "log": lambda u: _off_the_cut(u).log(),
-    "atan": lambda u: _real_only(u).atan(),
-    "asin": _asin,
-    "acos": lambda u: arb.pi() / 2 - _asin(u),
-    "sinh": lambda u: (u.exp() - (-u).exp()) / 2,
-    "cosh": lambda u: (u.exp() + (-u).exp()) / 2,
-    "tanh": lambda u: 1 - 2 * ((2 * u).exp() + 1).inv(),
-    "sech": lambda u: 2 * (u.exp() + (-u).exp()).inv(),
-    "Abs": _absolute,
-}
-_LOCALLY_CONSTANT = (sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
 
 
 def _power(node: sp.Pow) -> Callable[..., Any]:
@@ -102,18 +58,18 @@ def _power(node: sp.Pow) -> Callable[..., Any]:
     def power(base: Any, *given: Any) -> Any:
         value = fixed() if fixed else given[0]
         # A real formula has a base >= 0, though the ball may reach below.
-        if isinstance(value, arb) and value > 0 and isinstance(start := _leading(base), arb):
+        if isinstance(value, arb) and value > 0 and isinstance(start := leading(base), arb):
             return NAN if start < 0 else _ramp(base, value)
-        if not _is_series(base):
+        if not is_series(base):
             return (value * base.log()).exp()
-        return (value * _off_the_cut(base).log()).exp()
+        return (value * off_the_cut(base).log()).exp()
 
     return power
 
 
 def _branch(*values: Any) -> Any:
     for value, condition in zip(values[::2], values[1::2], strict=True):
-        if _is_series(condition) or not condition.is_finite():
+        if is_series(condition) or not condition.is_finite():
             break
         if not condition.is_exact():  # it is fixed along the variable, so either branch is smooth
             rest = _branch(*values[2:])
@@ -121,7 +77,7 @@ def _branch(*values: Any) -> Any:
         if condition == 1:
             return value
         values = values[2:]
-    return _unknown()
+    return unknown()
 
 
 def _on_series(node: sp.Basic) -> Callable[..., Any]:
@@ -131,31 +87,40 @@ def _on_series(node: sp.Basic) -> Callable[..., Any]:
         return _power(node)
     if isinstance(node, sp.Piecewise):
         return _branch
-    if isinstance(node, (*_LOCALLY_CONSTANT, Relational)):
+    record = record_of(node)
+    if record and record.is_step:
 
         def constant(*values: Any) -> Any:
-            value = ball_arithmetic(node)(*map(_leading, values))
-            return value if value.is_exact() else _unknown()
+            value = ball_arithmetic(node)(*map(leading, values))
+            return value if value.is_exact() else unknown()
 
         return constant
-    return _FUNCTIONS.get(type(node).__name__, lambda *values: _unknown())
+    return (record and record.series) or (lambda *values: unknown())
+
+
+def _is_nan(value: Any) -> bool:
+    return not is_series(value) and not value.is_finite()
 
 
 def taylor_arithmetic(node: sp.Basic) -> Callable[..., Any]:
     """The operation of `node` on series and on balls, which stand for constants."""
-    if isinstance(node, Ramp):
-        return _ramp
-    on_series, on_balls = _on_series(node), ball_arithmetic(node)
+    is_ramp = isinstance(node, Ramp)
+    on_series, on_balls = (_ramp, _ramp) if is_ramp else (_on_series(node), ball_arithmetic(node))
     is_root = node.is_Pow and node.exp.is_positive and not node.exp.is_integer
+    has_branches = isinstance(node, sp.Piecewise)
 
     def operation(*values: Any) -> Any:
-        if not any(map(_is_series, values)):
+        if not any(map(is_series, values)):
             value = on_balls(*values)
             return on_series(*values) if is_root and not value.is_finite() else value
+        # A NaN must not pass for a constant, whose derivatives are zero.
+        if not has_branches and any(map(_is_nan, values)):
+            return unknown()
         try:
-            return on_series(*values)
+            value = on_series(*values)
         except (ValueError, ZeroDivisionError):  # FLINT refuses a divisor that may vanish
-            return _unknown()
+            return unknown()
+        return unknown() if _is_nan(value) else value
 
     return operation
 

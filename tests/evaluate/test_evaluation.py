@@ -9,13 +9,12 @@ from hypothesis import strategies as st
 
 from polysym import FormulaError, x, y
 from polysym.core.precision import to_mpmath, working_bits
-from polysym.evaluate.balls import METHODS, accurate_value, ball_value
+from polysym.evaluate.balls import accurate_value, ball_value
 from polysym.evaluate.floats import approximately, float_arithmetic, float_value
 from polysym.evaluate.program import Program
 from polysym.inputs.reading import read_formula
 
 FORMULAS = [
-    *(f"{name}(x)" for name in METHODS if name != "acosh"),
     *(f"bessel{kind}(1/3, x)" for kind in "jyik"),
     "acosh(1/x)", "acot(y)", "atan2(y, x)", "sign(y)", "|y|^(5/2)", "x^y", "y^-3", "cbrt(y)",
     "Max(x, y, 0)", "Min(x, y)", "Mod(y, x)", "frac(y)", "factorial(x)", "1/gamma(y)",

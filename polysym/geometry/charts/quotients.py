@@ -8,7 +8,8 @@ import sympy as sp
 from flint import acb, arb
 
 from polysym.core.precision import Ball, elementwise
-from polysym.evaluate.analytic import UNPROVED, analytic_arithmetic, range_arithmetic
+from polysym.evaluate.analytic import analytic_arithmetic, range_arithmetic
+from polysym.evaluate.functions.record import UNPROVED
 from polysym.evaluate.program import Arithmetic
 
 

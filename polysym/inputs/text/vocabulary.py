@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from polysym.core.errors import FormulaError
-from polysym.evaluate.balls import METHODS
+from polysym.evaluate.functions import FUNCTIONS
 from polysym.evaluate.symbols import phi, r, x, y
 from polysym.inputs.text.limits import applied, power
 
@@ -87,27 +87,17 @@ def _binomial(n: sp.Expr, k: sp.Expr) -> sp.Expr:
     return value.rewrite(sp.gamma) if isinstance(value, sp.binomial) else value
 
 
-_SYMPY_SIGNATURES = {
-    "n": (*METHODS, "Abs", "sign", "re", "im", "arg", "conjugate", "acot", "frac", "factorial",
-          "elliptic_k", "elliptic_e", "LambertW"),
-    "nn": ("besselj", "bessely", "besseli", "besselk", "atan2", "Mod", "RisingFactorial", "beta",
-           "polygamma", "lowergamma", "uppergamma", "expint", "polylog", "Eq", "Ne",
-           "legendre", "chebyshevt", "chebyshevu"),
-    "nn?": ("log", "zeta", "Heaviside"),
-    "nnnn": ("betainc",),
-    "nn+": ("Max", "Min"),
-    "lln": ("hyper",),
-    "b+": ("Piecewise",),
-    "c": ("Not",),
-    "cc+": ("And", "Or"),
-    "ccc": ("ITE",),
-}  # fmt: skip
 _FUNCTIONS = {
     **{
-        name: Function(getattr(sp, name), signature)
-        for signature, names in _SYMPY_SIGNATURES.items()
-        for name in names
+        name: Function(record.sympy, record.signature)
+        for record in FUNCTIONS.values()
+        for name in (record.name, *record.synonyms)
     },
+    # SymPy writes these out as polynomials.
+    **{
+        name: Function(getattr(sp, name), "nn") for name in ("legendre", "chebyshevt", "chebyshevu")
+    },
+    "Piecewise": Function(sp.Piecewise, "b+"),
     "sqrt": Function(lambda value: power(value, sp.S.Half)),
     "cbrt": Function(lambda value: real_root(value, sp.Integer(3))),
     "square": Function(lambda value: power(value, sp.Integer(2))),
@@ -129,33 +119,10 @@ _FUNCTIONS = {
     "hyp1f1": Function(lambda a, b, z: sp.hyper((a,), (b,), z), "nnn"),
 }
 _SYNONYMS = {
-    "Abs": ("abs", "fabs", "absolute"),
-    "log": ("ln",),
-    "sign": ("sgn",),
-    "Heaviside": ("heaviside",),
-    "Max": ("max", "maximum", "fmax"),
-    "Min": ("min", "minimum", "fmin"),
-    "ceiling": ("ceil",),
-    "Mod": ("mod",),
     "pow": ("power", "Pow"),
-    "re": ("Re", "real"),
-    "im": ("Im", "imag"),
-    "arg": ("angle",),
-    "conjugate": ("conj",),
-    "gamma": ("Gamma",),
     "radians": ("deg2rad",),
     "Rational": ("Fraction",),
     "float": ("float64", "Integer", "S"),
-    "And": ("logical_and",),
-    "Or": ("logical_or",),
-    "Not": ("logical_not",),
-    "elliptic_k": ("ellipk",),
-    "elliptic_e": ("ellipe",),
-    **{f"bessel{kind}": (f"{kind}v",) for kind in "jyik"},
-    **{
-        f"a{name}": (f"arc{name}",)
-        for name in ("sin", "cos", "tan", "cot", "tan2", "sinh", "cosh", "tanh")
-    },
 }
 _FUNCTIONS.update({other: _FUNCTIONS[name] for name in _SYNONYMS for other in _SYNONYMS[name]})
 # Without brackets after them, these are parameters.
