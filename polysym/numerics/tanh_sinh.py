@@ -27,6 +27,7 @@ from polysym.core.precision import (
     upper_sizes,
     working_bits,
 )
+from polysym.numerics.limits import LAST_LEVEL, MAX_END_BITS, MAX_REACH
 
 # Exact points, and the absolute error allowed at each, give one row of balls a point.
 Functions = Callable[[Array, Array], Array]
@@ -36,11 +37,8 @@ Ends = Callable[[], tuple[Ball, Ball]]
 Summation = Callable[[Array, Array], Array]
 
 FIRST_LEVEL = 2  # at level L the step is 2^-L
-LAST_LEVEL = 13
-_UNIT = 2**LAST_LEVEL
+_UNIT = 2**LAST_LEVEL  # A node is known by its index, which counts the finest steps.
 _SHIFT = 0.0137  # keeps nodes off the midpoint, where a formula may be 0/0
-_MAX_DEPTH = 2**17  # bits by which a node may approach an end that is not 0
-_MAX_REACH = 1500 * _UNIT
 _FIELDS = "indices", "points", "weights", "values"
 
 _lower_sizes = elementwise(lambda ball: ball.abs_lower())
@@ -219,7 +217,7 @@ class TanhSinh:
         start, end = self._ends()
         near_nonzero_end = (indices >= 0) | (not start.is_zero())
         depth = int(depths[near_nonzero_end].max(initial=0))
-        if depth > _MAX_DEPTH or np.abs(indices).max() > _MAX_REACH:
+        if depth > MAX_END_BITS or np.abs(indices).max() > MAX_REACH * _UNIT:
             raise ConvergenceError(
                 "the weight is too close to not being integrable to be sampled; "
                 "this is possible only for sums of Jacobi terms"
@@ -250,7 +248,9 @@ class TanhSinh:
             finite = are_finite(rows).astype(bool).all(axis=1)
             limit = upper_sizes(rows).max(axis=1) * arb(2) ** -self.bits + allowed[pending]
             good = finite & (radii(rows).max(axis=1) <= limit)
-            exhausted = bits > np.minimum(4 * (self.bits + depths[pending]) + 2048, 4 * _MAX_DEPTH)
+            exhausted = bits > np.minimum(
+                4 * (self.bits + depths[pending]) + 2048, 4 * MAX_END_BITS
+            )
             if (exhausted & ~finite).any():
                 point = points[pending[exhausted & ~finite][0]]
                 raise ConvergenceError(f"the weight has no finite real value near {float(point)}")

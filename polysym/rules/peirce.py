@@ -12,7 +12,8 @@ from polysym.core.precision import bits_for, to_floats, working_bits
 from polysym.evaluate.balls import accurate_value
 from polysym.geometry.domain import read_domain
 from polysym.inputs.reading import read_number
-from polysym.numerics.gauss.jacobi import MAX_NODES, jacobi_rule
+from polysym.numerics.gauss.jacobi import jacobi_rule
+from polysym.numerics.limits import MAX_NODES
 from polysym.rules.circles import rule_on_circles
 from polysym.rules.rule import Rule
 

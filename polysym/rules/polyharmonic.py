@@ -8,7 +8,7 @@ from flint import arb
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
 from polysym.core.precision import Array, bits_for, to_floats, working_bits
-from polysym.numerics.gauss.jacobi import MAX_NODES
+from polysym.numerics.limits import MAX_NODES
 from polysym.rules.circles import float_products, rule_on_circles, unit_roots
 from polysym.rules.gauss.mode_rules import MAX_SERIES_ORDER, definite_parts
 from polysym.rules.rule import Rule

@@ -1,4 +1,8 @@
-"""Gauss rules for the measure t^alpha (1 - t)^beta on [0, 1]."""
+"""Gauss rules for the measure t^alpha (1 - t)^beta on [0, 1].
+
+The recurrence is written as a chain sequence (T. S. Chihara, An Introduction to Orthogonal
+Polynomials, 1978). Large float64 rules come from `asymptotic.py` instead.
+"""
 
 import warnings
 from functools import lru_cache, partial
@@ -13,10 +17,10 @@ from polysym.core.errors import InputError, PrecisionWarning
 from polysym.core.precision import Array, Ball, ball_array, bits_for, rounded, working_bits
 from polysym.evaluate.balls import accurate_value
 from polysym.inputs.reading import Formula, read_number, warn_rounded
+from polysym.numerics.gauss.asymptotic import asymptotic_rule, is_in_range
 from polysym.numerics.gauss.recurrence import Recurrence
 from polysym.numerics.gauss.solver import solve
-
-MAX_NODES = 10_000
+from polysym.numerics.limits import ASYMPTOTIC_EXPONENT, MAX_FLOAT_NODES, MAX_NODES
 
 
 def beta_function(p: sp.Expr, q: sp.Expr, bits: int) -> Ball:
@@ -53,8 +57,9 @@ def jacobi_rule(
 
 
 def for_users(nodes: Array, weights: Array, digits: int | None) -> tuple[Array, Array]:
-    """Round a Gauss rule, and say so if float64 cannot hold it."""
-    nodes, weights = rounded(nodes, digits), rounded(weights, digits)
+    """Round a Gauss rule if it is of balls, and say so if float64 cannot hold it."""
+    if nodes.dtype == object:
+        nodes, weights = rounded(nodes, digits), rounded(weights, digits)
     if digits is None:
         sizes = abs(np.concatenate([nodes, weights]))
         if not np.isfinite(sizes).all():
@@ -80,12 +85,13 @@ def _exponent(source: Any, name: str) -> Formula:
 def gauss_jacobi(N: int, alpha: Any, beta: Any, digits: int | None = None) -> tuple[Array, Array]:
     """The N-point Gauss rule for t^alpha (1 - t)^beta on [0, 1].
 
-    Every node and weight, however small, is right to the digits asked.
+    Every node and weight, however small, is right to the digits asked. In float64 the time
+    grows like N, if the exponents are at most N/8 and at most 250; otherwise it grows like N².
 
     Parameters
     ----------
     N : int
-        At most 10,000.
+        At most 4,000,000 where the time grows like N, and otherwise at most 10,000.
     alpha, beta : number, str or SymPy number
         Both are greater than -1. Decimals mean what they say, and "1/3" is exact.
     digits : int, optional
@@ -108,8 +114,16 @@ def gauss_jacobi(N: int, alpha: Any, beta: Any, digits: int | None = None) -> tu
     >>> round(float(lam @ t**5), 15) == round(2 / 11, 15)
     True
     """
-    N, digits = whole_number("N", N, 1, MAX_NODES), checked_digits(digits)
+    N, digits = whole_number("N", N, 1, MAX_FLOAT_NODES), checked_digits(digits)
     first, second = _exponent(alpha, "alpha"), _exponent(beta, "beta")
     warn_rounded(first.rounded + second.rounded, digits)
-    nodes, weights, _ = jacobi_rule(N, first.expression, second.expression, bits_for(digits))
+    exponents = first.expression, second.expression
+    if digits is None and is_in_range(N, *map(float, exponents)):
+        return for_users(*asymptotic_rule(N, *exponents), None)
+    if N > MAX_NODES:
+        raise InputError(
+            f"N must be at most {MAX_NODES:,} with digits, or with an exponent above "
+            f"{ASYMPTOTIC_EXPONENT}, not {N:,}"
+        )
+    nodes, weights, _ = jacobi_rule(N, *exponents, bits_for(digits))
     return for_users(nodes, weights, digits)

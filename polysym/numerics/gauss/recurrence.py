@@ -1,4 +1,8 @@
-"""The three-term recurrence of a positive measure's monic orthogonal polynomials."""
+"""The three-term recurrence of a positive measure's monic orthogonal polynomials.
+
+Moments give it by Chebyshev's algorithm (W. Gautschi, Orthogonal Polynomials: Computation and
+Approximation, 2004).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""First approximations to the zeros of an orthogonal polynomial, all of which lie in [-1, 1]."""
+"""First approximations to the zeros of an orthogonal polynomial, all of which lie in [-1, 1].
+
+They are the eigenvalues of the Jacobi matrix (G. H. Golub and J. H. Welsch, Math. Comp. 23, 1969).
+"""
 
 import numpy as np
 from flint import arb

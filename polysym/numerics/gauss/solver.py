@@ -1,4 +1,8 @@
-"""The Gauss rule of a recurrence: Newton's method at doubling precision, in O(N²) steps."""
+"""The Gauss rule of a recurrence: Newton's method at doubling precision, in O(N²) steps.
+
+The nodes are the zeros of p[N], and the weights follow from the Christoffel–Darboux formula
+(W. Gautschi, Orthogonal Polynomials: Computation and Approximation, 2004).
+"""
 
 import math
 from collections.abc import Callable
@@ -19,10 +23,10 @@ from polysym.core.precision import (
 from polysym.core.progress import Progress
 from polysym.numerics.gauss.recurrence import Recurrence
 from polysym.numerics.gauss.seeds import seeds
+from polysym.numerics.limits import NEWTON_PASSES
 
-_SEED_BITS = 50
-_MAX_PASSES = 100
-_BLOCK = 128
+_SEED_BITS = 50  # What a float64 eigenvalue is taken to have right.
+_BLOCK = 128  # Steps of the recurrence that are joined into one polynomial.
 
 
 def solve(source: Callable[[int], Recurrence], bits: int) -> tuple[Array, Array, Recurrence]:
@@ -58,7 +62,7 @@ def _newton(
     block = min(N, _BLOCK)
     guard = 48 + 3 * block // 2 + 8 * (N // block)  # for monomials, and for the growth of the balls
     zeros, known, polynomials = seeds(recurrence), _SEED_BITS, None
-    for _ in range(_MAX_PASSES):
+    for _ in range(NEWTON_PASSES):
         with working_bits(bits + guard):
             polynomials = polynomials or _blocks(recurrence, block)
         precision = min(2 * known, bits) + guard

@@ -10,8 +10,9 @@ from polysym.core.errors import InputError, InputTypeError
 from polysym.core.precision import Array, bits_for, working_bits
 from polysym.core.progress import Progress
 from polysym.inputs.reading import warn_rounded
-from polysym.numerics.gauss.jacobi import MAX_NODES, for_users
+from polysym.numerics.gauss.jacobi import for_users
 from polysym.numerics.gauss.merging import merged_nodes
+from polysym.numerics.limits import MAX_NODES
 from polysym.rules.gauss.beta_moments import jacobi_parts
 from polysym.rules.gauss.definite_part import Part
 from polysym.rules.gauss.numerical_rules import SampledRules

@@ -131,3 +131,43 @@ def test_changing_a_result_does_not_change_the_next():
 def test_bad_input(arguments, message):
     with pytest.raises(ps.PolysymError, match=message):
         ps.gauss_jacobi(*arguments)
+
+
+# Where long double is only double, a weight inherits the rounding of its node, times the exponent.
+def float_error(alpha, beta):
+    return 2.0**-53 + 16 * float(np.finfo(np.longdouble).eps * (2 + abs(alpha) + abs(beta)))
+
+
+@pytest.mark.parametrize(
+    ("N", "alpha", "beta"),
+    [
+        (96, 12, 12),
+        (97, NEAR_MINUS_ONE, 8),
+        (300, Fraction(75, 2), Fraction(-1, 3)),
+        (1001, 2, 40),
+        (2048, Fraction(-9, 10), 0),
+    ],
+    ids=lambda value: f"{float(value):g}",
+)
+def test_large_float_rules_are_right_to_the_last_bit(N, alpha, beta):
+    nodes, weights = ps.gauss_jacobi(N, alpha, beta)
+    assert len(nodes) == N
+    assert (np.diff(nodes) > 0).all()
+    with mpmath.workdps(100):
+        for j in [0, 10, 11, 12, 15, 16, 31, 32, N // 2, N - 16, N - 12, N - 1]:
+            node, weight = true_pair(N, alpha, beta, mpmath.mpf(nodes[j]))
+            assert abs(nodes[j] / node - 1) < float_error(0, 0)
+            assert abs(weights[j] / weight - 1) < float_error(alpha, beta)
+
+
+def test_the_moments_of_a_very_large_float_rule():
+    nodes, weights = ps.gauss_jacobi(65_536, -0.9, 2.5)
+    for n in (0, 1, 7, 100):
+        moment = mpmath.beta(n + 0.1, 3.5)
+        assert weights @ nodes**n == pytest.approx(float(moment), rel=1e-14, abs=0)
+
+
+def test_sizes_that_would_take_hours_are_refused():
+    for arguments in [(20_000, 0, 0, 20), (20_000, 1000, 0)]:
+        with pytest.raises(ps.InputError, match="at most 10,000 with digits, or with an exponent"):
+            ps.gauss_jacobi(*arguments)
