@@ -41,13 +41,13 @@ def _compiled(expressions: tuple[sp.Expr, ...]) -> tuple[Program, tuple[sp.Symbo
     return Program(expressions, used), used
 
 
-def _entries(source: Any) -> tuple[list[Any], tuple[int, ...]]:
+def entries_of(source: Any) -> tuple[list[Any], tuple[int, ...]]:
     """The entries of a nested list or a matrix, in order, and its shape."""
     if isinstance(source, sp.MatrixBase | sp.NDimArray | np.ndarray):
         source = source.tolist()
     if not isinstance(source, list | tuple | sp.Tuple):
         return [source], ()
-    parts = [_entries(part) for part in source]
+    parts = [entries_of(part) for part in source]
     if len({shape for _, shape in parts}) != 1:
         raise InputError("an array-valued integrand must be rectangular and not empty")
     return [entry for entries, _ in parts for entry in entries], (len(parts), *parts[0][1])
@@ -96,7 +96,7 @@ class Integrand:
             self.expression = None
             self._function, self._float_calls, self._probed = f, FloatCalls(f), False
             return
-        entries, self.shape = _entries(f)
+        entries, self.shape = entries_of(f)
         formulas = [read_formula(entry, "integrand") for entry in entries]
         self._expressions = tuple(formula.expression for formula in formulas)
         self.expression = self._expressions if self.shape else self._expressions[0]

@@ -89,10 +89,10 @@ def refuse_hidden_floats(function: Callable[..., Any], x: Array, y: Array, bits:
                 raise SampleError(_FLOATS_ONLY)
 
 
-def inexact_constants(function: Callable[..., Any]) -> tuple[str, ...]:
+def inexact_constants(function: Callable[..., Any], args: tuple[Any, ...] = ()) -> tuple[str, ...]:
     """The floats that a function names, such as 0.1 or math.pi, that are not exact decimals."""
     if not isinstance(function, FunctionType):
-        return ()
+        return _inexact(args)
     code = function.__code__
     named = [function.__globals__.get(name) for name in code.co_names]
     for cell in function.__closure__ or ():
@@ -100,8 +100,12 @@ def inexact_constants(function: Callable[..., Any]) -> tuple[str, ...]:
             named.append(cell.cell_contents)
     modules = [vars(value) for value in named if isinstance(value, ModuleType)]
     named += [module.get(name) for module in modules for name in code.co_names]
+    return _inexact((*code.co_consts, *(function.__defaults__ or ()), *named, *args))
+
+
+def _inexact(values: tuple[Any, ...]) -> tuple[str, ...]:
     return tuple(
         f"{value:.17g}"
-        for value in (*code.co_consts, *(function.__defaults__ or ()), *named)
+        for value in values
         if isinstance(value, float) and math.isfinite(value) and Decimal(str(value)) != value
     )

@@ -54,3 +54,23 @@ def require_x_and_y(function: Callable[..., Any]) -> None:
             f"a callable integrand is called as f(x, y), but this one takes {signature!s:.80}"
         ) from None
     refuse_polar(list(signature.parameters))
+
+
+def with_arguments(function: Callable[..., Any], args: tuple[Any, ...]) -> Callable[..., Any]:
+    """`function(x, y, *args)` as a function of x and y."""
+    if not args:
+        return function
+    if inspect.isfunction(function) or inspect.ismethod(function):
+        signature = inspect.signature(function, follow_wrapped=False)
+        try:
+            signature.bind(0, 0, *args)
+        except TypeError:
+            raise InputTypeError(
+                f"with {len(args)} in args, the integrand is called as f(x, y, *args), but it "
+                f"takes {signature!s:.80}"
+            ) from None
+        later = list(signature.parameters.values())[2 : 2 + len(args)]
+        if [each.kind for each in later] == [inspect.Parameter.POSITIONAL_OR_KEYWORD] * len(args):
+            return partial(function, **{p.name: v for p, v in zip(later, args, strict=True)})
+        refuse_polar(list(signature.parameters))
+    return lambda x, y: function(x, y, *args)

@@ -1,6 +1,7 @@
 """`integrate`: the integral of f times a weight, to a tolerance."""
 
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from flint import acb, arb
 from polysym.core.arguments import whole_number
 from polysym.core.digits import short_number
 from polysym.core.errors import ConvergenceError, InputError
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import Ball, ball_array, bits_for, rounded, working_bits
 from polysym.core.progress import Progress
 from polysym.core.workers import worker_map
@@ -18,18 +20,26 @@ from polysym.integrals.grid.polyharmonic import paper_total
 from polysym.integrals.grid.refinement import LEAST_EVALUATIONS, Ending, Work
 from polysym.integrals.grid.splitting import mild_pairs
 from polysym.integrals.grid.totals import Job, Total, total_of
+from polysym.integrals.problem import Problem, read_problem
 from polysym.integrals.result import Result
+from polysym.integrals.sweeps import one_at_a_time
 from polysym.integrals.tolerance import Tolerance, read_tolerance
-from polysym.weights.weight import Weight, as_weight
+from polysym.weights.weight import Weight
 
 MAX_EVALUATIONS = 4_000_000
 METHODS = ("grid", "polyharmonic")
 
 
+@with_keyword_hints
 def integrate(
     f: Any,
     w: Any = 1,
     *,
+    radius: Any = None,
+    center: Any = None,
+    inner_radius: Any = None,
+    params: Mapping[Any, Any] | None = None,
+    args: Any = (),
     rtol: float | None = None,
     atol: float = 0,
     digits: int | None = None,
@@ -46,7 +56,13 @@ def integrate(
         cost no evaluations. A callable ``f(x, y)`` should be smooth. It gets arrays if it takes
         them, and with `digits` it gets mpmath numbers.
     w : Weight, str, SymPy expression or number
-        A `Weight` brings its domain; anything else lives on the unit disc.
+    radius, center, inner_radius : number or text, pair of those, number or text
+        Each replaces that of a `Weight`, or of the unit disc.
+    params : dict
+        Values for the parameters in f, w and the domain, by name.
+        Arrays here and in the domain broadcast to a sweep, and the result takes their shape.
+    args : tuple
+        Further arguments of a callable, which is called as ``f(x, y, *args)``.
     rtol, atol : float
         The error must be below ``max(atol, rtol * abs(value))``. `rtol` is 1e-12 if left out.
     digits : int, optional
@@ -54,20 +70,21 @@ def integrate(
     method : {"grid", "polyharmonic"}
         The second takes its value from the paper's cubature. It needs far more evaluations.
     max_evaluations : int
-        The most points at which f is evaluated.
+        The most points at which f is evaluated, for each element of a sweep.
     workers : int or map-like callable, optional
         The number of processes (-1 for all cores), or a map such as ``executor.map``.
 
     Returns
     -------
     Result
-        With `value`, `error` and `evaluations`. An integral that cannot be told from zero is 0,
-        with an absolute error at the level of rounding.
+        It unpacks as ``value, error``, and stands for its value in arithmetic. An integral that
+        cannot be told from zero is 0, with an absolute error at the level of rounding.
 
     Raises
     ------
     ConvergenceError
-        If the tolerance is missed. Its `result` holds the best attempt.
+        If the tolerance is missed. Its `result` holds the best attempt. In a sweep, it names
+        the elements that failed for any reason, and `result` holds the others.
 
     Examples
     --------
@@ -81,10 +98,23 @@ def integrate(
     most = whole_number("max_evaluations", max_evaluations, 1)
     if method not in METHODS:
         raise InputError(f"method must be one of {METHODS}, not {method!r:.40}")
-    integrand, weight = Integrand(f), as_weight(w)
-    weight.require_numbers()
+    problem = read_problem(
+        f, w, radius=radius, center=center, inner_radius=inner_radius, params=params, args=args
+    )
+    problem.require_values()
     if tolerance.digits:
-        warn_rounded((*integrand.rounded, *weight.rounded), tolerance.digits)
+        warn_rounded(problem.rounded, tolerance.digits)
+
+    def solve(single: Problem) -> Result:
+        return _on_grids(single, tolerance, method, most, workers)
+
+    return one_at_a_time(problem, solve, tolerance.digits) if problem.swept else solve(problem)
+
+
+def _on_grids(
+    problem: Problem, tolerance: Tolerance, method: str, most: int, workers: Any
+) -> Result:
+    integrand, weight = problem.integrand(), problem.weight()
     sums = _sums(integrand, weight)
     if most < (least := LEAST_EVALUATIONS * sum(map(len, sums))):
         raise ConvergenceError(f"the first grid takes {least:,} evaluations; raise max_evaluations")

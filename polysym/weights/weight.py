@@ -9,6 +9,7 @@ import sympy as sp
 from polysym.core.arguments import whole_number
 from polysym.core.display import Displayed, typed_text
 from polysym.core.errors import InputError, InputTypeError, WeightError
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.lazy import cached_property
 from polysym.core.pickling import pickled_as, reduced
 from polysym.core.time_limit import within
@@ -19,6 +20,13 @@ from polysym.geometry.near_misses import warn_of_near_misses
 from polysym.geometry.polar.conversion import to_polar
 from polysym.geometry.rings.partition import layout_of
 from polysym.geometry.rings.validity import require_valid
+from polysym.inputs.parameters import (
+    matched,
+    parameters_in,
+    require_assumptions,
+    single,
+    with_values,
+)
 from polysym.inputs.reading import read_formula, read_number
 from polysym.weights.description import glance
 from polysym.weights.fourier.coefficients import coefficient
@@ -61,6 +69,7 @@ class Weight(Displayed):
     rounded: tuple[str, ...]
     typed: str | None = None  # the formula as the user wrote it; for display alone
 
+    @with_keyword_hints
     def __init__(
         self, w: Any = 1, *, radius: Any = 1, center: Any = (0, 0), inner_radius: Any = 0
     ) -> None:
@@ -98,31 +107,30 @@ class Weight(Displayed):
     @cached_property
     def parameters(self) -> tuple[sp.Symbol, ...]:
         """The free symbols of the formula and the domain, other than the coordinates."""
-        symbols = (self.expression.free_symbols | self.domain.free_symbols) - set(COORDINATES)
-        return tuple(sorted(symbols, key=str))
+        return parameters_in(self.expression, self.domain)
 
     def subs(self, *values: Any, **named: Any) -> "Weight":
         """The weight with values for parameters: `subs(a=2)`, `subs(a, 2)` or `subs({a: 2})`."""
         pairs = dict([values] if len(values) == 2 else _pairs(values)) | named  # type: ignore[list-item]
-        given = {str(name): read_number(value, f"value of {name}") for name, value in pairs.items()}
-        if unknown := sorted(set(given) - set(map(str, self.parameters))):
-            known = ", ".join(map(str, self.parameters)) or "none"
-            raise InputError(f"the weight has no parameter {unknown[0]}; it has {known}")
-        swap = {p: given[str(p)].expression for p in self.parameters if str(p) in given}
-        # Unevaluated, so that the reader applies its limits to what the values make of it.
-        with sp.evaluate(False):
-            expression = self.expression.xreplace(swap)
-        center = [coordinate.xreplace(swap) for coordinate in self.center]
-        domain = read_domain(self.radius.xreplace(swap), center, self.inner_radius.xreplace(swap))
+        given = {
+            symbol: read_number(single(value), f"value of {symbol}")
+            for symbol, value in matched(pairs, self.parameters).items()
+        }
+        swap = {symbol: value.expression for symbol, value in given.items()}
+        for symbol, value in swap.items():
+            require_assumptions(symbol, value)
         rounded = (*self.rounded, *(text for value in given.values() for text in value.rounded))
-        return weight_on(read_formula(expression, "weight").expression, domain, rounded)
+        expression = with_values(self.expression, swap, "weight")
+        return weight_on(expression, self.domain.with_values(swap), rounded)
 
     def require_numbers(self) -> None:
         """Raise InputError if a parameter has no value."""
         if self.parameters:
+            names = list(dict.fromkeys(map(str, self.parameters)))
+            values = ", ".join(f'"{name}": ...' for name in names)
             raise InputError(
-                f"the weight has no value for the parameter {', '.join(map(str, self.parameters))}"
-                f"; give it one with .subs({self.parameters[0]}=...)"
+                f"the weight has no value for the parameter{'s' * (len(names) > 1)} "
+                f"{', '.join(names)}; in place of w, use Weight(w).subs({{{values}}})"
             )
 
     @property

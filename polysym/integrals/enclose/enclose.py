@@ -1,16 +1,28 @@
 """Integrals with a proof."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from polysym.core.arguments import MAX_DIGITS, whole_number
 from polysym.core.errors import ConvergenceError, InputError, InputTypeError
-from polysym.inputs.integrand import Integrand
+from polysym.core.keywords import with_keyword_hints
 from polysym.inputs.reading import warn_rounded
 from polysym.integrals.enclose.enclosure import Enclosure
-from polysym.weights.weight import as_weight
+from polysym.integrals.problem import read_problem
 
 
-def enclose(f: Any, w: Any = 1, *, digits: int = 15, max_evaluations: int = 5_000_000) -> Enclosure:
+@with_keyword_hints
+def enclose(
+    f: Any,
+    w: Any = 1,
+    *,
+    radius: Any = None,
+    center: Any = None,
+    inner_radius: Any = None,
+    params: Mapping[Any, Any] | None = None,
+    digits: int = 15,
+    max_evaluations: int = 5_000_000,
+) -> Enclosure:
     """An interval that is proved to hold the integral of f w over the domain of w.
 
     Parameters
@@ -19,6 +31,10 @@ def enclose(f: Any, w: Any = 1, *, digits: int = 15, max_evaluations: int = 5_00
         Real or complex. Like w, it may have kinks, jumps, and powers and logarithms that are
         singular at points or along lines and circles.
     w : Weight, str, SymPy expression or number
+    radius, center, inner_radius : number or text, pair of those, number or text
+        Each replaces that of a `Weight`, or of the unit disc.
+    params : dict
+        Values for the parameters in f, w and the domain, by name.
     digits : int
         The significant digits to pin, in the real and in the imaginary part. A part that cannot
         be told from zero gets an interval around zero, of a radius below 10^-(2 digits + 20)
@@ -45,17 +61,21 @@ def enclose(f: Any, w: Any = 1, *, digits: int = 15, max_evaluations: int = 5_00
 
     digits = whole_number("digits", digits, 1, MAX_DIGITS)
     max_evaluations = whole_number("max_evaluations", max_evaluations, 1)
-    weight, integrand = as_weight(w), Integrand(f)
-    if integrand.expression is None:
+    problem = read_problem(
+        f, w, radius=radius, center=center, inner_radius=inner_radius, params=params
+    )
+    if problem.function is not None:
         raise InputTypeError(
             "a callable cannot be enclosed, as nothing is known of it between its samples; "
             "give the integrand as text or as a SymPy expression, or use integrate"
         )
-    if isinstance(integrand.expression, tuple):
+    if problem.shape:
         raise InputTypeError("enclose takes one integrand at a time; call it for each entry")
-    weight.require_numbers()
-    warn_rounded((*integrand.rounded, *weight.rounded), digits)
-    formula = integrand.expression * weight.expression
+    problem.require_single("enclose")
+    problem.require_values()
+    (integrand,), weight = problem.substituted().formulas, problem.weight()
+    warn_rounded(problem.rounded, digits)
+    formula = integrand * weight.expression
     try:
         refinement = Refinement(resolution_of(formula, weight.domain), digits, max_evaluations)
         shortage = refinement.run()

@@ -1,24 +1,35 @@
 """The integral of f w in closed form."""
 
+from collections.abc import Mapping
 from typing import Any, NoReturn
 
 import sympy as sp
 
-from polysym.core.errors import InputError, NoClosedFormError, WeightError
+from polysym.core.errors import InputError, InputTypeError, NoClosedFormError, WeightError
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.time_limit import within
-from polysym.inputs.reading import read_formula, warn_rounded
-from polysym.inputs.signatures import applied_if_lambda
+from polysym.inputs.reading import warn_rounded
 from polysym.integrals.exact.confirmation import verdict
 from polysym.integrals.exact.parameters import in_users_symbols, stand_ins
 from polysym.integrals.exact.polish import polished
 from polysym.integrals.exact.search import closed_form
-from polysym.weights.weight import as_weight, weight_on
+from polysym.integrals.problem import read_problem
+from polysym.weights.weight import weight_on
 
 _SEARCH_SECONDS = 10.0
 _DIGITS_IMPLIED = 50  # for the warning about decimals that look rounded
 
 
-def exact(f: Any, w: Any = 1) -> sp.Expr:
+@with_keyword_hints
+def exact(
+    f: Any,
+    w: Any = 1,
+    *,
+    radius: Any = None,
+    center: Any = None,
+    inner_radius: Any = None,
+    params: Mapping[Any, Any] | None = None,
+) -> sp.Expr:
     """The integral of f w over the domain of w, as a SymPy expression.
 
     The formula is held against `integrate` before it is returned, at several values of its
@@ -30,6 +41,10 @@ def exact(f: Any, w: Any = 1) -> sp.Expr:
     f : str, SymPy expression or number
         Symbols other than x, y, r and phi are real parameters, and are matched by name.
     w : Weight, str, SymPy expression or number
+    radius, center, inner_radius : number or text, pair of those, number or text
+        Each replaces that of a `Weight`, or of the unit disc.
+    params : dict
+        Values for the parameters in f, w and the domain, by name.
 
     Raises
     ------
@@ -43,13 +58,18 @@ def exact(f: Any, w: Any = 1) -> sp.Expr:
     >>> ps.exact("x^2", "(1 - r^2)^a")
     pi/(2*(a + 1)*(a + 2))
     """
-    if callable(f) and not isinstance(f, sp.Basic):
+    problem = read_problem(
+        f, w, radius=radius, center=center, inner_radius=inner_radius, params=params
+    )
+    if problem.function is not None:
         _refuse("a Python function has no formula to integrate")
-    integrand = read_formula(applied_if_lambda(f), "integrand")
-    weight = as_weight(w)
-    warn_rounded((*integrand.rounded, *weight.rounded), _DIGITS_IMPLIED)
-    real = stand_ins(integrand.expression, weight.expression, weight.domain)
-    factors = integrand.expression.xreplace(real), weight.expression.xreplace(real)
+    if problem.shape:
+        raise InputTypeError("exact takes one integrand at a time; call it for each entry")
+    problem.require_single("exact")
+    (integrand,), weight = problem.substituted().formulas, problem.weight()
+    warn_rounded(problem.rounded, _DIGITS_IMPLIED)
+    real = stand_ins(integrand, weight.expression, weight.domain)
+    factors = integrand.xreplace(real), weight.expression.xreplace(real)
     domain = weight.domain.xreplace(real)
     product = sp.Mul(*factors)
     try:

@@ -1,0 +1,256 @@
+"""One reading of the arguments of `integrate`, `exact` and `enclose`.
+
+Reading only parses and checks. The formulas keep their parameters, and no Weight is made, until an
+engine asks for that.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from polysym.core.errors import FormulaError, InputError, InputTypeError
+from polysym.core.lazy import cached_property
+from polysym.core.precision import Array
+from polysym.evaluate.floats import approximately
+from polysym.geometry.domain import Domain, center_pair, read_domain
+from polysym.inputs.integrand import Integrand, entries_of
+from polysym.inputs.parameters import (
+    is_array,
+    matched,
+    parameters_in,
+    read_array,
+    require_all,
+    require_assumptions,
+    single,
+    with_values,
+)
+from polysym.inputs.precise_calls import inexact_constants
+from polysym.inputs.reading import read_formula, read_number
+from polysym.inputs.signatures import applied_if_lambda, with_arguments
+from polysym.weights.weight import Weight, weight_on
+
+# An array among the domain's lengths is swept as a parameter, under a name that no text can spell.
+_LENGTHS = tuple(
+    sp.Symbol(name, real=True) for name in ("radius ", "inner_radius ", "center[0]", "center[1]")
+)
+
+
+class Swept(NamedTuple):
+    """The values of one parameter in a sweep, as given and in float64, in the sweep's shape."""
+
+    given: Array
+    floats: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The integral of f w over a domain.
+
+    Attributes
+    ----------
+    formulas, shape : the entries of f in order, and their shape. Both are () for a callable.
+    function, args : a callable f and its further arguments; None and () for formulas.
+    w : the weight's formula.
+    domain : its lengths may hold parameters, as the formulas may.
+    values : the exact values of the parameters that have one value.
+    swept : the values of those that have an array.
+    rounded_in_f, rounded_in_w : the decimals that look rounded; w's include the other numbers'.
+    given_weight : the Weight that the caller gave, if any.
+    """
+
+    formulas: tuple[sp.Expr, ...]
+    shape: tuple[int, ...]
+    function: Callable[..., Any] | None
+    args: tuple[Any, ...]
+    w: sp.Expr
+    domain: Domain
+    values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    swept: Mapping[sp.Symbol, Swept] = field(default_factory=dict)
+    rounded_in_f: tuple[str, ...] = ()
+    rounded_in_w: tuple[str, ...] = ()
+    given_weight: Weight | None = None
+
+    @property
+    def rounded(self) -> tuple[str, ...]:
+        """The decimals in the whole call that look rounded."""
+        in_function = () if self.function is None else inexact_constants(self.function, self.args)
+        return (*in_function, *self.rounded_in_f, *self.rounded_in_w)
+
+    @cached_property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        """The symbols in f, w and the domain, with or without values, in order of name."""
+        return parameters_in(*self.formulas, self.w, self.domain)
+
+    @property
+    def sweep_shape(self) -> tuple[int, ...]:
+        """The shape to which the arrays broadcast; () if there is none."""
+        return next((each.floats.shape for each in self.swept.values()), ())
+
+    def floats(self) -> dict[sp.Symbol, Array]:
+        """Every parameter that has a value, in float64 and in the shape of the sweep."""
+        fixed = {s: np.full(self.sweep_shape, approximately(v)) for s, v in self.values.items()}
+        return fixed | {symbol: each.floats for symbol, each in self.swept.items()}
+
+    def float_lengths(self) -> tuple[Array, ...]:
+        """The radius, the inner radius and the centre's x and y, in the shape of the sweep."""
+        values = self.floats()
+        return tuple(np.broadcast_to(a, self.sweep_shape) for a in self.domain.floats(values))
+
+    def at(self, index: tuple[int, ...]) -> "Problem":
+        """One element of a sweep."""
+        read = {s: read_number(single(each.given[index]), str(s)) for s, each in self.swept.items()}
+        values = {**self.values, **{symbol: each.expression for symbol, each in read.items()}}
+        rounded = (*self.rounded_in_w, *(text for each in read.values() for text in each.rounded))
+        return replace(self, values=values, swept={}, rounded_in_w=rounded)
+
+    def substituted(self) -> "Problem":
+        """The same problem, with the single values written into the formulas and the domain."""
+        if not self.values:
+            return self
+        return replace(
+            self,
+            formulas=tuple(with_values(f, self.values, "integrand") for f in self.formulas),
+            w=with_values(self.w, self.values, "weight"),
+            domain=self.domain.with_values(self.values),
+            values={},
+        )
+
+    def integrand(self) -> Integrand:
+        """f, ready to be sampled. Its parameters must have single values."""
+        if self.function is not None:
+            return Integrand(with_arguments(self.function, self.args))
+        formulas = [with_values(f, self.values, "integrand") for f in self.formulas]
+        return Integrand(np.array(formulas, object).reshape(self.shape))
+
+    def weight(self) -> Weight:
+        """w on the domain, with the single values. This checks that w is integrable: it is slow."""
+        w = with_values(self.w, self.values, "weight")
+        domain, given = self.domain.with_values(self.values), self.given_weight
+        if given is not None and (given.expression, given.domain) == (w, domain):
+            return given
+        return weight_on(w, domain, self.rounded_in_w)
+
+    def require_values(self) -> None:
+        """Raise an InputError that shows how to give the values that are missing."""
+        missing = [s for s in self.parameters if s not in self.values and s not in self.swept]
+        if not missing:
+            return
+        names = list(dict.fromkeys(map(str, missing)))
+        example = ", ".join(f'"{name}": ...' for name in names)
+        is_in_f = any(f.has(*missing) for f in self.formulas)
+        raise (FormulaError if is_in_f else InputError)(
+            f"the {'integrand' if is_in_f else 'weight'} has no value for the parameter"
+            f"{'s' * (len(names) > 1)} {', '.join(names)}; add params={{{example}}}"
+        )
+
+    def require_single(self, caller: str) -> None:
+        """Refuse a sweep."""
+        if self.swept:
+            name = str(next(iter(self.swept))).strip()
+            raise InputTypeError(
+                f"{caller} takes one value for {name}, not an array; call it for each, or use "
+                "integrate"
+            )
+
+
+def read_problem(
+    f: Any,
+    w: Any = 1,
+    *,
+    radius: Any = None,
+    center: Any = None,
+    inner_radius: Any = None,
+    params: Mapping[Any, Any] | None = None,
+    args: Any = (),
+) -> Problem:
+    """Read and check a call. A length that is None is that of the Weight, or of the unit disc."""
+    f, args = applied_if_lambda(f), args if isinstance(args, tuple) else (args,)
+    function = f if callable(f) and not isinstance(f, sp.Basic) else None
+    if args and function is None:
+        raise InputError('args is for a callable; for a formula, write params={"a": ...}')
+    entries, shape = entries_of(f) if function is None else ([], ())
+    formulas = [read_formula(entry, "integrand") for entry in entries]
+    weight = w if isinstance(w, Weight) else read_formula(1 if w is None else w, "weight")
+    default = w.domain if isinstance(w, Weight) else Domain()
+    domain, arrays = _read_lengths(default, radius, center, inner_radius)
+    problem = Problem(
+        tuple(formula.expression for formula in formulas),
+        shape,
+        function,
+        args,
+        weight.expression,
+        domain,
+        rounded_in_f=tuple(text for formula in formulas for text in formula.rounded),
+        rounded_in_w=(*weight.rounded, *domain.rounded),
+        given_weight=w if isinstance(w, Weight) else None,
+    )
+    if params is None and not arrays:
+        return problem
+    return _with_parameters(problem, {} if params is None else params, arrays)
+
+
+def _read_lengths(
+    default: Domain, radius: Any, center: Any, inner_radius: Any
+) -> tuple[Domain, dict[sp.Symbol, Any]]:
+    """The domain, with a symbol in place of each array, and the arrays of those symbols."""
+    if radius is None and center is None and inner_radius is None:
+        return default, {}
+    given = (radius, inner_radius, *((None, None) if center is None else center_pair(center)))
+    arrays = {s: length for s, length in zip(_LENGTHS, given, strict=True) if is_array(length)}
+    outer, inner, *middle = (
+        symbol if symbol in arrays else kept if length is None else single(length)
+        for symbol, length, kept in zip(_LENGTHS, given, default.lengths, strict=True)
+    )
+    return read_domain(outer, middle, inner), arrays
+
+
+def _with_parameters(problem: Problem, params: Any, arrays: dict[sp.Symbol, Any]) -> Problem:
+    if not isinstance(params, Mapping):
+        raise InputTypeError(f'params must be a dict such as {{"a": 2}}, not {params!r:.60}')
+    named = [symbol for symbol in problem.parameters if symbol not in arrays]
+    if params and not named and problem.function is not None:
+        raise InputError("params is for formulas; for a callable f(x, y, a), write args=(a,)")
+    given = matched(params, named)
+    arrays = arrays | {symbol: value for symbol, value in given.items() if is_array(value)}
+    read = {s: read_number(single(v), f"value of {s}") for s, v in given.items() if s not in arrays}
+    values = {symbol: value.expression for symbol, value in read.items()}
+    if tied := {str(s) for v in values.values() for s in v.free_symbols} & set(map(str, given)):
+        raise InputError(f"a value in params cannot depend on {min(tied)}, which has one itself")
+    rounded = (*problem.rounded_in_w, *(text for value in read.values() for text in value.rounded))
+    problem = replace(problem, values=values, swept=_broadcast(arrays), rounded_in_w=rounded)
+    for symbol in given:
+        require_assumptions(
+            symbol, values[symbol] if symbol in values else problem.floats()[symbol]
+        )
+    if any(value.free_symbols for value in values.values()):
+        problem = problem.substituted()
+    _require_domains(problem)
+    return problem
+
+
+def _broadcast(arrays: dict[sp.Symbol, Any]) -> dict[sp.Symbol, Swept]:
+    names = {symbol: str(symbol).strip() for symbol in arrays}
+    read = {s: read_array(array, f"value of {names[s]}") for s, array in arrays.items()}
+    try:
+        shape = np.broadcast_shapes(*(floats.shape for _, floats in read.values()))
+    except ValueError:
+        shapes = ", ".join(f"{names[s]} has shape {read[s][1].shape}" for s in read)
+        raise InputError(f"the arrays do not broadcast together: {shapes}") from None
+    return {s: Swept(*(np.broadcast_to(a, shape) for a in pair)) for s, pair in read.items()}
+
+
+def _require_domains(problem: Problem) -> None:
+    """Check the lengths, now that the parameters in them have values."""
+    symbols = problem.domain.free_symbols
+    if symbols.isdisjoint(problem.swept):
+        problem.domain.with_values(problem.values)
+    elif symbols <= {*problem.values, *problem.swept}:
+        outer, inner, *middle = problem.float_lengths()
+        require_all(np.isfinite(outer) & (outer > 0), outer, "the radius must be positive")
+        require_all(inner >= 0, inner, "the inner radius cannot be negative")
+        require_all(inner < outer, inner, "the inner radius must be less than the radius")
+        for coordinate in middle:
+            require_all(np.isfinite(coordinate), coordinate, "the center must be real and finite")
