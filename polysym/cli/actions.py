@@ -17,6 +17,7 @@ from polysym.cli.rounding import rounding_error
 from polysym.core.arguments import MAX_DIGITS
 from polysym.core.digits import right_digits, short_number
 from polysym.core.display import latex
+from polysym.rules.files import OTHER_FORMATS
 from polysym.core.errors import InputError, PrecisionWarning
 from polysym.core.precision import FLOAT_BITS, working_bits
 from polysym.weights.description import describe
@@ -25,12 +26,6 @@ from polysym.weights.weight import Weight
 _TOLERANCES = ("rtol", "atol")
 _REFINING = (*_TOLERANCES, "max_evaluations", "certify")
 
-# These endings promise another format. One that promises none, such as .dat, gets JSON.
-_OTHER_FORMATS = (
-    *("xlsx", "xlsm", "xlsb", "xls", "ods", "numbers", "tsv", "xml", "html", "toml", "tex", "pdf"),
-    *("npy", "npz", "mat", "h5", "hdf5", "nc", "fits", "parquet", "feather", "pkl", "pickle"),
-    *("zip", "gz", "bz2", "xz", "png", "svg"),
-)
 
 
 def _show(options: Namespace, text: object, data: dict[str, Any]) -> bool:
@@ -113,7 +108,7 @@ def _wants_csv(options: Namespace) -> bool:
     if options.json and options.csv:
         raise InputError("choose one of --json and --csv")
     path = Path(options.output or "")
-    if (suffix := path.suffix.lower()[1:]) in _OTHER_FORMATS:
+    if (suffix := path.suffix.lower()[1:]) in OTHER_FORMATS:
         raise InputError(
             f"a rule is written as JSON or CSV, not as .{suffix}; use --output "
             f"{path.with_suffix('.csv')}, which a spreadsheet opens, or {path.with_suffix('.json')}"

@@ -9,12 +9,12 @@ from polysym.core.precision import bits_for, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.rules.circles import rule_on_circles
 from polysym.rules.interpolation import chebyshev_points, chebyshev_weights, ring_shares
+from polysym.rules.limits import MAX_DEGREE
 from polysym.rules.rule import Rule
 from polysym.weights.moments.chebyshev import chebyshev_moments
 from polysym.weights.moments.support import last_order, support
 from polysym.weights.weight import as_weight
 
-MAX_DEGREE = 2000
 _GUARD_BITS = 16
 
 

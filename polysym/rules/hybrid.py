@@ -1,4 +1,7 @@
-"""The hybrid cubature: the polyharmonic one, applied to a spline in r through a polar grid."""
+"""The hybrid cubature: the polyharmonic one, applied to a spline in r through a polar grid.
+
+The splines are those of C. de Boor, A Practical Guide to Splines, with the not-a-knot condition.
+"""
 
 from typing import Any
 
@@ -11,11 +14,11 @@ from polysym.core.precision import Array, Ball, ball_array, bits_for, to_floats,
 from polysym.evaluate.balls import accurate_value
 from polysym.rules.circles import rule_on_circles
 from polysym.rules.polyharmonic import Factors, checked_sizes, mode_factors, modes_in_use
+from polysym.rules.limits import MAX_SPLINE_DEGREE
 from polysym.rules.rule import Rule
 from polysym.weights.weight import as_weight
 
 _BITS = 256  # enough for the width of a thin annulus
-_MAX_DEGREE = 9
 _ROUNDING = 4 * np.finfo(float).eps
 
 
@@ -82,7 +85,7 @@ def hybrid_rule(w: Any, N: int, M: int, K: int, knots: Any, *, degree: int = 3) 
     (1000, 4.0)
     """
     N, M, K = checked_sizes(N, M, K)
-    degree = whole_number("degree", degree, 1, _MAX_DEGREE)
+    degree = whole_number("degree", degree, 1, MAX_SPLINE_DEGREE)
     given = None if np.isscalar(knots) or hasattr(knots, "is_number") else _given_radii(knots)
     count = whole_number("knots", knots, 1) if given is None else len(given)
     require_memory(count * max(M, 16), None)  # a circle takes as much room as a few nodes

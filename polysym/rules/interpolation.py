@@ -1,6 +1,7 @@
 """The weights of a polar grid: the integrals against w of its interpolating functions.
 
-The grid interpolates by polynomials across its rings and by trigonometric ones round them.
+The grid interpolates by polynomials across its rings and by trigonometric ones round them. The
+weights follow from Chebyshev moments by one fast transform (J. Waldvogel, BIT 46, 2006).
 """
 
 from collections.abc import Callable

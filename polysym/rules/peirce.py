@@ -1,4 +1,7 @@
-"""The generalised rule of Peirce: Gauss–Legendre in r², and equally spaced angles."""
+"""The generalised rule of Peirce: Gauss–Legendre in r², and equally spaced angles.
+
+It is given in the paper that `polyharmonic.py` cites, as a rule to compare with.
+"""
 
 from typing import Any
 

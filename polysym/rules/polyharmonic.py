@@ -1,4 +1,8 @@
-"""The discrete polyharmonic cubature: a Gauss rule in r² for each mode, and M angles."""
+"""The discrete polyharmonic cubature: a Gauss rule in r² for each mode, and M angles.
+
+O. Kounchev and H. Render, A new cubature formula for weight functions on the disc, with error
+estimates, arXiv:1509.00283.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -10,7 +14,8 @@ from polysym.core.arguments import checked_digits, require_memory, whole_number
 from polysym.core.precision import Array, bits_for, to_floats, working_bits
 from polysym.numerics.limits import MAX_NODES
 from polysym.rules.circles import float_products, rule_on_circles, unit_roots
-from polysym.rules.gauss.mode_rules import MAX_SERIES_ORDER, definite_parts
+from polysym.rules.gauss.mode_rules import definite_parts
+from polysym.rules.limits import MAX_SERIES_ORDER
 from polysym.rules.rule import Rule
 from polysym.weights.modes.mode import Mode
 from polysym.weights.moments.support import last_order
@@ -30,6 +35,12 @@ def checked_sizes(N: Any, M: Any, K: Any) -> tuple[int, int, int]:
     return whole_number("N", N, 1, MAX_NODES), whole_number("M", M, 1), whole_number("K", K, 0)
 
 
+def require_order(weight: Weight, K: int) -> None:
+    """Refuse a K that is out of reach. Any K will do for a weight whose modes end."""
+    if K > MAX_SERIES_ORDER and math.isinf(last_order(weight)):
+        whole_number("K, for a weight with infinitely many modes,", K, 0, MAX_SERIES_ORDER)
+
+
 def modes_in_use(weight: Weight, K: int, M: int, room: int, digits: int | None) -> list[Mode]:
     """The non-zero modes up to K, without those whose sine vanishes at all M angles.
 
@@ -38,7 +49,7 @@ def modes_in_use(weight: Weight, K: int, M: int, room: int, digits: int | None) 
     weight.require_numbers()
     if math.isinf(last_order(weight)):
         require_memory((2 * K + 1) * room, digits)  # at once, as finding the modes takes time
-        whole_number("K, for a weight with infinitely many modes,", K, 0, MAX_SERIES_ORDER)
+    require_order(weight, K)
     modes = [mode for mode in weight.modes(K) if mode.l == 1 or 2 * mode.k % M]
     require_memory(len(modes) * room, digits)
     return modes

@@ -10,7 +10,7 @@ import sympy as sp
 
 from polysym.core.digits import right_digits
 from polysym.core.display import Displayed, Table, as_text
-from polysym.core.errors import InputError
+from polysym.core.errors import InputError, PolysymError
 from polysym.core.lazy import cached_property
 from polysym.core.pickling import pickled_as
 from polysym.core.precision import (
@@ -22,11 +22,12 @@ from polysym.core.precision import (
 )
 from polysym.core.workers import Mapper, worker_map
 from polysym.evaluate.floats import approximately
-from polysym.geometry.domain import Domain
+from polysym.geometry.domain import Domain, read_domain
+from polysym.evaluate.symbols import phi, r
 from polysym.inputs.integrand import MAX_POINTS_A_CALL, Integrand, require_finite
 from polysym.inputs.reading import warn_rounded
-from polysym.rules import many_discs, storage, sums
-from polysym.rules.files import Location, write_atomically
+from polysym.rules import csv_files, many_discs, storage, sums
+from polysym.rules.files import Location, check_suffix, read_text, write_atomically
 
 _SHOWN_DIGITS = 12
 
@@ -126,6 +127,14 @@ class Rule(Displayed):
         with working_bits(self._bits):
             return _read_only(to_mpmath(self._balls[:2] + ball_array(self._center)[:, None]))
 
+    @cached_property
+    def _has_unknown_center(self) -> bool:
+        """Whether the rule is from a CSV file, and its nodes are not balanced about the origin."""
+        if self.parameters != csv_files.UNKNOWN_DISC:
+            return False
+        offsets = self.offsets.astype(float)
+        return bool(abs(offsets.sum(axis=1)).max() > 1e-9 * abs(offsets).sum())
+
     def __len__(self) -> int:
         return len(self.weights)
 
@@ -151,6 +160,8 @@ class Rule(Displayed):
         """
         integrand = Integrand(f)
         warn_rounded(integrand.rounded, self.digits)
+        if self._has_unknown_center and sp.Tuple(integrand.expression or 0).has(r, phi):
+            csv_files.warn_of_unknown_disc(self.domain, "a formula in r or phi")
         with worker_map(workers) as mapper:
             if self.digits is None:
                 return self._float_integral(integrand, mapper)
@@ -196,6 +207,8 @@ class Rule(Displayed):
         [1.0, 20.0]
         """
         integrand = Integrand(f)
+        if self.parameters == csv_files.UNKNOWN_DISC:
+            csv_files.warn_of_unknown_disc(self.domain, "rule.over")
         with worker_map(workers) as mapper:
             if self.digits is None:
                 radius = approximately(self.domain.radius)
@@ -211,15 +224,17 @@ class Rule(Displayed):
 
     def save(self, path: Location | TextIO) -> None:
         """Write the rule with all its digits as JSON: atomically to a path, or to an open file."""
+        check_suffix(path, "json")
         write_atomically(path, storage.json_lines(self._fields()))
 
     def to_csv(self, path: Location | TextIO) -> None:
         """Write the columns x, y and weight under a header, to a path or to an open file."""
+        check_suffix(path, "csv")
         write_atomically(path, storage.csv_lines(self.nodes, self.weights, self.digits))
 
     @staticmethod
     def load(path: Location) -> "Rule":
-        """Read a rule that `save` wrote; the same as `load_rule`."""
+        """Read a rule that `save` or `to_csv` wrote; the same as `load_rule`."""
         return load_rule(path)
 
     def _fields(self) -> dict[str, Any]:
@@ -264,12 +279,16 @@ class Rule(Displayed):
         return [self._heading(), Table([], rows)]
 
 
-def load_rule(path: Location) -> Rule:
-    """Read a rule that `Rule.save` wrote. Nothing in the file is run as code.
+def load_rule(path: Location, *, radius: Any = None, center: Any = None) -> Rule:
+    """Read a rule that `Rule.save` or `Rule.to_csv` wrote. Nothing in the file is run as code.
 
     Parameters
     ----------
     path : str or Path
+        A file of at most 2 GiB. A CSV file may have been saved again by a spreadsheet.
+    radius, center : optional
+        The disc of a CSV file, which does not hold it. Only `Rule.over`, and formulas in r or phi,
+        depend on it. If one of the two is given, the other is that of the unit disc.
 
     Returns
     -------
@@ -280,4 +299,16 @@ def load_rule(path: Location) -> Rule:
     InputError
         If the file is damaged, is not a rule, or comes from a newer version; it names the cause.
     """
-    return storage.read_rule(path, Rule)
+    domain = None
+    if radius is not None or center is not None:
+        domain = read_domain(1 if radius is None else radius, (0, 0) if center is None else center)
+    try:
+        if csv_files.is_csv(text := read_text(path)):
+            return Rule(**csv_files.csv_fields(text, domain))
+        if domain is not None:
+            raise InputError("radius and center are for a CSV file; a JSON file holds its own disc")
+        return Rule(**storage.json_fields(text))
+    except PolysymError as error:
+        raise InputError(f"cannot load a rule from {path}: {error}") from None
+    except MemoryError:
+        raise InputError(f"cannot load a rule from {path}: it does not fit in memory") from None

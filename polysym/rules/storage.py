@@ -1,4 +1,4 @@
-"""The file formats of a rule: versioned JSON, and CSV. A rule passes as a dict of its fields."""
+"""Writing a rule as JSON or CSV, and reading the JSON. A rule passes as a dict of its fields."""
 
 import json
 import math
@@ -72,42 +72,32 @@ def json_lines(fields: dict[str, Any]) -> Iterator[str]:
     yield "\n}\n"
 
 
-def read_rule(path: Location, build: Callable[..., Any]) -> Any:
-    """`build` called with the fields of the rule in a JSON file."""
-    try:
-        return build(**_fields(_document(path)))
-    except PolysymError as error:
-        raise InputError(f"cannot load a rule from {path}: {error}") from None
-
-
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(document := dict(pairs)) < len(pairs):
         raise InputError("a key is repeated")
     return document
 
 
-def _document(path: Location) -> dict[str, Any]:
+def _document(text: str) -> dict[str, Any]:
     try:
-        text = read_text(path)
         document = json.loads(text, object_pairs_hook=_without_repeats)
-    except UnicodeDecodeError as error:
-        raise InputError(f"byte {error.start} is not {error.encoding} text") from None
     except json.JSONDecodeError as error:
         if not text.strip():
             raise InputError("the file is empty") from None
-        if text.startswith("x,y,weight"):
-            raise InputError("it is a CSV export; only files from rule.save load") from None
         cut = text.lstrip().startswith("{") and not text.rstrip().endswith("}")
         place = f"line {error.lineno}, column {error.colno}"
-        cause = "it is cut short" if cut else "it is not valid JSON"
+        cause = "it is cut short" if cut else "it has no header x,y,weight and is not valid JSON"
         raise InputError(f"{cause} ({error.msg}: {place})") from None
     except (RecursionError, ValueError) as error:
         raise InputError(f"it is damaged ({error!s:.80})") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'it is not a rule, as it lacks "format": "{FORMAT}"')
-    version = whole_number('"version"', _entry(document, "version", int), 1)
-    if version > VERSION:
-        raise InputError(f"it has version {version}, newer than {VERSION}; upgrade polysym")
+    # Other programs rewrite the number 1 as 1.0 or as "1".
+    version = str(_entry(document, "version", int | float | str)).strip()
+    if not is_decimal(version) or float(version) < 1:
+        raise InputError(f'"version" cannot be {version!r:.40}')
+    if float(version) > VERSION:
+        raise InputError(f"it has version {version:.40}, newer than {VERSION}; upgrade polysym")
     return document
 
 
@@ -119,7 +109,8 @@ def _entry(document: dict[str, Any], key: str, kind: Any) -> Any:
     return document[key]
 
 
-def _is_decimal(value: Any) -> bool:
+def is_decimal(value: Any) -> bool:
+    """Whether `value` is the text of a finite number."""
     return isinstance(value, str) and bool(_DECIMAL.fullmatch(value))
 
 
@@ -129,9 +120,14 @@ def _column(document: dict[str, Any], key: str, digits: int | None) -> Array:
         raise InputError(f'"{key}" has {len(values)} entries, but "count" is {count}')
     for index, value in enumerate(values):
         is_float = type(value) in (float, int) and abs(value) <= sys.float_info.max
-        if not (is_float if digits is None else _is_decimal(value)):
+        if not (is_float if digits is None else is_decimal(value)):
             wanted = "a finite number" if digits is None else "a decimal in quotes"
             raise InputError(f'entry {index} of "{key}" is {json.dumps(value):.40}, not {wanted}')
+    return read_decimals(values, digits)
+
+
+def read_decimals(values: list[Any], digits: int | None) -> Array:
+    """Numbers or their text, as float64 or as mpmath numbers."""
     if digits is None:
         return np.array(values, dtype=float)
     with working_bits(bits_for(digits) + 64):  # mpmath itself reads at most 4300 digits
@@ -140,15 +136,21 @@ def _column(document: dict[str, Any], key: str, digits: int | None) -> Array:
         return +numbers
 
 
-def _fields(document: dict[str, Any]) -> dict[str, Any]:
+def joined_weights(parts: list[Array], digits: int | None) -> Array:
+    """The weights from their real part, which may be followed by an imaginary one."""
+    with working_bits(bits_for(digits)):
+        return parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]
+
+
+def json_fields(text: str) -> dict[str, Any]:
+    """The fields of the rule in a JSON file."""
+    document = _document(text)
     digits = checked_digits(_entry(document, "digits", int | None))
     dx, dy, weights = (_column(document, key, digits) for key in ("dx", "dy", "weights"))
     if "weights_imag" in document:
-        imaginary = _column(document, "weights_imag", digits)
-        with working_bits(bits_for(digits)):
-            weights = weights + 1j * imaginary
+        weights = joined_weights([weights, _column(document, "weights_imag", digits)], digits)
     rounded = _entry(document, "rounded", list)
-    if not all(map(_is_decimal, rounded)):
+    if not all(map(is_decimal, rounded)):
         raise InputError('"rounded" must list decimals in quotes')
     return {
         "offsets": np.array([dx, dy]),

@@ -8,7 +8,7 @@ import pytest
 
 import polysym as ps
 from polysym.inputs.reading import read_formula
-from polysym.rules import storage
+from polysym.rules import files, storage
 
 SAVED = Path(__file__).parent / "saved"
 TEXT = (SAVED / "version-1-float64.json").read_text(encoding="utf-8")
@@ -17,6 +17,11 @@ TEXT = (SAVED / "version-1-float64.json").read_text(encoding="utf-8")
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "rule.json"
+
+
+@pytest.fixture
+def csv_path(tmp_path):
+    return tmp_path / "rule.csv"
 
 
 def changed(**entries):
@@ -70,7 +75,14 @@ def test_a_file_that_windows_has_saved(path, encoding):
         (TEXT.replace(":", "=", 1), "not valid JSON.*line 2"),
         ("[" * 100_000, "damaged|not valid JSON"),
         ("[1, 2]", "not a rule"),
-        ("x,y,weight\n0,0,1\n", "CSV"),
+        ("x,y,w\n0,0,1\n", "CSV header"),
+        ("x,y,weight\n0,0,1\n0,0\n", "line 3 has 2 cells"),
+        ("sep=;\nx;y;weight\n0;#VALUE!;1\n", "line 3 has '#VALUE!'"),
+        ("x,y,weight\n0,0,1e999\n", "too large"),
+        ("PK\x03\x04", "spreadsheet"),
+        (changed(version="one"), '"version" cannot be'),
+        (changed(version=True), '"version" cannot be'),
+        (changed(version=1.5), "newer than 1"),
         (TEXT.replace('"dy"', '"dx"'), "repeated"),
         (TEXT.replace('"dy"', '"dz"'), '"dy" is missing'),
         (changed(version=2), "newer than 1"),
@@ -107,20 +119,95 @@ def test_a_missing_folder_is_named(tmp_path):
         ps.midpoint_rule(1, 1).save(tmp_path / "nowhere" / "rule.json")
 
 
-def test_csv_holds_absolute_nodes_to_the_last_bit(path):
+def test_csv_holds_absolute_nodes_to_the_last_bit(csv_path):
     rule = ps.midpoint_rule(2, 3, center=(1, 2))
-    rule.to_csv(path)
-    assert path.read_text().startswith("x,y,weight\n")
+    rule.to_csv(csv_path)
+    assert csv_path.read_text().startswith("x,y,weight\n")
     assert np.array_equal(
-        np.loadtxt(path, delimiter=",", skiprows=1).T, [*rule.nodes, rule.weights]
+        np.loadtxt(csv_path, delimiter=",", skiprows=1).T, [*rule.nodes, rule.weights]
     )
 
 
-def test_csv_holds_all_digits_and_both_parts(path):
+def test_csv_holds_all_digits_and_both_parts(csv_path):
     rule = ps.midpoint_rule(1, 1, digits=40)
     with mpmath.workdps(50):
-        dataclasses.replace(rule, weights=rule.weights * 1j).to_csv(path)
-        header, row = path.read_text().split()
+        dataclasses.replace(rule, weights=rule.weights * 1j).to_csv(csv_path)
+        header, row = csv_path.read_text().split()
         errors = np.array([*map(mpmath.mpf, row.split(","))]) * 3 - [-2, 0, 0, 3 * mpmath.pi]
     assert header == "x,y,weight_real,weight_imag"
     assert max(abs(errors)) < 1e-40
+
+
+@pytest.mark.parametrize("version", [1.0, "1", "1.0"])
+def test_the_version_as_other_programs_rewrite_it(path, version):
+    path.write_text(changed(version=version))
+    assert ps.load_rule(path) == ps.load_rule(SAVED / "version-1-float64.json")
+
+
+@pytest.mark.parametrize("digits", [None, 30, 45])
+@pytest.mark.parametrize("w", ["1 + x", "1 + i x"])
+def test_csv_loads_with_its_digits(csv_path, w, digits):
+    rule = ps.grid_rule(w, 4, digits)
+    rule.to_csv(csv_path)
+    loaded = ps.load_rule(csv_path)
+    assert (loaded.digits or 0) - (digits or 0) in (0, -1)
+    with mpmath.workdps(60):
+        truth = mpmath.pi * (2 + (1j if "i" in w else 1)) / 4
+        assert abs(loaded("r^2 + x") - truth) < 10.0 ** (1 - (digits or 15))
+
+
+@pytest.mark.parametrize(
+    ("start", "cell", "separator", "point", "encoding"),
+    [
+        ("", "{}", ",", ".", "utf-8-sig"),
+        ("sep=;\r\n", "{}", ";", ",", "cp1252"),
+        ("", '"{}"', ",", ",", "utf-8"),
+        ("", " {} ", "\t", ".", "utf-16"),
+    ],
+)
+def test_csv_as_a_spreadsheet_saves_it(csv_path, start, cell, separator, point, encoding):
+    rule = ps.peirce_rule(2, 5, radius="1/1000")
+    numbers = np.transpose([*rule.nodes, rule.weights])
+    rows = [[f"{number:.15G}".replace(".", point) for number in row] for row in numbers]
+    lines = [separator.join([*map(cell.format, row), ""]) for row in [["X", "y", "weight"], *rows]]
+    csv_path.write_bytes((start + "\r\n".join([*lines, separator * 3, ""])).encode(encoding))
+    assert ps.load_rule(csv_path)("x^2") == pytest.approx(np.pi / 4e12, rel=1e-14, abs=0)
+
+
+def test_csv_with_few_digits_warns(csv_path):
+    csv_path.write_text("x,y,weight\n0,0,3.141592654\n")
+    with pytest.warns(ps.PrecisionWarning, match="at most 10 digits"):
+        ps.load_rule(csv_path)
+
+
+def test_csv_does_not_guess_its_disc_in_silence(csv_path):
+    ps.peirce_rule(2, 5, radius=2, center=(1, 2)).to_csv(csv_path)
+    rule = ps.load_rule(csv_path)
+    assert rule("y") == pytest.approx(8 * np.pi)
+    with pytest.warns(ps.AmbiguityWarning, match="r or phi"):
+        rule(["r", 1])
+    with pytest.warns(ps.AmbiguityWarning, match="radius="):
+        rule.over(1, [(0, 0)], 1)
+    rule = ps.load_rule(csv_path, radius=2, center=(1, 2))
+    assert rule("r^2") == pytest.approx(8 * np.pi)
+    assert rule.over(1, [(0, 0)], 1) == pytest.approx([np.pi])
+    with pytest.raises(ps.InputError, match="nodes outside"):
+        ps.load_rule(csv_path, radius=2)
+
+
+def test_a_file_past_the_limit_is_refused(path, monkeypatch):
+    monkeypatch.setattr(files, "MAX_FILE_BYTES", len(TEXT) - 1)
+    path.write_text(TEXT)
+    with pytest.raises(ps.InputError, match=r"larger than the limit of .* GiB"):
+        ps.load_rule(path)
+
+
+def test_the_name_of_a_file_must_not_promise_another_format(tmp_path):
+    rule = ps.midpoint_rule(1, 1)
+    with pytest.raises(ps.InputError, match=r"to_csv\('rule.csv'\)"):
+        rule.save(tmp_path / "rule.xlsx")
+    assert not list(tmp_path.iterdir())
+    with pytest.warns(ps.AmbiguityWarning, match="written as JSON"):
+        rule.save(tmp_path / "rule.npz")
+    rule.save(tmp_path / "rule.dat")
+    assert ps.load_rule(tmp_path / "rule.npz") == ps.load_rule(tmp_path / "rule.dat") == rule

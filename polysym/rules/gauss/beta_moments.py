@@ -89,7 +89,7 @@ def _incomplete(form: JacobiForm, end: sp.Expr, count: int) -> Array:
     if end == 1:
         values, edge = [beta_function(form.alpha + 1, form.beta + 1, ctx.prec)], arb(0)
     else:
-        # core.balls tells FLINT which of the parameters' differences are whole numbers.
+        # `ball_value` tells FLINT which of the parameters' differences are whole numbers.
         series = sp.hyper((form.alpha + 1, -form.beta), (form.alpha + 2,), _END)
         values, edge = [ball_value(series, {_END: t}) * t**p / p], t**p * (1 - t) ** q
     for n in range(count - 1):

@@ -16,10 +16,9 @@ from polysym.numerics.limits import MAX_NODES
 from polysym.rules.gauss.beta_moments import jacobi_parts
 from polysym.rules.gauss.definite_part import Part
 from polysym.rules.gauss.numerical_rules import SampledRules
+from polysym.rules.limits import MAX_MOMENT_NODES, MAX_SERIES_ORDER
 from polysym.weights.modes.mode import Mode
 
-MAX_MOMENT_NODES = 500
-MAX_SERIES_ORDER = 2000
 
 
 def definite_parts(

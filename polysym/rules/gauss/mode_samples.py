@@ -11,10 +11,10 @@ from polysym.core.precision import Array, Ball, log2_size, upper_sizes, working_
 from polysym.evaluate.balls import ball_value
 from polysym.numerics.interpolation_panels import Panel
 from polysym.numerics.tanh_sinh import TanhSinh
+from polysym.rules.limits import MAX_PANELS
 from polysym.weights.weight import Weight
 
 SCAN_LEVEL = 4  # the level of the samples that first show sizes and signs
-_MAX_PANELS = 2000
 
 # A share of a piece, from 0 at its inner end to 1 at its outer end.
 Span = tuple[Fraction, Fraction]
@@ -103,7 +103,7 @@ class WeightSamples:
     def _resolved(self, piece: int, pending: list[Span]) -> list[Panel]:
         resolved: list[Panel] = []
         while pending:
-            if len(pending) + len(resolved) > _MAX_PANELS:
+            if len(pending) + len(resolved) > MAX_PANELS:
                 raise ConvergenceError(
                     "a mode changes sign too often to be split into definite parts; use grid_rule"
                 )
