@@ -17,15 +17,14 @@ from polysym.cli.rounding import rounding_error
 from polysym.core.arguments import MAX_DIGITS
 from polysym.core.digits import right_digits, short_number
 from polysym.core.display import latex
-from polysym.rules.files import OTHER_FORMATS
 from polysym.core.errors import InputError, PrecisionWarning
 from polysym.core.precision import FLOAT_BITS, working_bits
+from polysym.rules.files import OTHER_FORMATS
 from polysym.weights.description import describe
 from polysym.weights.weight import Weight
 
 _TOLERANCES = ("rtol", "atol")
 _REFINING = (*_TOLERANCES, "max_evaluations", "certify")
-
 
 
 def _show(options: Namespace, text: object, data: dict[str, Any]) -> bool:

@@ -4,6 +4,7 @@ A mode that changes sign must be cut at its own zeros. The polynomial finds them
 values between them, so that no mode needs samples of its own.
 """
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
@@ -24,6 +25,7 @@ from polysym.core.precision import (
     radii,
     real_parts,
     sign_of,
+    until_accurate,
     upper_sizes,
     working_bits,
 )
@@ -95,14 +97,19 @@ class Panel:
     def _sample(
         self, functions: Callable[[Array, Array], Array], places: Array, floor: Ball
     ) -> tuple[Array, Ball]:
-        for doublings in range(6):
-            with working_bits((self._bits + 32 + self._depth) << doublings):
+        def attempt(precision: int) -> tuple[Array, Ball, float]:
+            with working_bits(precision):
                 values = functions(places, np.full(len(places), floor, dtype=object))
                 sizes = upper_sizes(values)
                 tolerance = (sizes.max() * arb(2) ** -self._bits + floor).upper()
-                if sizes.sum().is_finite() and radii(values).max() <= tolerance:
-                    break
-        if not sizes.sum().is_finite():
+                is_good = sizes.sum().is_finite() and radii(values).max() <= tolerance
+            return values, tolerance, 0 if is_good else math.inf
+
+        first = self._bits + 32 + self._depth
+        values, tolerance, _ = until_accurate(
+            attempt, self._bits, lambda found: found[2], first=first, most=32 * first
+        )
+        if not upper_sizes(values).sum().is_finite():
             raise ConvergenceError(f"the weight has no finite value near {float(self._middle)}")
         return values, tolerance
 

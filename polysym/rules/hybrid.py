@@ -13,8 +13,8 @@ from polysym.core.errors import InputError, InputTypeError
 from polysym.core.precision import Array, Ball, ball_array, bits_for, to_floats, working_bits
 from polysym.evaluate.balls import accurate_value
 from polysym.rules.circles import rule_on_circles
-from polysym.rules.polyharmonic import Factors, checked_sizes, mode_factors, modes_in_use
 from polysym.rules.limits import MAX_SPLINE_DEGREE
+from polysym.rules.polyharmonic import Factors, checked_sizes, mode_factors, modes_in_use
 from polysym.rules.rule import Rule
 from polysym.weights.weight import as_weight
 

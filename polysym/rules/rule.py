@@ -22,8 +22,8 @@ from polysym.core.precision import (
 )
 from polysym.core.workers import Mapper, worker_map
 from polysym.evaluate.floats import approximately
-from polysym.geometry.domain import Domain, read_domain
 from polysym.evaluate.symbols import phi, r
+from polysym.geometry.domain import Domain, read_domain
 from polysym.inputs.integrand import MAX_POINTS_A_CALL, Integrand, require_finite
 from polysym.inputs.reading import warn_rounded
 from polysym.rules import csv_files, many_discs, storage, sums

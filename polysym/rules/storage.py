@@ -4,19 +4,18 @@ import json
 import math
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import mpmath
 import numpy as np
 from flint import arb
 
-from polysym.core.arguments import checked_digits, whole_number
-from polysym.core.errors import InputError, PolysymError
+from polysym.core.arguments import checked_digits
+from polysym.core.errors import InputError
 from polysym.core.precision import Array, bits_for, to_mpmath, working_bits
 from polysym.geometry.domain import read_domain
 from polysym.inputs.reading import read_formula
-from polysym.rules.files import Location, read_text
 
 FORMAT = "polysym-rule"
 VERSION = 1

@@ -11,6 +11,7 @@ from polysym.core.display import Displayed, Table
 from polysym.core.pickling import pickled_as
 from polysym.core.precision import Ball, bits_for, working_bits
 from polysym.inputs.reading import warn_rounded
+from polysym.rules.polyharmonic import require_order
 from polysym.theorems.actual import ENDS, actual_errors, total_radius
 from polysym.theorems.angular import angular_bound
 from polysym.theorems.estimates import Estimate, estimate
@@ -204,6 +205,7 @@ def error_budget(
     p, D = checked_order("p", p), checked_order("D", D)
     digits = None if digits is None else whole_number("digits", digits, 1, MAX_DIGITS)
     problem = Problem(f, w)
+    require_order(problem.weight, K)
     warn_rounded((*problem.integrand.rounded, *problem.weight.rounded), digits)
     with working_bits(BITS):
         best = [truncation_bound(problem, K), radial_bound(problem, N, K)]

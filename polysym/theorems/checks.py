@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from polysym.core.precision import working_bits
+from polysym.rules.polyharmonic import require_order
 from polysym.theorems.actual import actual_errors
 from polysym.theorems.angular import angular_bound
 from polysym.theorems.error_claims import angular_claim, radial_claim, truncation_claim
@@ -58,6 +59,7 @@ def check_theorems(
     N, M, K = read_sizes(N, M, K)
     p, D = checked_order("p", p), checked_order("D", D)
     problem = Problem(f, w)
+    require_order(problem.weight, K)
     with working_bits(BITS):
         bounds = {
             "truncation": truncation_bound(problem, K).bound,

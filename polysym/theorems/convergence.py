@@ -15,6 +15,7 @@ from polysym.core.errors import InputError
 from polysym.core.pickling import pickled_as
 from polysym.core.precision import Array, working_bits
 from polysym.core.progress import Progress
+from polysym.rules.polyharmonic import require_order
 from polysym.theorems.actual import ENDS, LEAST_DIGITS
 from polysym.theorems.figures import nearest, plain, shown, uncertainty
 from polysym.theorems.problem import Problem, checked_seconds, heading, read_sizes
@@ -113,6 +114,7 @@ def convergence_study(f: Any, w: Any, N: Any, M: Any, K: Any, *, max_seconds: fl
     if (count := shape[0] * shape[1] * shape[2]) > MAX_CUBATURES:
         raise InputError(f"a study has at most {MAX_CUBATURES:,} cubatures; use shorter lists")
     problem = Problem(f, w)
+    require_order(problem.weight, lists["K"][-1])
     stages, cells = Stages(problem), []
     with Progress("cubatures", count) as progress, working_bits(2 * BITS):
         for sizes in itertools.product(*lists.values()):

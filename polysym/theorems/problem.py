@@ -18,8 +18,9 @@ from polysym.evaluate.ramps import with_ramps
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import to_polar
 from polysym.inputs.integrand import Integrand
-from polysym.rules.gauss.definite_part import Part
-from polysym.rules.gauss.mode_rules import MAX_MOMENT_NODES, definite_parts
+from polysym.rules.gauss.definite_part import DefinitePart
+from polysym.rules.gauss.mode_rules import definite_parts
+from polysym.rules.limits import MAX_MOMENT_NODES
 from polysym.rules.polyharmonic import checked_sizes
 from polysym.theorems.angular_sizes import AngularSizes
 from polysym.theorems.continuation import PolarFormula
@@ -41,7 +42,7 @@ class ModeRule:
 
     mode: Mode
     unit: Ball
-    parts: tuple[Part, ...]
+    parts: tuple[DefinitePart, ...]
     radii: Array
     factors: Array  # lambda t^(-k/2)
 

@@ -167,3 +167,9 @@ def test_weights_beyond_float64_are_refused_and_work_with_digits(radius):
 def test_bad_input(arguments, message):
     with pytest.raises(ps.PolysymError, match=message):
         ps.polyharmonic_rule(*arguments)
+
+
+@pytest.mark.parametrize("study", [ps.error_budget, ps.check_theorems, ps.convergence_study])
+def test_a_huge_order_is_refused_before_any_work(study):
+    with pytest.raises(ps.InputError, match=r"infinitely many modes.*at most 2,000"):
+        study("x", "exp(x)", 2, 3, 10**9)

@@ -14,7 +14,15 @@ from flint import arb
 
 from polysym.core.arguments import checked_digits, whole_number
 from polysym.core.errors import InputError, PrecisionWarning
-from polysym.core.precision import Array, Ball, ball_array, bits_for, rounded, working_bits
+from polysym.core.precision import (
+    Array,
+    Ball,
+    ball_array,
+    bits_for,
+    rounded,
+    until_accurate,
+    working_bits,
+)
 from polysym.evaluate.balls import accurate_value
 from polysym.inputs.reading import Formula, read_number, warn_rounded
 from polysym.numerics.gauss.asymptotic import asymptotic_rule, is_in_range
@@ -25,14 +33,13 @@ from polysym.numerics.limits import ASYMPTOTIC_EXPONENT, MAX_FLOAT_NODES, MAX_NO
 
 def beta_function(p: sp.Expr, q: sp.Expr, bits: int) -> Ball:
     """B(p, q) to `bits`, for positive p and q of any size."""
-    precision = bits + 32
-    while True:
+
+    def attempt(precision: int) -> Ball:
         first, second = accurate_value(p, precision), accurate_value(q, precision)
         with working_bits(precision):
-            value = (first.lgamma() + second.lgamma() - (first + second).lgamma()).exp()
-        if value.rel_accuracy_bits() >= bits:
-            return value
-        precision *= 2
+            return (first.lgamma() + second.lgamma() - (first + second).lgamma()).exp()
+
+    return until_accurate(attempt, bits, first=bits + 32)
 
 
 def jacobi_recurrence(N: int, alpha: sp.Expr, beta: sp.Expr, bits: int) -> Recurrence:

@@ -4,6 +4,7 @@ Moments give it by Chebyshev's algorithm (W. Gautschi, Orthogonal Polynomials: C
 Approximation, 2004).
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from polysym.core.precision import (
     ball_array,
     log2_size,
     midpoints,
+    until_accurate,
     upper_sizes,
     working_bits,
 )
@@ -82,14 +84,18 @@ class MomentPrecision:
 
     def recurrence(self, moments: Callable[[], Array], bits: int) -> Recurrence:
         """The recurrence to `bits`, from moments that come at the working precision."""
-        while True:
-            with working_bits(self.bits):
-                recurrence = from_moments(moments())
-            known = recurrence.accuracy
-            if known >= bits:
-                return recurrence
-            if self.bits > self._limit:
-                raise ConvergenceError(
-                    "the mode is too concentrated for a Gauss rule of this size; lower N"
-                )
-            self.bits += bits - known + self.bits // 8 if known else self.bits
+
+        def attempt(precision: int) -> Recurrence:
+            self.bits = precision
+            with working_bits(precision):
+                return from_moments(moments())
+
+        def lacking(recurrence: Recurrence) -> float:
+            return bits - known if (known := recurrence.accuracy) else math.inf
+
+        recurrence = until_accurate(attempt, bits, lacking, first=self.bits, most=self._limit)
+        if lacking(recurrence) > 0:
+            raise ConvergenceError(
+                "the mode is too concentrated for a Gauss rule of this size; lower N"
+            )
+        return recurrence

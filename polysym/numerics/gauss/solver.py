@@ -17,6 +17,7 @@ from polysym.core.precision import (
     log2_size,
     midpoints,
     radii,
+    until_accurate,
     upper_sizes,
     working_bits,
 )
@@ -35,10 +36,10 @@ def solve(source: Callable[[int], Recurrence], bits: int) -> tuple[Array, Array,
     `source` gives the recurrence of a measure on the positive axis, to the bits it is asked for.
     That recurrence is returned too.
     """
-    margin = 64
-    while True:
-        recurrence = source(bits + margin)
-        with working_bits(bits + margin), Progress("Gauss nodes") as progress:
+
+    def attempt(precision: int) -> tuple[Array, Array, Recurrence, float]:
+        recurrence = source(precision)
+        with working_bits(precision), Progress("Gauss nodes") as progress:
             center = recurrence.a.mean().mid()
             reach = abs(recurrence.a - center).max() + 2 * recurrence.b[1:].max().sqrt()
             scale = reach.upper()
@@ -49,9 +50,9 @@ def solve(source: Callable[[int], Recurrence], bits: int) -> tuple[Array, Array,
             # An error in the coefficients moves every node by about as much as the largest.
             least = abs(np.diff(nodes, prepend=arb(0))).min()
             lost = log2_size(nodes[-1] / least) + math.log2(len(nodes)) + 8
-        if lost <= margin:
-            return nodes, weights, recurrence
-        margin = math.ceil(min(lost, bits + 2 * margin)) + 16
+        return nodes, weights, recurrence, min(bits + lost - precision, precision)
+
+    return until_accurate(attempt, bits, lambda found: found[3], first=bits + 64)[:3]
 
 
 def _newton(

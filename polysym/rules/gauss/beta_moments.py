@@ -13,7 +13,7 @@ from polysym.evaluate.constants import constant_sign
 from polysym.numerics.gauss.jacobi import beta_function, jacobi_rule
 from polysym.numerics.gauss.recurrence import MomentPrecision, Recurrence
 from polysym.numerics.gauss.solver import solve
-from polysym.rules.gauss.definite_part import Part
+from polysym.rules.gauss.definite_part import DefinitePart
 from polysym.weights.algebra.jacobi_form import JacobiForm
 from polysym.weights.modes.mode import Mode
 
@@ -21,7 +21,7 @@ Interval = tuple[sp.Expr, sp.Expr]
 _END = sp.Dummy("end")
 
 
-def jacobi_parts(mode: Mode, N: int, bits: int) -> tuple[Part, ...] | None:
+def jacobi_parts(mode: Mode, N: int, bits: int) -> tuple[DefinitePart, ...] | None:
     """The definite parts of a real mode, or None if it is not a sum of Jacobi terms.
 
     It is None too if a part turns out not to be definite, as its zeros are only searched for.
@@ -43,7 +43,7 @@ def jacobi_parts(mode: Mode, N: int, bits: int) -> tuple[Part, ...] | None:
         moments = partial(_moments, forms, radius, intervals[sign], sign, 2 * N + 1)
         if not precision.recurrence(moments, 8).is_positive:
             return None
-        parts.append(Part(sign, *solve(partial(precision.recurrence, moments), bits), bits))
+        parts.append(DefinitePart(sign, *solve(partial(precision.recurrence, moments), bits), bits))
     square = accurate_value(radius**2, bits)
     return None if any(p.nodes[0] < 0 or p.nodes[-1] > square for p in parts) else tuple(parts)
 
@@ -54,13 +54,15 @@ def _scale(form: JacobiForm, radius: sp.Expr, bits: int) -> Ball:
     return accurate_value(form.constant, bits) * accurate_value(power, bits)
 
 
-def _scaled_jacobi_rule(form: JacobiForm, radius: sp.Expr, N: int, bits: int) -> Part:
+def _scaled_jacobi_rule(form: JacobiForm, radius: sp.Expr, N: int, bits: int) -> DefinitePart:
     nodes, weights, recurrence = jacobi_rule(N, form.alpha, form.beta, bits)
     with working_bits(bits + 32):
         scale, square = _scale(form, radius, bits + 32), accurate_value(radius**2, bits + 32)
         b = np.append(recurrence.b[0] * abs(scale), recurrence.b[1:] * square**2)
         scaled = Recurrence(recurrence.a * square, b)
-        return Part(1 if scale > 0 else -1, nodes * square, weights * abs(scale), scaled, bits)
+        return DefinitePart(
+            1 if scale > 0 else -1, nodes * square, weights * abs(scale), scaled, bits
+        )
 
 
 def _moments(

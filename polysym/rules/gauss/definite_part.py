@@ -10,7 +10,7 @@ from polysym.numerics.gauss.recurrence import Recurrence
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class DefinitePart:
     """`factor` (±1, or ±i in a complex weight) times a positive measure in ρ.
 
     The nodes, the weights and the recurrence are those of the positive measure. They are balls

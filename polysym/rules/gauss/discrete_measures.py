@@ -24,7 +24,7 @@ from polysym.core.precision import (
 )
 from polysym.numerics.interpolation_panels import Panel
 from polysym.numerics.tanh_sinh import Samples, unit_node
-from polysym.rules.gauss.mode_samples import SCAN_LEVEL, Span, WeightSamples
+from polysym.rules.gauss.mode_samples import SCAN_LEVEL, Portion, WeightSamples
 
 FIRST_LEVEL = SCAN_LEVEL - 1
 
@@ -73,7 +73,7 @@ def _moments(places: Array, masses: Array, request: Request) -> Array:
     )
 
 
-class Stretch:
+class DiscreteMeasure:
     """Fixed point masses of one sign, or of sign 0 if none can be told from zero."""
 
     def __init__(
@@ -99,12 +99,14 @@ class Stretch:
         return masses * self.sign if self.sign else masses.copy()
 
 
-class RefinedStretch(Stretch):
-    """Tanh-sinh samples of a span, which can be refined. Raises SignChange if the signs differ."""
+class RefinableMeasure(DiscreteMeasure):
+    """Tanh-sinh samples of a portion of a piece. Raises SignChange if their signs differ."""
 
-    def __init__(self, request: Request, samples: WeightSamples, piece: int, span: Span) -> None:
-        self._request, self._span = request, span
-        self._sampler = samples.sampler(piece, span)
+    def __init__(
+        self, request: Request, samples: WeightSamples, piece: int, portion: Portion
+    ) -> None:
+        self._request, self._portion = request, portion
+        self._sampler = samples.sampler(piece, portion)
         first = self._sampler.level(SCAN_LEVEL)
         super().__init__(request, piece, 0, first.points, self._masses_of(first))
         with working_bits(64):
@@ -144,7 +146,7 @@ class RefinedStretch(Stretch):
             signed = np.flatnonzero(signs)
             changes = np.flatnonzero(np.diff(signs[signed]))
             if len(changes):
-                low, high = self._span
+                low, high = self._portion
                 first, last = samples.indices[[signed[changes[0]], signed[changes[-1] + 1]]]
                 inner = _depth(int(first), low, high - low, first < 0)
                 outer = _depth(int(last), 1 - high, high - low, last >= 0)
@@ -158,14 +160,22 @@ def _depth(index: int, start: Fraction, length: Fraction, is_near: bool) -> int:
     return max(1, math.floor(-log2_size(share + arb(start.numerator) / start.denominator)) + 1)
 
 
-def stretches(
-    request: Request, samples: WeightSamples, piece: int, spans: list[Span], panels: list[Panel]
-) -> list[Stretch]:
-    """One mode on the spans and the panels that cover a piece; panels are cut at its zeros."""
-    found: list[Stretch] = [RefinedStretch(request, samples, piece, span) for span in spans]
+def discrete_measures(
+    request: Request,
+    samples: WeightSamples,
+    piece: int,
+    portions: list[Portion],
+    panels: list[Panel],
+) -> list[DiscreteMeasure]:
+    """One mode on the portions and the panels that cover a piece; panels are cut at its zeros."""
+    found: list[DiscreteMeasure] = [
+        RefinableMeasure(request, samples, piece, portion) for portion in portions
+    ]
     degree = request.k + 2 * request.count - 1
     cuts = [cut for panel in panels for cut in panel.cut(request.k, request.l, degree)]
     for sign in {cut[0] for cut in cuts}:
         _, places, masses = zip(*(cut for cut in cuts if cut[0] == sign), strict=True)
-        found.append(Stretch(request, piece, sign, np.concatenate(places), np.concatenate(masses)))
+        found.append(
+            DiscreteMeasure(request, piece, sign, np.concatenate(places), np.concatenate(masses))
+        )
     return found

@@ -14,22 +14,21 @@ from polysym.numerics.gauss.jacobi import for_users
 from polysym.numerics.gauss.merging import merged_nodes
 from polysym.numerics.limits import MAX_NODES
 from polysym.rules.gauss.beta_moments import jacobi_parts
-from polysym.rules.gauss.definite_part import Part
+from polysym.rules.gauss.definite_part import DefinitePart
 from polysym.rules.gauss.numerical_rules import SampledRules
 from polysym.rules.limits import MAX_MOMENT_NODES, MAX_SERIES_ORDER
 from polysym.weights.modes.mode import Mode
 
 
-
 def definite_parts(
     modes: Sequence[Mode], N: int, bits: int, *, absolute: bool = False
-) -> list[tuple[Part, ...]]:
+) -> list[tuple[DefinitePart, ...]]:
     """For each of some modes of one weight, the N-point Gauss rules of its definite parts.
 
     A mode has a positive part, a negative part or both. One whose rule would have a node in a
     gap of the mode's support is split at the gaps. For `absolute`, see `SampledRules`.
     """
-    parts: list[tuple[Part, ...]] = [() for _ in modes]
+    parts: list[tuple[DefinitePart, ...]] = [() for _ in modes]
     if not modes:
         return parts
     modes[0].weight.require_numbers()
@@ -42,13 +41,15 @@ def definite_parts(
     return parts
 
 
-def _real_parts(modes: list[Mode], N: int, bits: int, absolute: bool) -> list[tuple[Part, ...]]:
+def _real_parts(
+    modes: list[Mode], N: int, bits: int, absolute: bool
+) -> list[tuple[DefinitePart, ...]]:
     nonzero = [mode for mode in modes if not mode.is_zero]
     if N > MAX_MOMENT_NODES and any(mode.jacobi is None for mode in nonzero):
         raise InputError(
             f"N must be at most {MAX_MOMENT_NODES} for a mode that is not of Jacobi form, not {N:,}"
         )
-    found: dict[tuple[int, int], tuple[Part, ...]] = {}
+    found: dict[tuple[int, int], tuple[DefinitePart, ...]] = {}
     with Progress("Gauss rules", len(nonzero), "modes") as progress:
         for mode in nonzero:
             if (parts := jacobi_parts(mode, N, bits)) is not None:

@@ -15,13 +15,13 @@ from polysym.core.precision import Array, log2_size, upper_sizes, working_bits
 from polysym.core.progress import Progress
 from polysym.numerics.gauss.recurrence import MomentPrecision, Recurrence
 from polysym.numerics.gauss.solver import solve
-from polysym.rules.gauss.definite_part import Part
+from polysym.rules.gauss.definite_part import DefinitePart
 from polysym.rules.gauss.discrete_measures import (
-    RefinedStretch,
+    DiscreteMeasure,
+    RefinableMeasure,
     Request,
     SignChange,
-    Stretch,
-    stretches,
+    discrete_measures,
 )
 from polysym.rules.gauss.mode_samples import SCAN_LEVEL, WHOLE, samples_of
 from polysym.weights.modes.mode import Mode
@@ -55,7 +55,7 @@ class SampledRules:
         for mode in modes:  # so that all of them are cut at the same places
             for piece in self._samples.pieces:
                 try:
-                    RefinedStretch(self._request(mode), self._samples, piece, WHOLE)
+                    RefinableMeasure(self._request(mode), self._samples, piece, WHOLE)
                 except SignChange as change:
                     self._deepen(mode, change)
 
@@ -67,7 +67,7 @@ class SampledRules:
         self._depths[change.piece] = max(inner, change.inner), max(outer, change.outer)
         self._changing.add((self._request(mode), change.piece))
 
-    def parts(self, mode: Mode) -> tuple[Part, ...]:
+    def parts(self, mode: Mode) -> tuple[DefinitePart, ...]:
         """The definite parts of one of the modes."""
         while True:
             try:
@@ -85,7 +85,7 @@ class SampledRules:
                 bits += 32 * math.ceil(min(noise.bits + 8, bits) / 32)
                 self._samples = samples_of(self._weight, self._samples.top, bits)
 
-    def _parts(self, mode: Mode) -> tuple[Part, ...]:
+    def _parts(self, mode: Mode) -> tuple[DefinitePart, ...]:
         request, found = self._request(mode), []
         is_absolute = self._absolute and not mode.is_closed
         for piece in self._samples.pieces:
@@ -93,39 +93,44 @@ class SampledRules:
             use_panels = (request, piece) in self._changing or not mode.is_closed
             depths = self._depths.get(piece) if use_panels else None
             cover = self._samples.cover(piece, depths, thrifty=is_absolute)
-            cut = stretches(request, self._samples, piece, *cover)
-            if any(stretch.sign for stretch in cut) or mode.pieces[piece][2] != 0:
+            cut = discrete_measures(request, self._samples, piece, *cover)
+            if any(measure.sign for measure in cut) or mode.pieces[piece][2] != 0:
                 found += cut
         if is_absolute:
-            found = [stretch for stretch in found if stretch.sign]
-        elif not any(stretch.sign for stretch in found) and any(s.size > 0 for s in found):
+            found = [measure for measure in found if measure.sign]
+        elif not any(measure.sign for measure in found) and any(s.size > 0 for s in found):
             raise _TooNoisy(math.inf)
         floor = sum(map(self._samples.size, self._samples.pieces)) if is_absolute else arb(0)
-        support = _components({stretch.piece for stretch in found if stretch.sign})
-        parts: list[Part] = []
+        support = _components({measure.piece for measure in found if measure.sign})
+        parts: list[DefinitePart] = []
         for sign in (1, -1):
-            chosen = [stretch for stretch in found if stretch.sign != -sign]
+            chosen = [measure for measure in found if measure.sign != -sign]
             whole = self._part(mode, sign, chosen, found, floor)
             if len(support) == 1 or all(self._is_inside(part, support) for part in whole):
                 parts += whole
                 continue
             for pieces in support:
-                within = [stretch for stretch in chosen if stretch.piece in pieces]
+                within = [measure for measure in chosen if measure.piece in pieces]
                 parts += self._part(mode, sign, within, found, floor)
         return tuple(parts)
 
-    def _is_inside(self, part: Part, support: list[list[int]]) -> bool:
+    def _is_inside(self, part: DefinitePart, support: list[list[int]]) -> bool:
         ends = self._samples.ends
         squares = [(ends(pieces[0])[0] ** 2, ends(pieces[-1])[1] ** 2) for pieces in support]
         return all(any(low < node < high for low, high in squares) for node in part.nodes)
 
     def _part(
-        self, mode: Mode, sign: int, chosen: list[Stretch], whole: list[Stretch], floor: arb
-    ) -> list[Part]:
-        """The rule of some stretches of one sign, unless they are negligible."""
-        if not any(stretch.sign for stretch in chosen):
+        self,
+        mode: Mode,
+        sign: int,
+        chosen: list[DiscreteMeasure],
+        whole: list[DiscreteMeasure],
+        floor: arb,
+    ) -> list[DefinitePart]:
+        """The rule of some measures of one sign, unless they are negligible."""
+        if not any(measure.sign for measure in chosen):
             return []
-        slack = max(0.0, log2_size(floor / sum(stretch.size for stretch in chosen)))
+        slack = max(0.0, log2_size(floor / sum(measure.size for measure in chosen)))
         target = slack - self._bits
         if target > -4:
             return []
@@ -148,9 +153,11 @@ class SampledRules:
         def norm() -> arb:
             return (arb.pi() * (1 if mode.k else 2)).sqrt()
 
-        return [Part(sign, *solve(source, self._bits), self._bits)]
+        return [DefinitePart(sign, *solve(source, self._bits), self._bits)]
 
-    def _distance(self, chosen: list[Stretch], level: int, target: float, coarser: bool) -> float:
+    def _distance(
+        self, chosen: list[DiscreteMeasure], level: int, target: float, coarser: bool
+    ) -> float:
         """log2 of the change that the level before makes, or else that the errors make."""
 
         def moments() -> Array:
@@ -170,8 +177,8 @@ class SampledRules:
             return first.distance(second)
 
 
-def _total(chosen: list[Stretch], level: int) -> Array:
-    return sum(stretch.moments(level) for stretch in chosen)  # type: ignore[return-value]
+def _total(chosen: list[DiscreteMeasure], level: int) -> Array:
+    return sum(measure.moments(level) for measure in chosen)  # type: ignore[return-value]
 
 
 def _components(pieces: set[int]) -> list[list[int]]:
