@@ -11,25 +11,26 @@ import numpy as np
 from flint import arb
 
 from polysym.core.display import Math
-from polysym.core.precision import bits_for, to_mpmath, working_bits
+from polysym.core.precision import bits_for, private_mpmath, to_mpmath
 
 FLOAT_DIGITS = 15
 _LONGEST_ROW = 10
 
 
 def _significant(value: Any, count: int) -> str:
-    text = mpmath.nstr(value, count, strip_zeros=False, min_fixed=-5, max_fixed=count)
+    text = value.context.nstr(value, count, strip_zeros=False, min_fixed=-5, max_fixed=count)
     return text.replace(".e", "e").rstrip(".")
 
 
 def _right_count(value: Any, error: Any, most: int) -> int:
-    if not value or not mpmath.isfinite(error):
+    mp = value.context
+    if not value or not mp.isfinite(error):
         return 0
     if not error:
         return most
     # Half a unit of the last place is left for the error, and half for the rounding.
-    last_place = mpmath.ceil(mpmath.log10(2 * error))
-    return max(0, min(most, int(mpmath.floor(mpmath.log10(abs(value))) - last_place) + 1))
+    last_place = mp.ceil(mp.log10(2 * error))
+    return max(0, min(most, int(mp.floor(mp.log10(abs(value))) - last_place) + 1))
 
 
 def _is_complex(value: Any) -> bool:
@@ -55,9 +56,9 @@ def right_digits(value: Any, error: Any = 0, digits: int | None = None) -> str:
         real, imag = (right_digits(part, error, digits) for part in (value.real, value.imag))
         return f"{real} - {imag[1:]}j" if imag.startswith("-") else f"{real} + {imag}j"
     most = digits or FLOAT_DIGITS
-    with working_bits(bits_for(most + 5)):
-        number = mpmath.mpf(value)
-        count = _right_count(number, mpmath.mpf(error), most)
+    with private_mpmath(bits_for(most + 5)) as mp:
+        number = mp.mpf(value)
+        count = _right_count(number, mp.mpf(error), most)
         return _significant(number, count) if count else "0"
 
 
@@ -67,18 +68,18 @@ def short_number(value: Any, count: int = 2) -> str:
     >>> short_number(1.234e-13)
     '1.2e-13'
     """
-    with working_bits(bits_for(count + 5)):
-        number = mpmath.mpf(np.asarray(value).item())
-        if not number or not mpmath.isfinite(number):
+    with private_mpmath(bits_for(count + 5)) as mp:
+        number = mp.mpf(np.asarray(value).item())
+        if not number or not mp.isfinite(number):
             return f"{float(number):g}"
         return _significant(number, count)
 
 
-def _distance(value: Any, error: Any, digits: int | None) -> Any:
+def _distance(mp: Any, value: Any, error: Any, digits: int | None) -> Any:
     """How far the truth may lie from the printed digits of one number."""
     parts = (np.asarray(value.real).item(), np.asarray(value.imag).item())
-    cut = [to_mpmath(arb(right_digits(part, error, digits))) - part for part in parts]
-    return mpmath.hypot(*cut) + np.asarray(error).item()
+    cut = [mp.mpf(to_mpmath(arb(right_digits(part, error, digits)))) - part for part in parts]
+    return mp.hypot(*cut) + np.asarray(error).item()
 
 
 def with_error(value: Any, error: Any, digits: int | None = None) -> str:
@@ -88,12 +89,12 @@ def with_error(value: Any, error: Any, digits: int | None = None) -> str:
     ('3.1416 ± 2.8e-5', '0 ± 1.1')
     """
     text = right_digits(value, error, digits)
-    with working_bits(bits_for((digits or FLOAT_DIGITS) + 20)):
+    with private_mpmath(bits_for((digits or FLOAT_DIGITS) + 20)) as mp:
         pairs = zip(np.ravel(value), np.broadcast_to(error, np.shape(value)).flat, strict=True)
-        widest = max((_distance(*pair, digits) for pair in pairs), default=0)
-        if 0 < widest < mpmath.inf:
-            unit = 10 ** (mpmath.floor(mpmath.log10(widest)) - 1)
-            widest = mpmath.ceil(widest / unit - 1e-9) * unit
+        widest = max((_distance(mp, *pair, digits) for pair in pairs), default=0)
+        if 0 < widest < mp.inf:
+            unit = 10 ** (mp.floor(mp.log10(widest)) - 1)
+            widest = mp.ceil(widest / unit - 1e-9) * unit
     shown = f"({text})" if not np.ndim(value) and text.endswith("j") else text
     return f"{shown} ± {short_number(widest)}"
 

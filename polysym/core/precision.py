@@ -4,9 +4,11 @@ High-precision work is done on python-flint's balls, in NumPy object arrays. Use
 """
 
 import math
+import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 from typing import Any, TypeVar
 
 import mpmath
@@ -23,6 +25,8 @@ GUARD_BITS = 16
 
 # python-flint and mpmath each keep one precision for the whole process.
 _lock = threading.RLock()
+# The contexts whose precision is changed at present, each with the value to go back to.
+_changes: list[tuple[Any, int]] = []
 
 
 def bits_for(digits: int | None) -> int:
@@ -31,18 +35,64 @@ def bits_for(digits: int | None) -> int:
 
 
 @contextmanager
-def working_bits(bits: int) -> Iterator[None]:
-    """Set the precision of python-flint and mpmath, and keep other threads from changing it.
+def _precision_of(context: Any, bits: int) -> Iterator[None]:
+    with _lock:
+        depth = len(_changes)
+        try:
+            _changes.append((context, context.prec))
+            context.prec = bits
+            yield
+        finally:
+            _undo_changes(depth)
+
+
+def _undo_changes(depth: int) -> None:
+    while len(_changes) > depth:
+        context, bits = _changes[-1]
+        context.prec = bits
+        del _changes[-1]
+
+
+def _recover_from_fork() -> None:
+    """A thread that held the lock does not exist in the child, and would never release it."""
+    global _lock
+    if _lock.acquire(blocking=False):
+        _lock.release()
+    else:
+        _lock = threading.RLock()
+        _undo_changes(0)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_recover_from_fork)
+
+
+def working_bits(bits: int) -> AbstractContextManager[None]:
+    """Set the precision of balls, and keep polysym's other threads from changing it.
 
     Never wait for another thread inside this block.
     """
-    with _lock:
-        saved = ctx.prec, mpmath.mp.prec
-        try:
-            ctx.prec = mpmath.mp.prec = bits
-            yield
-        finally:
-            ctx.prec, mpmath.mp.prec = saved
+    return _precision_of(ctx, bits)
+
+
+@contextmanager
+def mpmath_bits(bits: int) -> Iterator[None]:
+    """Set the precision of mpmath too. Other threads see that, so no float64 call may do it."""
+    with working_bits(bits), _precision_of(mpmath.mp, bits):
+        yield
+
+
+@contextmanager
+def private_mpmath(bits: int) -> Iterator[Any]:
+    """An mpmath context that nobody else sees. Its numbers must not reach the user."""
+    context = _private_context()
+    with working_bits(bits), _precision_of(context, bits):
+        yield context
+
+
+@cache
+def _private_context() -> Any:
+    return mpmath.mp.clone()
 
 
 def missing_bits(value: Ball, bits: int) -> float:
@@ -132,8 +182,7 @@ def log2_size(ball: Ball) -> float:
 def _mpmath_number(ball: Ball) -> Any:
     if isinstance(ball, acb):
         real, imag = _mpmath_number(ball.real), _mpmath_number(ball.imag)
-        with working_bits(max(ball.bits(), 2)):
-            return mpmath.mpc(real, imag)
+        return mpmath.mp.make_mpc((real._mpf_, imag._mpf_))
     mantissa, exponent = ball.mid().man_exp()
     return mpmath.mpf((int(mantissa), int(exponent)), prec=max(ball.bits(), 2))
 

@@ -11,10 +11,10 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from polysym.core.errors import SampleError
-from polysym.core.precision import Array, Ball, ball_array, to_mpmath, working_bits
+from polysym.core.precision import Array, Ball, ball_array, mpmath_bits, to_mpmath, working_bits
 from polysym.core.progress import tracked
 from polysym.evaluate.balls import ball_value
 from polysym.inputs.float_calls import joined
@@ -65,7 +65,8 @@ def _sample(function: Callable[..., Any], x: Any, y: Any) -> Array:
 def call_precisely(function: Callable[..., Any], x: Array, y: Array) -> Array:
     """Balls of shape (..., n) for the values at the balls' midpoints, at the working precision."""
     points = tracked(zip(*to_mpmath([x, y]), strict=True), "sampling", len(x), "points")
-    return joined([_sample(function, *point) for point in points])
+    with mpmath_bits(ctx.prec):
+        return joined([_sample(function, *point) for point in points])
 
 
 def refuse_hidden_floats(function: Callable[..., Any], x: Array, y: Array, bits: int) -> None:

@@ -12,7 +12,6 @@ import numpy as np
 import sympy as sp
 
 from polysym.core.errors import FormulaError, InputError, InputTypeError
-from polysym.core.precision import working_bits
 from polysym.core.time_limit import within
 from polysym.evaluate.balls import ball_arithmetic
 from polysym.evaluate.complex_parts import with_principal_values
@@ -149,8 +148,7 @@ def _rebuilt(node: sp.Basic, rounded: list[str], done: dict[sp.Basic, sp.Basic])
     if node.is_Symbol:
         return COORDINATE_NAMES.get(getattr(node, "name", "").lstrip("\\"), node)
     if node.is_Float:
-        with working_bits(node._prec):
-            return _exact_number(mpmath.mpf(node), rounded)
+        return _exact_number(mpmath.mpf(node, prec=node._prec), rounded)
     if node.is_Atom or hasattr(node, "as_ball"):
         return limits.checked(node)
     if node not in done:

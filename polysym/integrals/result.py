@@ -15,7 +15,7 @@ from polysym.core.digits import typeset, with_error
 from polysym.core.display import Displayed
 from polysym.core.errors import InputTypeError
 from polysym.core.pickling import pickled_as
-from polysym.core.precision import bits_for, working_bits
+from polysym.core.precision import bits_for, mpmath_bits
 
 Method = Callable[..., Any]
 
@@ -127,7 +127,7 @@ class Result(Displayed):
 
     def __round__(self, places: int | None = None) -> Any:
         if self.digits is not None:
-            with working_bits(bits_for(self.digits)):
+            with mpmath_bits(bits_for(self.digits)):
                 return self._each(lambda value: _rounded(value, places))
         if isinstance(self.value, np.ndarray):
             return self.value.round(places or 0)

@@ -10,7 +10,7 @@ import numpy as np
 
 import polysym as ps
 from polysym.core.errors import ConvergenceError, InputError, InputTypeError
-from polysym.core.precision import bits_for, to_mpmath, working_bits
+from polysym.core.precision import bits_for, mpmath_bits, to_mpmath
 from polysym.core.progress import tracked
 from polysym.evaluate.balls import accurate_value
 from polysym.inputs.integrand import Integrand
@@ -111,7 +111,7 @@ def convergence(
     points: dict[str, list[tuple[int, float]]] = {label: [] for label in families}
     for label, rule in tracked(everyone, "applying", len(everyone), "rules"):
         value = rule(f)
-        with working_bits(bits_for(digits)):
+        with mpmath_bits(bits_for(digits)):
             error = np.max(np.abs(np.asarray(value, dtype=object) - truth))
             floor = max(np.max(doubt), np.max(np.abs(truth)) * mpmath.mpf(10) ** -(digits or 16))
         points[label].append((len(rule), float(error)))

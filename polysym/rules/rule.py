@@ -1,6 +1,7 @@
 """A cubature rule as a value: nodes, weights, and where they came from."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, fields
 from types import MappingProxyType
 from typing import Any, TextIO
@@ -17,6 +18,7 @@ from polysym.core.precision import (
     Array,
     Ball,
     ball_array,
+    mpmath_bits,
     to_mpmath,
     working_bits,
 )
@@ -267,7 +269,7 @@ class Rule(Displayed):
         return f"<{as_text([self._heading()])}>"
 
     def _blocks(self) -> list[Any]:
-        with working_bits(self._bits):
+        with mpmath_bits(self._bits) if self.digits else nullcontext():
             total, size = self.weights.sum(), abs(self.weights).sum()
             noise = size * 2.0**-50 if self.digits is None else size / 10**self.digits
             negative = sum(weight.real < 0 for weight in self.weights.tolist())

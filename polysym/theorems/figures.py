@@ -9,7 +9,15 @@ from flint import acb, arb
 
 from polysym.core.digits import right_digits, short_number, typeset
 from polysym.core.display import Math
-from polysym.core.precision import Ball, ball_array, bits_for, rounded, to_mpmath, working_bits
+from polysym.core.precision import (
+    Ball,
+    ball_array,
+    bits_for,
+    private_mpmath,
+    rounded,
+    to_mpmath,
+    working_bits,
+)
 
 _SHOWN_DIGITS = 4
 
@@ -61,8 +69,8 @@ def shown(value: Any, error: Any = 0, digits: int = _SHOWN_DIGITS) -> Math | str
         return typeset(str(value) if isinstance(value, int) else short_number(value))
     text = right_digits(value, error, digits)
     if error and text in ("0", "0 + 0j"):
-        with working_bits(bits_for(None)):
-            return typeset(f"0 ± {short_number(error + abs(value))}")
+        with private_mpmath(bits_for(None)) as mp:
+            return typeset(f"0 ± {short_number(mp.mpf(error) + abs(mp.convert(value)))}")
     return typeset(text)
 
 
@@ -70,9 +78,9 @@ def rounded_up(bound: Any, digits: int) -> Any:
     """A bound raised to a decimal of that many digits, so that it is still one when printed."""
     if not bound or not mpmath.isfinite(bound):
         return bound
-    with working_bits(bits_for(digits + 15)):
-        unit = mpmath.mpf(10) ** (mpmath.floor(mpmath.log10(abs(bound))) - digits + 1)
-        return mpmath.ceil(bound / unit) * unit
+    with private_mpmath(bits_for(digits + 15)) as mp:
+        unit = mp.mpf(10) ** (mp.floor(mp.log10(abs(mp.mpf(bound)))) - digits + 1)
+        return mpmath.mpf(mp.ceil(mp.mpf(bound) / unit) * unit, prec=mp.prec)
 
 
 def shown_bound(bound: Any) -> Math | str:

@@ -7,6 +7,7 @@ from polysym.core.precision import (
     ball_array,
     log2_size,
     matrix_product,
+    mpmath_bits,
     rounded,
     to_floats,
     to_mpmath,
@@ -16,7 +17,7 @@ from polysym.core.precision import (
 
 def test_the_precision_is_restored_after_an_error():
     before = ctx.prec, mpmath.mp.prec
-    with pytest.raises(ZeroDivisionError), working_bits(300):
+    with pytest.raises(ZeroDivisionError), mpmath_bits(300):
         assert (ctx.prec, mpmath.mp.prec) == (300, 300)
         mpmath.mpf(1) / 0
     assert (ctx.prec, mpmath.mp.prec) == before

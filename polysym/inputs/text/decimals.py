@@ -13,7 +13,7 @@ import mpmath
 import sympy as sp
 
 from polysym.core.errors import FormulaError, PrecisionWarning
-from polysym.core.precision import FLOAT_BITS, working_bits
+from polysym.core.precision import FLOAT_BITS
 from polysym.inputs.text.limits import MAX_NUMBER_DIGITS, TOO_LARGE
 
 # Nobody types this many significant digits, and almost every rounded float64 has them.
@@ -52,9 +52,8 @@ def decimal_text(number: Any) -> str:
     if abs(exponent + bits) > 4 * MAX_NUMBER_DIGITS:
         raise FormulaError(TOO_LARGE)
     digits = min(int(bits * math.log10(2)), MAX_NUMBER_DIGITS // 2)
-    with working_bits(bits):
-        short = mpmath.nstr(number, digits - 1)
-        return short if _significant_digits(short) < digits - 5 else mpmath.nstr(number, digits + 2)
+    short = mpmath.nstr(number, digits - 1)
+    return short if _significant_digits(short) < digits - 5 else mpmath.nstr(number, digits + 2)
 
 
 def _suggestion(text: str, trusted: int) -> str:

@@ -11,7 +11,7 @@ from flint import acb, arb
 from polysym.core.display import Displayed, Table
 from polysym.core.errors import InputError
 from polysym.core.pickling import pickled_as
-from polysym.core.precision import Ball, bits_for, log2_size, to_mpmath, working_bits
+from polysym.core.precision import Ball, bits_for, log2_size, mpmath_bits, to_mpmath, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.inputs.reading import read_formula
 from polysym.integrals.result import Result
@@ -91,7 +91,7 @@ class Enclosure(Displayed):
 
         if isinstance(ball, arb):
             return cls(end(ball, -1), end(ball, 1), evaluations)
-        with working_bits(2 * bits_for(digits)):
+        with mpmath_bits(2 * bits_for(digits)):
             lower, upper = (mpmath.mpc(end(ball.real, s), end(ball.imag, s)) for s in (-1, 1))
         return cls(lower, upper, evaluations)
 
@@ -122,7 +122,7 @@ class Enclosure(Displayed):
     @property
     def value(self) -> Any:
         """The midpoint."""
-        with working_bits(self._bits):
+        with mpmath_bits(self._bits):
             return (self.lower + self.upper) / 2 if mpmath.isfinite(self.upper) else mpmath.mpf(0)
 
     @property
