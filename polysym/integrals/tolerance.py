@@ -60,7 +60,7 @@ def _size(name: str, value: Any) -> Any:
     if type(value) not in (float, int):
         if isinstance(value, bool) or not isinstance(value, numbers.Real | sp.Number):
             raise InputTypeError(f"{name} must be a real number, not {value!r:.60}")
-        value = mpmath.mpf(sp.Float(value), prec=64)
+        value = mpmath.mpf(sp.Float(value, 20), prec=64)
     if not 0 <= value < math.inf:
         raise InputError(f"{name} must be finite and not negative, unlike {value}")
     return value

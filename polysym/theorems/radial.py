@@ -13,7 +13,7 @@ from functools import lru_cache
 import sympy as sp
 from flint import arb
 
-from polysym.core.precision import Ball
+from polysym.core.precision import Ball, working_bits
 from polysym.theorems.chebyshev_tails import Tail, chebyshev_tails
 from polysym.theorems.continuation import PolarFormula
 from polysym.theorems.estimates import CALLABLE, Estimate, estimate, least, sign_change
@@ -22,7 +22,7 @@ from polysym.theorems.profiles import profile, rough_power, split_terms, taylor_
 from polysym.theorems.trapezoid import Wave
 
 # The recurrence is right to far more bits than this allows for.
-_PADDING = 1 + arb(2) ** -50
+_PADDING = arb(1 + 2.0**-50)
 
 
 def radial_bound(problem: Problem, N: int, K: int, *, theorem_only: bool = False) -> Estimate:
@@ -37,13 +37,15 @@ def radial_bound(problem: Problem, N: int, K: int, *, theorem_only: bool = False
     waves = tuple(rule.wave for rule in rules)
     tails = _tails(problem.polar, waves, 2 * N)
     theorem = geometric = arb(0)
-    for rule, tail in zip(rules, tails, strict=True):
-        theorem += tail.derivative * sum(part.norm_squared for part in rule.parts)
-        geometric += 2 * tail.distance * sum(sum(part.weights) for part in rule.parts)
+    with working_bits(64):
+        for rule, tail in zip(rules, tails, strict=True):
+            theorem += tail.derivative * sum(part.norm_squared for part in rule.parts)
+            geometric += 2 * tail.distance * sum(sum(part.weights) for part in rule.parts)
+        theorem, geometric = theorem * _PADDING, geometric * _PADDING
     lacking = unbounded_profiles(problem.polar, rules, N)
     reason = _why_unbounded(problem.polar, lacking, 2 * N) if lacking else ""
-    found = [estimate(theorem * _PADDING, "theorem", reason)]
-    found += [] if theorem_only else [estimate(geometric * _PADDING, "geometric", reason)]
+    found = [estimate(theorem, "theorem", reason)]
+    found += [] if theorem_only else [estimate(geometric, "geometric", reason)]
     return least(found)
 
 

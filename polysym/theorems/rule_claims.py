@@ -20,7 +20,7 @@ from polysym.theorems.trapezoid import trapezoid_weights
 from polysym.weights.norms.bounds import mass_bound
 
 # Two of these inequalities are sharp, and the rules are right to more bits than this.
-_ROUNDING = 1 + arb(2) ** -50
+_ROUNDING = arb(1 + 2.0**-50)
 
 
 def definiteness(rules: Sequence[ModeRule]) -> Hypothesis:

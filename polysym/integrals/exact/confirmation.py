@@ -95,7 +95,7 @@ def _holds_at(
             value = formula.xreplace(trial).evalf(_DIGITS + 6, maxn=1000)
         except FAILURES:
             return False
-        expected = sp.Float(result.value.real) + sp.I * sp.Float(result.value.imag)
-        slack = 4 * sp.Float(result.error) + abs(expected) / 10 ** (_DIGITS - 1)
+        expected = sp.Float(result.value.real, 40) + sp.I * sp.Float(result.value.imag, 40)
+        slack = 4 * sp.Float(result.error, 15) + abs(expected) / 10 ** (_DIGITS - 1)
         gap = abs(value - expected)
         return bool(gap.is_Number and gap.is_finite and gap <= slack)

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polysym import phi
-from polysym.core.precision import to_mpmath, working_bits
+from polysym.core.precision import mpmath_bits, to_mpmath, working_bits
 from polysym.evaluate.balls import program_for
 from polysym.geometry.charts import signs
 from polysym.geometry.charts.germs import Factor, Germs, leading, term, u, v
@@ -87,7 +87,7 @@ def test_the_error_bound_of_a_rule_holds_and_is_not_idle(bits):
     rectangle, tolerance = Rectangle(Patch(germ)), arb(2) ** -bits
     assert rectangle.fits(tolerance, 200)
     rectangle.improve(tolerance, bits)
-    with working_bits(200):
+    with mpmath_bits(200):
         truth = mpmath.sqrt(2) * mpmath.atan(1 / mpmath.sqrt(2)) * mpmath.log(2)
         error = abs(to_mpmath(rectangle.value.real) - truth)
         assert error <= to_mpmath(rectangle.radius) <= 2.0**-bits

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from radial_formulas import formulas
 
-from polysym.core.precision import to_mpmath, working_bits
+from polysym.core.precision import mpmath_bits, to_mpmath, working_bits
 from polysym.evaluate.symbols import r
 from polysym.weights.signs.edges import Edge
 
@@ -50,7 +50,7 @@ def test_the_enclosure_holds_at_every_distance(formula, end, depth):
     if not term.ball.is_finite():
         return
     function = sp.lambdify(r, formula, "mpmath")
-    with working_bits(1500):
+    with mpmath_bits(1500):
         low, high = to_mpmath(term.ball.lower()), to_mpmath(term.ball.upper())
         for octaves in (depth, depth + 1, 20, 100):
             d = mpmath.mpf(2) ** -octaves
