@@ -18,7 +18,7 @@ from polysym.core.arguments import MAX_DIGITS
 from polysym.core.digits import right_digits, short_number
 from polysym.core.display import latex
 from polysym.core.errors import InputError, PrecisionWarning
-from polysym.core.precision import FLOAT_BITS, working_bits
+from polysym.core.precision import FLOAT_BITS, mpmath_bits
 from polysym.rules.files import OTHER_FORMATS
 from polysym.weights.description import describe
 from polysym.weights.weight import Weight
@@ -57,7 +57,7 @@ def _show_value(
 
 def _lost_digits(value: Any, rounding: Any, digits: int) -> int:
     """How many of `digits` digits the cancellation in a sum has cost, if the sum is not zero."""
-    with working_bits(FLOAT_BITS):
+    with mpmath_bits(FLOAT_BITS):
         parts = [abs(part) for part in (value.real, value.imag) if abs(part) > rounding]
         return math.ceil(mpmath.log10(rounding / min(parts)) + digits + 1.4) if parts else 0
 

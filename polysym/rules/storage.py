@@ -13,7 +13,7 @@ from flint import arb
 
 from polysym.core.arguments import checked_digits
 from polysym.core.errors import InputError
-from polysym.core.precision import Array, bits_for, to_mpmath, working_bits
+from polysym.core.precision import Array, bits_for, mpmath_bits, to_mpmath, working_bits
 from polysym.geometry.domain import read_domain
 from polysym.inputs.reading import read_formula
 
@@ -131,13 +131,13 @@ def read_decimals(values: list[Any], digits: int | None) -> Array:
         return np.array(values, dtype=float)
     with working_bits(bits_for(digits) + 64):  # mpmath itself reads at most 4300 digits
         numbers = to_mpmath(np.array([arb(value) for value in values], dtype=object))
-    with working_bits(bits_for(digits)):
+    with mpmath_bits(bits_for(digits)):
         return +numbers
 
 
 def joined_weights(parts: list[Array], digits: int | None) -> Array:
     """The weights from their real part, which may be followed by an imaginary one."""
-    with working_bits(bits_for(digits)):
+    with mpmath_bits(bits_for(digits)):
         return parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]
 
 

@@ -1,6 +1,7 @@
 """The error of the paper's cubature in three parts, each beside its bound."""
 
 import time
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ import sympy as sp
 from polysym.core.arguments import whole_number
 from polysym.core.display import Displayed, Table
 from polysym.core.pickling import pickled_as
-from polysym.core.precision import Ball, bits_for, working_bits
+from polysym.core.precision import Ball, bits_for, mpmath_bits, working_bits
 from polysym.inputs.reading import warn_rounded
 from polysym.rules.polyharmonic import require_order
 from polysym.theorems.actual import ENDS, actual_errors, total_radius
@@ -65,7 +66,7 @@ class Part(Displayed):
     proved: bool
 
     def _row(self) -> list[Any]:
-        with working_bits(bits_for(None)):
+        with mpmath_bits(bits_for(None)) if hasattr(self.bound, "_mpf_") else nullcontext():
             ratio = self.bound / abs(self.actual) if self.actual and not self.reason else None
         method = self.method + ("" if self.proved else " (norm of w estimated)")
         cells = shown(self.actual, self.error), shown_bound(self.bound), shown(ratio, 0, 3)
