@@ -1,16 +1,15 @@
-"""Exact real constants: ordering them, recognising them, and telling when a formula is zero."""
+"""Exact real constants: their signs, how much they can cancel, and those with no formula."""
 
-from collections.abc import Iterable
-from fractions import Fraction
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx
+from flint import ctx
 
-from polysym.core.precision import Ball, sign_of, to_mpmath, working_bits
+from polysym.core.precision import Ball, log2_size, sign_of, to_mpmath, working_bits
 from polysym.evaluate.balls import accurate_value, ball_value
 
 _COMPARISON_BITS = 256
+_MAX_LENGTH = 2**14
 # A place in an interval where no formula is likely to do anything special.
 GENERIC_FRACTION = sp.Rational(5347, 10007)
 
@@ -61,13 +60,25 @@ def rational(point: Ball) -> sp.Rational:
 
 
 def literal_bits(expression: sp.Basic) -> int:
-    """The length of the longest number in a formula: a guide to how much it can cancel."""
-    numbers = expression.atoms(sp.Rational)
-    return max((int(max(abs(n.p), n.q)).bit_length() for n in numbers), default=1)
+    """The length of the longest number in a formula: a guide to how much it can cancel.
+
+    A constant such as exp(-1000) counts with the length that it has when written out.
+    """
+    return max(map(_length, expression.atoms(sp.Rational, sp.Function, sp.Pow)), default=1)
+
+
+def _length(node: sp.Expr) -> int:
+    if node.is_Rational:
+        return int(max(abs(node.p), node.q)).bit_length()
+    if not node.is_number:
+        return 1
+    with working_bits(64):
+        value = ball_value(node)
+    return 1 if value.contains(0) else int(min(abs(log2_size(value)), _MAX_LENGTH)) + 1
 
 
 def vanishes(expression: sp.Expr, point: dict[sp.Symbol, sp.Expr] | None = None) -> bool:
-    """Whether a formula is zero at `point`, to well over a hundred digits of its terms."""
+    """Whether a formula seems zero at `point`, to over a hundred digits. This is not a proof."""
     if expression == 0:
         return True
     bits = _COMPARISON_BITS // 2 + 2 * literal_bits(expression)
@@ -90,42 +101,3 @@ def constant_sign(constant: sp.Expr) -> int:
 def between(low: sp.Expr, high: sp.Expr) -> sp.Expr:
     """A generic point of an interval."""
     return low + (high - low) * GENERIC_FRACTION
-
-
-def inside(constants: Iterable[sp.Expr], low: sp.Expr, high: sp.Expr) -> list[sp.Expr]:
-    """The distinct real constants strictly between two ends, in increasing order."""
-    with working_bits(_COMPARISON_BITS):
-        start, end = ball_value(low), ball_value(high)
-        kept: list[tuple[Ball, sp.Expr]] = []
-        for constant in sorted(set(constants), key=_simplest_first):
-            value = ball_value(constant)
-            if not isinstance(value, arb) or not start < value < end:
-                continue
-            if not any(value.overlaps(other) for other, _ in kept):
-                kept.append((value, constant))
-        return [constant for _, constant in sorted(kept, key=lambda pair: pair[0].mid())]
-
-
-def _simplest_first(constant: sp.Expr) -> tuple[bool, int, str]:
-    return constant.has(NumericConstant), len(str(constant)), str(constant)
-
-
-def recognised(constant: sp.Expr) -> sp.Expr:
-    """`constant` as a fraction, a fraction of pi or a square root if it is one, else unchanged."""
-    if constant.free_symbols or constant.is_Rational:
-        return constant
-    value = accurate_value(constant, 60)
-    with working_bits(64):
-        turns, square = value / arb.pi(), value * value
-    for inverse, form in (
-        (value, lambda q: q),
-        (turns, lambda q: q * sp.pi),
-        (square, lambda q: sign_of(value) * sp.sqrt(q)),
-    ):
-        if not abs(float(inverse)) < 1e9:
-            continue
-        near = Fraction(float(inverse)).limit_denominator(10_000)
-        guess = form(sp.Rational(near.numerator, near.denominator))
-        if abs(near - float(inverse)) < 1e-12 and vanishes(constant - guess):
-            return guess
-    return constant

@@ -19,7 +19,8 @@ from polysym.core.precision import (
     real_parts,
 )
 from polysym.evaluate.balls import ball_value
-from polysym.evaluate.constants import between, inside
+from polysym.evaluate.constants import between
+from polysym.geometry.polar.ordering import inside
 from polysym.numerics.tanh_sinh import FIRST_LEVEL, Summation, TanhSinh, column_sums
 from polysym.theorems.trapezoid import Wave, wave_height
 from polysym.weights.fourier.expansion import Expansion

@@ -23,8 +23,8 @@ from polysym.geometry.charts.charts import (
     square_distance,
     straight_chart,
 )
-from polysym.geometry.charts.identities import value_at
 from polysym.geometry.domain import Domain
+from polysym.geometry.polar.identities import value_at
 
 _MAX_GUESSES = 5
 _NEAR = 0.1  # of the radius

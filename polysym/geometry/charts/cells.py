@@ -18,9 +18,10 @@ from polysym.evaluate.constants import between
 from polysym.evaluate.singularities import SWITCHES, singular_arguments, switch_arguments
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.charts.germs import u, v
-from polysym.geometry.charts.identities import Unproved, is_zero, value_at
+from polysym.geometry.charts.identities import Unproved
 from polysym.geometry.charts.signs import cut_points, keeps_off_zero
 from polysym.geometry.polar.harmonics import as_expression, harmonics, is_trigonometric
+from polysym.geometry.polar.identities import is_zero, value_at
 from polysym.geometry.polar.roots import zero_factors
 
 MAX_CELLS = 400

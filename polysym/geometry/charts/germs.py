@@ -14,8 +14,9 @@ import sympy as sp
 
 from polysym.core.precision import sign_of
 from polysym.evaluate.constants import GENERIC_FRACTION
-from polysym.geometry.charts.identities import Unproved, is_zero, value_at
+from polysym.geometry.charts.identities import Unproved
 from polysym.geometry.charts.quotients import Flat, Quotient, at_zero, for_points
+from polysym.geometry.polar.identities import is_zero, value_at
 
 u, v = AXES = sp.Dummy("u"), sp.Dummy("v")
 GENERIC_POINT = {u: GENERIC_FRACTION, v: GENERIC_FRACTION**2}

@@ -29,13 +29,14 @@ from polysym.geometry.charts.germs import (
     total,
     without_zeros,
 )
-from polysym.geometry.charts.identities import Unproved, is_zero, value_at
+from polysym.geometry.charts.identities import Unproved
 from polysym.geometry.charts.quotients import (
     for_balls,
     for_points,
     on_complex_balls,
     on_real_balls,
 )
+from polysym.geometry.polar.identities import is_zero, value_at
 from polysym.geometry.polar.roots import zero_factors
 
 _MAX_BLOW_UPS = 4

@@ -11,8 +11,10 @@ from polysym.evaluate.balls import ball_value, program_for
 from polysym.evaluate.constants import NumericConstant, literal_bits, rational
 from polysym.geometry.charts.bounds import BOUND_BITS
 from polysym.geometry.charts.germs import Branched, Germs, leading, term, total, u, v
-from polysym.geometry.charts.identities import CHECK_BITS, Unproved, is_zero, root_near
+from polysym.geometry.charts.identities import Unproved, root_near
 from polysym.geometry.charts.quotients import for_balls, on_real_balls
+from polysym.geometry.polar.identities import is_zero
+from polysym.geometry.polar.limits import CHECK_BITS
 from polysym.geometry.polar.roots import real_roots
 
 _MAX_BOXES = 3000

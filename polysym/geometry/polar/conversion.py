@@ -8,8 +8,8 @@ import sympy as sp
 from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.symbols import phi, r, x, y
 from polysym.geometry.polar.harmonics import as_expression, as_sinusoid, harmonics, is_trigonometric
+from polysym.geometry.polar.limits import MAX_PRODUCTS
 
-_MAX_PRODUCTS = 200
 REWRITES: dict[type, Callable[..., sp.Expr]] = {
     sp.Abs: lambda u: sp.Mul(*map(sp.Abs, u.as_independent(phi, as_Add=False))),
     sp.tan: lambda u: sp.sin(u) / sp.cos(u),
@@ -120,7 +120,7 @@ def _multiplied(whole: sp.Expr, factors: list[sp.Expr]) -> tuple[tuple[sp.Expr, 
                 plain, rest = sp.sift(sp.Mul.make_args(core * other), is_trigonometric, binary=True)
                 expanded.append((sp.Mul(*rest), sp.Mul(multiplier, other_multiplier, *plain)))
         pairs = _collected(expanded)
-        if len(pairs) > _MAX_PRODUCTS:
+        if len(pairs) > MAX_PRODUCTS:
             return ((whole, sp.S.One),)
     return pairs
 

@@ -9,13 +9,13 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
-from polysym.evaluate.constants import constant_sign, recognised
+from polysym.evaluate.constants import constant_sign
 from polysym.evaluate.symbols import phi, r
+from polysym.geometry.polar.limits import MAX_POWER_OF_SUM
+from polysym.geometry.polar.ordering import recognised
 
 # Triples (m, a, b) in increasing m, for the sum of a cos(m phi) + b sin(m phi).
 Harmonics = tuple[tuple[int, sp.Expr, sp.Expr], ...]
-
-_MAX_POWER_OF_SUM = 64
 
 
 def _frequency(node: sp.Expr) -> tuple[int, sp.Expr] | None:
@@ -36,7 +36,7 @@ def is_trigonometric(expression: sp.Expr) -> bool:
         return all(map(is_trigonometric, expression.args))
     if expression.is_Pow:
         base, exponent = expression.args
-        small = not base.is_Add or (exponent.is_Integer and exponent <= _MAX_POWER_OF_SUM)
+        small = not base.is_Add or (exponent.is_Integer and exponent <= MAX_POWER_OF_SUM)
         return bool(exponent.is_Integer and exponent > 0 and small and is_trigonometric(base))
     return _frequency(expression) is not None
 

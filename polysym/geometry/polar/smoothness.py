@@ -7,8 +7,12 @@ from functools import lru_cache
 
 import numpy as np
 import sympy as sp
+from flint import arb
 
-from polysym.core.precision import Array
+from polysym.core.precision import Array, working_bits
+from polysym.evaluate.analytic import range_value
+from polysym.evaluate.balls import ball_value
+from polysym.evaluate.constants import literal_bits
 from polysym.evaluate.floats import approximately, float_value
 from polysym.evaluate.singularities import (
     concentrating_arguments,
@@ -18,6 +22,8 @@ from polysym.evaluate.singularities import (
 )
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import is_trigonometric
+from polysym.geometry.polar.limits import CLEARANCE_SPLITS
+from polysym.numerics.subdivision import Box, Limits, holds_everywhere
 
 _CLEARANCE = 0.01  # of its largest size, by which a denominator or radicand must miss zero
 _WIDEST_EXPONENT = 100.0  # range of u for which exp(u) is not narrow
@@ -45,6 +51,23 @@ def is_clear_of_zero(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
     if np.iscomplexobj(values):  # nor may it cross the branch cut
         return bool(values.real.min() > 0 or values.imag.min() > 0 or values.imag.max() < 0)
     return bool(values.min() > 0 or values.max() < 0)
+
+
+@lru_cache(maxsize=4096)
+def has_no_zero(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
+    """Whether a formula keeps well away from zero, and is proved to have none on the annulus."""
+    if not is_clear_of_zero(function, low, high):
+        return False
+
+    def is_clear(box: Box) -> bool:
+        place = {r: box[0].ball(start, end), phi: box[1].ball(0, 2 * arb.pi())}
+        value = range_value(function, place)
+        return bool(value.is_finite() and not value.contains(0))
+
+    with working_bits(64 + literal_bits(sp.Tuple(function, low, high))):
+        start, end = ball_value(low), ball_value(high)
+        lengths = [function.has(r), 4 * function.has(phi)]
+        return holds_everywhere(is_clear, lengths, Limits(CLEARANCE_SPLITS))
 
 
 def is_narrow(exponent: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:

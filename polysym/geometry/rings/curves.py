@@ -1,25 +1,27 @@
 """Curves along which a weight has a kink, a jump, a singularity or a narrow peak."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache, reduce
 
 import numpy as np
 import sympy as sp
 from flint import arb
 
 from polysym.core.lazy import cached_property
-from polysym.core.precision import Array, Ball, ball_array
+from polysym.core.precision import Array, Ball, ball_array, working_bits
+from polysym.evaluate.analytic import range_value
 from polysym.evaluate.balls import ball_value
-from polysym.evaluate.constants import recognised
+from polysym.evaluate.constants import rational
 from polysym.evaluate.floats import float_value
 from polysym.evaluate.singularities import nodes
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import Sinusoid, as_sinusoid, is_trigonometric
-from polysym.geometry.polar.roots import real_roots, sign_changes, turning_points, zero_factors
-from polysym.geometry.polar.smoothness import on_grid
+from polysym.geometry.polar.ordering import Breaks, recognised
+from polysym.geometry.polar.roots import locate_roots, merged, turning_points, zero_factors
 from polysym.geometry.rings.plane_roots import common_zero_radii
-from polysym.numerics.roots import refine_root
+from polysym.numerics.roots import refine_root, sign_changes
+from polysym.numerics.subdivision import Side
 
 _LEVEL = sp.Symbol("level", real=True)
 
@@ -36,6 +38,7 @@ class Curve:
     angles: tuple[sp.Expr, ...] | None
     sinusoid: Sinusoid | None = None
     is_singular: bool = False  # if so, where it comes close to zero matters too
+    is_proved: bool = True  # whether it is proved that `angles` lists all the zeros
 
     @cached_property
     def _slope(self) -> sp.Expr:
@@ -73,20 +76,20 @@ class Curve:
         )
         return int(np.count_nonzero(np.diff(np.sign(np.diff(values)))))
 
-    def critical_radii(self, low: sp.Expr, high: sp.Expr) -> list[sp.Expr]:
+    def critical_radii(self, low: sp.Expr, high: sp.Expr) -> Breaks:
         """The radii at which the curve touches a circle, or comes closest to doing so."""
         if self.sinusoid:
             mean, amplitude = self.sinusoid.mean, self.sinusoid.amplitude
-            radii = list(real_roots(self.sinusoid.discriminant, r, low, high))
+            radii, is_proved = locate_roots(self.sinusoid.discriminant, r, low, high)
             for envelope in (mean - amplitude, mean + amplitude) if self.is_singular else ():
                 radii += turning_points(envelope, r, low, high)
-            return radii
+            return Breaks(radii, is_proved)
         if self.angles is not None:
-            return []
+            return Breaks(())
         summits = common_zero_radii(self.function.diff(r), self._slope, low, high)
-        return summits + common_zero_radii(self.function, self._slope, low, high)
+        return Breaks((*summits, *common_zero_radii(self.function, self._slope, low, high)), False)
 
-    def meeting_radii(self, other: "Curve", low: sp.Expr, high: sp.Expr) -> list[sp.Expr]:
+    def meeting_radii(self, other: "Curve", low: sp.Expr, high: sp.Expr) -> Breaks:
         """The radii at which two curves cross."""
         mine, theirs = self.sinusoid, other.sinusoid
         if mine and theirs and mine.frequency == theirs.frequency:
@@ -95,14 +98,14 @@ class Curve:
             u, v = mine.mean / mine.amplitude, theirs.mean / theirs.amplitude
             cos_gap = sp.expand_trig(sp.cos(gap))
             eliminant = sp.expand(u**2 + v**2 - 2 * u * v * cos_gap - 1 + cos_gap**2)
-            return list(real_roots(eliminant, r, low, high))
+            return locate_roots(eliminant, r, low, high)
         explicit = [curve for curve in (self, other) if curve.angles is not None]
         if not explicit:
-            return common_zero_radii(self.function, other.function, low, high)
+            return Breaks(tuple(common_zero_radii(self.function, other.function, low, high)), False)
         first = min(explicit, key=lambda curve: sp.Tuple(*curve.angles or ()).has(r))
         function = (other if first is self else self).function
         along = [function.xreplace({phi: angle}) for angle in first.angles or ()]
-        return [radius for trace in along for radius in real_roots(trace, r, low, high)]
+        return merged((locate_roots(trace, r, low, high) for trace in along), low, high)
 
 
 SEAM = Curve(phi, (sp.S.Zero, 2 * sp.pi))
@@ -121,10 +124,10 @@ def curves_of(function: sp.Expr, low: sp.Expr, high: sp.Expr, is_singular: bool)
         ]
         return [Curve(function, tuple(angles), wave, is_singular)]
     if not function.has(r):
-        rays = list(real_roots(function, phi, sp.S.Zero, 2 * sp.pi))
+        rays, is_proved = locate_roots(function, phi, sp.S.Zero, 2 * sp.pi)
         if is_singular:
             rays += turning_points(function, phi, sp.S.Zero, 2 * sp.pi)
-        return [Curve(function, (sp.S.Zero, *rays), None, is_singular)]
+        return [Curve(function, (sp.S.Zero, *rays), None, is_singular, is_proved)]
     return _level_curves(function, low, high, is_singular) or [
         Curve(function, None, None, is_singular)
     ]
@@ -135,6 +138,19 @@ def recognised_angle(angle: sp.Expr) -> sp.Expr:
     return recognised(angle) if angle.is_number and angle.is_real else angle
 
 
+def _range_of(wave: Sinusoid, low: sp.Expr, high: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """An open interval that is proved to hold the values of a sinusoid on an annulus."""
+    with working_bits(64):
+        ends = ball_value(low), ball_value(high)
+        rings = ball_array([Side(step, step + 1, 4).ball(*ends) for step in range(16)])
+        mean, size = (range_value(part, {r: rings}) for part in (wave.mean, wave.amplitude))
+        values = reduce(arb.union, mean + size * np.full(len(rings), arb(0, 1)))
+        if not values.is_finite():
+            return None
+        margin = values.rad() / 8
+        return rational(values.lower() - margin), rational(values.upper() + margin)
+
+
 def _level_curves(function: sp.Expr, low: sp.Expr, high: sp.Expr, singular: bool) -> list[Curve]:
     """The zeros of F(u), with u a sinusoid, are the curves on which u is a root of F."""
     for inner in (*nodes(function), r * sp.cos(phi), r * sp.sin(phi)):
@@ -143,18 +159,15 @@ def _level_curves(function: sp.Expr, low: sp.Expr, high: sp.Expr, singular: bool
         outer = function.subs(inner, _LEVEL) if as_sinusoid(inner) else function
         if outer.has(r, phi):
             continue
-        values = on_grid(inner, low, high)
-        if not np.isfinite(values).all():
+        if (ends := _range_of(as_sinusoid(inner), low, high)) is None:
             continue
-        margin = np.ptp(values) / 16
-        ends = sp.Rational(values.min() - margin), sp.Rational(values.max() + margin)
-        levels = list(real_roots(outer, _LEVEL, *ends))
+        levels, is_proved = locate_roots(outer, _LEVEL, *ends)
         if singular:
             levels += turning_points(outer, _LEVEL, *ends)
         # With no level in range, one that is never reached still shows where u is extreme.
         factors = [part for level in levels or ends[:1] for part in zero_factors(inner - level)]
         return [
-            curve
+            replace(curve, is_proved=is_proved and curve.is_proved)
             for factor in factors
             if factor.has(phi)
             for curve in curves_of(factor, low, high, singular)

@@ -1,7 +1,6 @@
 """The cells on which a formula is analytic: rings between critical radii, cut into arcs."""
 
 import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -10,7 +9,7 @@ from flint import arb
 
 from polysym.core.precision import Ball, working_bits
 from polysym.evaluate.balls import ball_value
-from polysym.evaluate.constants import between, inside, literal_bits
+from polysym.evaluate.constants import between, literal_bits
 from polysym.evaluate.singularities import (
     branches,
     concentrating_arguments,
@@ -20,8 +19,10 @@ from polysym.evaluate.singularities import (
     switch_arguments,
 )
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.polar.roots import real_roots, turning_points, zero_factors
-from polysym.geometry.polar.smoothness import is_clear_of_zero, is_narrow, is_periodic
+from polysym.geometry.polar.identities import proved_zero
+from polysym.geometry.polar.ordering import Breaks, thinness
+from polysym.geometry.polar.roots import locate_roots, merged, turning_points, zero_factors
+from polysym.geometry.polar.smoothness import has_no_zero, is_narrow, is_periodic
 from polysym.geometry.rings.curves import SEAM, Curve, curves_of
 
 
@@ -39,7 +40,8 @@ class Cell:
         """A formula's value at a generic point of the cell, or None if it has parameters."""
         if expression.free_symbols - {r, phi}:
             return None
-        with working_bits(192 + literal_bits(expression)):
+        edges = sp.Tuple(expression, self.start, self.end)
+        with working_bits(192 + 2 * (literal_bits(edges) + thinness(self.low, self.high))):
             radius = ball_value(between(self.low, self.high))
             angle = ball_value(between(self.start, self.end), {r: radius})
             return ball_value(expression, {r: radius, phi: angle})
@@ -51,50 +53,62 @@ class Cell:
 
 @dataclass(frozen=True)
 class Layout:
-    """The curves of a formula, and the radii between which their order round a circle is fixed."""
+    """The curves of a formula, and the radii between which their order round a circle is fixed.
+
+    Unless `is_proved`, a curve or a radius may be missing, and no closed form may rest on them.
+    """
 
     curves: tuple[Curve, ...]
     radii: tuple[sp.Expr, ...]
+    is_proved: bool = True
 
     def cuts(self, radius: Ball) -> list[Ball]:
         """The distinct angles at which the curves meet one circle, from 0 up to 2 pi."""
         angles = [angle for curve in self.curves for angle in curve.cuts(radius)]
-        return [value for value, _, _ in _round_the_circle(angles)]
+        return [group[0][0] for group in _round_the_circle(angles)]
 
     def arcs(self, radius: Ball) -> list[tuple[Ball, Ball]]:
         """The arcs between the cuts of one circle."""
         cuts = self.cuts(radius) or [arb(0)]
         return list(itertools.pairwise([*cuts, cuts[0] + 2 * arb.pi()]))
 
-    def cells(self) -> Iterator[list[Cell]] | None:
-        """The cells of each ring in turn, or None if a curve has no formula."""
-        if any(curve.angles is None for curve in self.curves):
+    def cells(self) -> list[list[Cell]] | None:
+        """The cells of each ring, or None unless each curve has a formula and all is proved."""
+        if not self.is_proved:
             return None
-        return (self._cells(low, high) for low, high in itertools.pairwise(self.radii))
+        rings = [self._cells(low, high) for low, high in itertools.pairwise(self.radii)]
+        return rings if all(rings) else None
 
     def _cells(self, low: sp.Expr, high: sp.Expr) -> list[Cell]:
+        """No cells, if two edges can be neither told apart nor proved to be the same."""
         angles = [angle for curve in self.curves for angle in curve.angles or ()]
-        with working_bits(256):
-            radius = ball_value(between(low, high))
+        generic = {r: between(low, high)}
+        with working_bits(256 + 2 * (literal_bits(sp.Tuple(*angles)) + thinness(low, high))):
+            radius = ball_value(generic[r])
             order = _round_the_circle([ball_value(angle, {r: radius}) for angle in angles])
-        edges = [angles[index] - 2 * sp.pi * turns for _, index, turns in order]
+        groups = [[angles[i] - 2 * sp.pi * turns for _, i, turns in group] for group in order]
+        twins = ((group[0], other) for group in groups for other in group[1:])
+        if not all(proved_zero(sp.sin(sp.expand(a - b)), generic) for a, b in twins):
+            return []
+        edges = [group[0] for group in groups]
         if not edges:
             return [Cell(low, high)]
         sides = itertools.pairwise([*edges, edges[0] + 2 * sp.pi])
         return [Cell(low, high, start, end, is_ring=False) for start, end in sides]
 
 
-def _round_the_circle(angles: list[Ball]) -> list[tuple[Ball, int, int]]:
-    """Distinct angles in [0, 2 pi), in order, each with its index and the turns taken off."""
+def _round_the_circle(angles: list[Ball]) -> list[list[tuple[Ball, int, int]]]:
+    """Angles in [0, 2 pi), with their indices and the turns taken off, in groups that overlap."""
     turn = 2 * arb.pi()
-    kept: list[tuple[Ball, int, int]] = []
+    groups: list[list[tuple[Ball, int, int]]] = []
     for index, angle in enumerate(angles):
         if isinstance(angle, arb) and angle.is_finite():
             turns = int((angle / turn).upper().floor().unique_fmpz())
             value = angle - turn * turns
-            if not any(value.overlaps(other) for other, _, _ in kept):
-                kept.append((value, index, turns))
-    return sorted(kept, key=lambda entry: entry[0].mid())
+            group = next((group for group in groups if value.overlaps(group[0][0])), [])
+            groups += [] if group else [group]
+            group.append((value, index, turns))
+    return sorted(groups, key=lambda group: group[0][0].mid())
 
 
 def _edges(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> dict[sp.Expr, bool]:
@@ -107,7 +121,7 @@ def _edges(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> dict[sp.Expr, bo
             return  # it changes only where its steps do
         for branch in branches(function):
             for factor in zero_factors(branch):
-                if factor.free_symbols <= {r, phi} and not is_clear_of_zero(factor, low, high):
+                if factor.free_symbols <= {r, phi} and not has_no_zero(factor, low, high):
                     edges[factor] = is_singular or edges.get(factor, False)
 
     for node in nodes(expression):
@@ -136,16 +150,18 @@ def _is_cut_at_extrema(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
 def layout_of(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> Layout:
     """The layout of a polar formula on low < r < high. Edges with parameters are left out."""
     curves = [] if is_periodic(expression) else [SEAM]
-    radii: list[sp.Expr] = []
+    radii: list[Breaks] = []
     for function, is_singular in _edges(expression, low, high).items():
         if function.has(phi):
             curves += curves_of(function, low, high, is_singular)
         else:
-            radii += real_roots(function, r, low, high)
-            radii += turning_points(function, r, low, high) if is_singular else ()
+            radii.append(locate_roots(function, r, low, high))
+            radii.append(Breaks(turning_points(function, r, low, high) if is_singular else ()))
     curves = list(dict.fromkeys(curves))
     for curve in curves:
-        radii += curve.critical_radii(low, high)
+        radii.append(curve.critical_radii(low, high))
     for first, second in itertools.combinations(curves, 2):
-        radii += first.meeting_radii(second, low, high)
-    return Layout(tuple(curves), (low, *inside(radii, low, high), high))
+        radii.append(first.meeting_radii(second, low, high))
+    points, is_proved = merged(radii, low, high)
+    is_proved &= all(curve.is_proved for curve in curves)
+    return Layout(tuple(curves), (low, *points, high), is_proved)

@@ -9,10 +9,11 @@ from flint import arb, ctx
 
 from polysym.core.precision import Ball, working_bits
 from polysym.evaluate.balls import ball_arithmetic
-from polysym.evaluate.constants import NumericConstant, recognised
+from polysym.evaluate.constants import NumericConstant
 from polysym.evaluate.floats import approximately, float_arithmetic
 from polysym.evaluate.program import Arithmetic, Program
 from polysym.evaluate.symbols import phi, r
+from polysym.geometry.polar.ordering import recognised
 
 _SEEDS = 24, 61
 _FLOAT_STEPS = 60

@@ -4,7 +4,8 @@ import itertools
 
 import sympy as sp
 
-from polysym.evaluate.constants import between, inside
+from polysym.evaluate.constants import between
+from polysym.geometry.polar.ordering import inside
 from polysym.geometry.polar.roots import real_roots
 
 _FAR = sp.Integer(10) ** 100

@@ -5,8 +5,8 @@ from collections import defaultdict
 import sympy as sp
 
 from polysym.evaluate.complex_parts import real_and_imaginary
-from polysym.evaluate.constants import constant_sign, vanishes
 from polysym.evaluate.symbols import r
+from polysym.geometry.polar.ordering import compare
 from polysym.weights.calculus.summands import monomials
 
 _HALF = sp.S.Half
@@ -18,7 +18,7 @@ def sign_at(expression: sp.Expr, inside: sp.Expr) -> int | None:
     """The sign of a formula at r = inside, or None if parameters leave it open."""
     value = expression.xreplace({r: inside})
     if value.is_number:
-        return 0 if vanishes(value) else constant_sign(value)
+        return compare(value, sp.S.Zero)
     sign = sp.sign(sp.factor(value))
     return int(sign) if sign.is_Integer else None
 

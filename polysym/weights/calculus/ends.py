@@ -2,8 +2,9 @@
 
 import sympy as sp
 
-from polysym.evaluate.constants import recognised, vanishes
 from polysym.evaluate.symbols import r
+from polysym.geometry.polar.identities import proved_zero
+from polysym.geometry.polar.ordering import recognised
 from polysym.weights.algebra.sympy_heuristics import attempt
 from polysym.weights.calculus.hypergeometric_names import named_hyper
 
@@ -56,7 +57,7 @@ def _settled(argument: sp.Expr) -> sp.Expr:
         return argument
     if not argument.is_number:
         return min(argument, sp.factor(argument), key=sp.count_ops)
-    if vanishes(argument):
+    if proved_zero(argument):
         return sp.S.Zero
     return recognised(sp.expand(argument)) if argument.is_real else argument
 

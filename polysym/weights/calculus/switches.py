@@ -22,8 +22,8 @@ def by_branches(
     """The sum of the integrals of the branches; a Piecewise if parameters decide which occur."""
     if not _arguments(expression):
         return integral(expression, low, high)
-    if low.is_number and high.is_number:
-        rings = itertools.pairwise(layout_of(expression, low, high).radii)
+    if low.is_number and high.is_number and (layout := layout_of(expression, low, high)).is_proved:
+        rings = itertools.pairwise(layout.radii)
         pieces = [(Cell(start, end).resolve(expression), start, end) for start, end in rings]
     else:
         pieces = [(expression, low, high)]

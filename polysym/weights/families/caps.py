@@ -2,9 +2,10 @@
 
 import sympy as sp
 
-from polysym.evaluate.constants import between, vanishes
+from polysym.evaluate.constants import between
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import Sinusoid, as_sinusoid
+from polysym.geometry.polar.identities import proved_zero
 from polysym.geometry.rings.partition import Cell
 from polysym.weights.families.kernel import Derived, Kernel, n
 from polysym.weights.families.power import recurrence
@@ -24,9 +25,9 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
     stretch = sp.ilcm(1, 1, *(rate.q for rate in rates if rate.is_Rational))
     stretched = base.xreplace({phi: stretch * phi})
     wave = as_sinusoid(stretched) if base.free_symbols <= {r, phi} else None
-    radius = between(cell.low, cell.high)
-    ends = (edge.xreplace({r: radius}) for edge in (cell.start, cell.end))
-    if wave is None or not all(vanishes(base, {r: radius, phi: end}) for end in ends):
+    generic = {r: between(cell.low, cell.high)}
+    at_ends = (base.xreplace({phi: edge}) for edge in (cell.start, cell.end))
+    if wave is None or not all(proved_zero(value, generic) for value in at_ends):
         return None
     middle = sp.expand((cell.start + cell.end) / 2)
     height = wave.amplitude * (-1 if cell.value_of(wave.amplitude) < 0 else 1)  # type: ignore[operator]

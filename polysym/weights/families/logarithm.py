@@ -4,7 +4,7 @@ import sympy as sp
 
 from polysym.evaluate.symbols import r
 from polysym.geometry.polar.harmonics import as_sinusoid
-from polysym.geometry.polar.roots import real_roots
+from polysym.geometry.polar.roots import has_no_root
 from polysym.geometry.rings.partition import Cell
 from polysym.weights.families.kernel import Derived, Kernel, n
 from polysym.weights.families.multipole import multipole
@@ -39,4 +39,4 @@ def _is_settled(discriminant: sp.Expr, cell: Cell) -> bool:
     """Whether it is known that the sinusoid has zeros on all circles of the cell, or on none."""
     factors = (factor.as_base_exp() for factor in sp.Mul.make_args(discriminant))
     signed = sp.Mul(*(base for base, exponent in factors if not exponent.is_even))
-    return signed.free_symbols <= {r} and not real_roots(signed, r, cell.low, cell.high)
+    return signed.free_symbols <= {r} and has_no_root(signed, r, cell.low, cell.high)

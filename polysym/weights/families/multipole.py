@@ -6,7 +6,7 @@ import sympy as sp
 
 from polysym.evaluate.symbols import r
 from polysym.geometry.polar.harmonics import Sinusoid
-from polysym.geometry.polar.roots import real_roots
+from polysym.geometry.polar.roots import has_no_root
 from polysym.geometry.rings.partition import Cell
 
 
@@ -26,7 +26,7 @@ def multipole(wave: Sinusoid, cell: Cell) -> Multipole:
     for base, exponent in (f.as_base_exp() for f in sp.Mul.make_args(wave.discriminant)):
         if not exponent.is_even:
             rest *= base**exponent
-        elif base.free_symbols - {r} or real_roots(base, r, cell.low, cell.high):
+        elif base.free_symbols - {r} or not has_no_root(base, r, cell.low, cell.high):
             unknown *= base ** (exponent // 2)
         else:
             known *= cell.resolve(sp.Abs(base)) ** (exponent // 2)
@@ -45,7 +45,7 @@ def multipole(wave: Sinusoid, cell: Cell) -> Multipole:
 def _side(mean: sp.Expr, cell: Cell) -> sp.Expr:
     """The sign of the mean, for real parameters."""
     value = cell.value_of(mean)
-    if value is not None and not real_roots(mean, r, cell.low, cell.high):
+    if value is not None and has_no_root(mean, r, cell.low, cell.high):
         return sp.S(-1 if value < 0 else 1)
     real = mean.xreplace({s: sp.Dummy(real=True) for s in mean.free_symbols if not s.is_real})
     return sp.S.One if real.is_nonnegative else sp.sign(mean)

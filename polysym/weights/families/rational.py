@@ -7,10 +7,12 @@ from typing import NamedTuple
 import sympy as sp
 
 from polysym.evaluate.complex_parts import real_and_imaginary
-from polysym.evaluate.constants import between, recognised, vanishes
+from polysym.evaluate.constants import between, vanishes
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import Sinusoid, as_sinusoid, harmonics, is_trigonometric
-from polysym.geometry.polar.roots import real_roots
+from polysym.geometry.polar.identities import proved_zero
+from polysym.geometry.polar.ordering import recognised
+from polysym.geometry.polar.roots import has_no_root
 from polysym.geometry.rings.partition import Cell
 from polysym.weights.algebra.tidy import tidy
 from polysym.weights.families.kernel import Derived, Kernel, Pair, n
@@ -108,7 +110,7 @@ def _factored(base: sp.Expr, cell: Cell) -> tuple[sp.Expr, list[Factor]] | None:
         polynomial = sp.S.Zero
         for m, a, b in series:
             cos, sin = (sp.expand_trig(wave(m * phase)) for wave in (sp.cos, sp.sin))
-            if not vanishes(b * cos - a * sin, generic):
+            if not proved_zero(b * cos - a * sin, generic):
                 break
             polynomial += (a * cos + b * sin) * sp.chebyshevt(m, u / size)
         else:
@@ -140,7 +142,7 @@ def _roots(polynomial: sp.Poly, cell: Cell) -> list[Pair]:
         return []
     a, b, c = polynomial.all_coeffs()
     middle, square = sp.cancel(-b / (2 * a)), sp.cancel((b**2 - 4 * a * c) / (4 * a**2))
-    if square == 0 or any(real_roots(part, r, cell.low, cell.high) for part in (a, square)):
+    if square == 0 or not all(has_no_root(part, r, cell.low, cell.high) for part in (a, square)):
         return []
     if cell.resolve(sp.sign(square)) > 0:
         return [(middle + side * sp.sqrt(square), sp.S.Zero) for side in (1, -1)]

@@ -2,11 +2,11 @@
 
 import sympy as sp
 
-from polysym.evaluate.constants import recognised
 from polysym.evaluate.deferred_parts import both_parts
 from polysym.evaluate.floats import approximately
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import as_sinusoid
+from polysym.geometry.polar.ordering import recognised
 from polysym.geometry.rings.partition import Cell
 from polysym.weights.families.kernel import Derived, Kernel, n
 

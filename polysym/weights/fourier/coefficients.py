@@ -11,6 +11,7 @@ from polysym.core.time_limit import within
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import between, literal_bits, vanishes
 from polysym.evaluate.symbols import phi, r
+from polysym.geometry.polar.identities import proved_zero
 from polysym.weights.algebra.multiple_angles import with_plain_angles
 from polysym.weights.algebra.tidy import tidy
 from polysym.weights.algebra.trial_values import trials
@@ -107,7 +108,7 @@ def _parameters(expansion: Expansion) -> set[sp.Symbol]:
 def _vanishes_on(expansion: Expansion, piece: int, formula: sp.Expr) -> bool:
     radius = between(*expansion.breaks[piece : piece + 2])
     points = [trial | {r: radius.xreplace(trial)} for trial in trials(_parameters(expansion))]
-    return all(vanishes(formula, point) for point in points[:4])
+    return all(vanishes(formula, point) for point in points[:4]) and proved_zero(formula, points[0])
 
 
 def _generic_radius(expansion: Expansion, piece: int) -> Array:

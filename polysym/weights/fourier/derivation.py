@@ -28,10 +28,11 @@ _ONE = sp.S.One
 def derive(polar: sp.Expr, low: sp.Expr, high: sp.Expr) -> tuple[list[Term], list[sp.Expr]]:
     """The terms of a real polar formula, and the radii at which one of them is not analytic."""
     terms: list[Term] = []
-    radii = list(layout_of(sp.Tuple(*_radial_parts(polar)), low, high).radii)
-    for start, end in itertools.pairwise(tuple(radii)):
-        ring = Cell(start, end)
-        branch = resolved(polar, lambda e, ring=ring: None if e.has(phi) else ring.value_of(e))  # type: ignore[misc]
+    rings = layout_of(sp.Tuple(*_radial_parts(polar)), low, high)
+    radii = list(rings.radii)
+    for start, end in itertools.pairwise(rings.radii):
+        # A switch whose roots may not all be known stays in the formula, which is then still right.
+        branch = _radial_branch(polar, Cell(start, end)) if rings.is_proved else polar
         leftover = sp.S.Zero
         for core, multiplier in products(branch):
             found = core_terms(core, multiplier, start, end)
@@ -47,6 +48,10 @@ def derive(polar: sp.Expr, low: sp.Expr, high: sp.Expr) -> tuple[list[Term], lis
             terms += numeric_terms(core, radial, start, end)
             radii += layout_of(core, start, end).radii
     return terms, radii
+
+
+def _radial_branch(polar: sp.Expr, ring: Cell) -> sp.Expr:
+    return resolved(polar, lambda part: None if part.has(phi) else ring.value_of(part))
 
 
 def _radial_parts(expression: sp.Basic) -> Iterator[sp.Basic]:

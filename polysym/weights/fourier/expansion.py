@@ -7,17 +7,18 @@ from functools import lru_cache, partial
 from typing import TypeVar
 
 import sympy as sp
-from sympy.polys.polyerrors import BasePolynomialError
 
 from polysym.core.errors import PolysymError
 from polysym.core.lazy import cached_property
 from polysym.core.precision import Array
 from polysym.core.time_limit import within
-from polysym.evaluate.constants import between, constant_sign, inside, literal_bits
+from polysym.evaluate.constants import between, literal_bits
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import products
 from polysym.geometry.polar.harmonics import harmonics
+from polysym.geometry.polar.identities import SYMPY_FAILURES
+from polysym.geometry.polar.ordering import compare, ordered
 from polysym.geometry.rings.partition import Layout, layout_of
 from polysym.weights.families.kernel import CONSTANT, Pair
 from polysym.weights.fourier.derivation import core_terms, derive, numeric_terms, unsplit_terms
@@ -26,15 +27,7 @@ from polysym.weights.fourier.terms import Term, sample_terms
 from polysym.weights.fourier.verification import formulas_hold, terms_hold
 
 _DERIVATION_SECONDS = 8.0
-# What SymPy raises on formulas that it cannot handle.
-FAILURES = (
-    ArithmeticError,
-    NotImplementedError,
-    PolysymError,
-    TypeError,
-    ValueError,
-    BasePolynomialError,
-)
+FAILURES = (PolysymError, *SYMPY_FAILURES)
 
 Value = TypeVar("Value")
 
@@ -112,7 +105,10 @@ def expansion_of(polar: sp.Expr, domain: Domain) -> Expansion:
         return Expansion(polar, (low, high), (_checked(general, polar, domain, low, high),))
     derived = _attempt(partial(derive, polar, low, high))
     terms, radii = derived or ([], [])
-    breaks = (low, *inside(radii, low, high), high)
+    inner, are_distinct = ordered(radii, low, high)
+    if not are_distinct and all(term.kernel.is_closed for term in terms):
+        derived = None  # a ring too thin to be seen may lie between two radii that seem equal
+    breaks = (low, *inner, high)
     pieces: list[tuple[Term, ...]] = []
     ends = [low]
     for start, end in itertools.pairwise(breaks):
@@ -133,7 +129,7 @@ def _attempt(step: Callable[[], Value]) -> Value | None:
 
 
 def _covers(term: Term, radius: sp.Expr) -> bool:
-    return constant_sign(radius - term.low) > 0 and constant_sign(term.high - radius) > 0
+    return compare(radius, term.low) == compare(term.high, radius) == 1
 
 
 def _on_any_ring(polar: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[Term] | None:

@@ -22,7 +22,8 @@ from polysym.core.precision import (
     working_bits,
 )
 from polysym.evaluate.balls import ball_value
-from polysym.evaluate.constants import between, constant_sign, inside
+from polysym.evaluate.constants import between, constant_sign
+from polysym.geometry.polar.ordering import inside
 from polysym.numerics.tanh_sinh import FIRST_LEVEL, LAST_LEVEL, TanhSinh
 
 _BITS = 60

@@ -9,7 +9,7 @@ from flint import arb
 from polysym.core.precision import Ball, elementwise, upper_sizes, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import r
-from polysym.geometry.polar.roots import scan_points
+from polysym.numerics.roots import scan_points
 from polysym.weights.signs.certificates import (
     bits_to_resolve,
     cell_enclosure,

@@ -13,7 +13,8 @@ from polysym.core.precision import Array, ball_array, elementwise, sign_of, work
 from polysym.evaluate.balls import NAN, ball_value
 from polysym.evaluate.constants import GENERIC_FRACTION, literal_bits
 from polysym.evaluate.symbols import r
-from polysym.geometry.polar.roots import real_roots, scan_points
+from polysym.geometry.polar.roots import real_roots
+from polysym.numerics.roots import scan_points
 from polysym.weights.signs.edges import DISCONTINUOUS, LEAST_DEPTH, Edge
 from polysym.weights.signs.polynomials import crossings_of_rational
 

@@ -14,9 +14,11 @@ from polysym.core.lazy import cached_property
 from polysym.core.precision import Array, Ball, ball_array, midpoints, sign_of, working_bits
 from polysym.core.time_limit import within
 from polysym.evaluate.balls import ball_value
-from polysym.evaluate.constants import literal_bits, rational, recognised
+from polysym.evaluate.constants import literal_bits, rational
 from polysym.evaluate.symbols import r
-from polysym.geometry.polar.roots import Root, real_roots
+from polysym.geometry.polar.identities import Root
+from polysym.geometry.polar.ordering import recognised
+from polysym.geometry.polar.roots import real_roots
 from polysym.numerics.roots import refine_root
 from polysym.weights.algebra.jacobi_form import Piece
 from polysym.weights.fourier.expansion import Expansion

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polysym.core.precision import Array, Ball, ball_array, midpoints, sign_of
-from polysym.geometry.polar.roots import scan_points
+from polysym.numerics.roots import scan_points
 
 _POINTS_A_TURN = 6
 _MAX_ZOOMS = 40

@@ -12,9 +12,10 @@ from polysym.core.precision import mpmath_bits, to_mpmath, working_bits
 from polysym.evaluate.balls import program_for
 from polysym.geometry.charts import signs
 from polysym.geometry.charts.germs import Factor, Germs, leading, term, u, v
-from polysym.geometry.charts.identities import Unproved, is_zero
+from polysym.geometry.charts.identities import Unproved
 from polysym.geometry.charts.patches import Patch
 from polysym.geometry.charts.quotients import for_balls, on_complex_balls
+from polysym.geometry.polar.identities import is_zero
 from polysym.integrals.enclose.nodes import exact_degree, rule_nodes, rule_weights
 from polysym.integrals.enclose.rectangles import Rectangle
 

@@ -13,7 +13,7 @@ from references import CASE_NAMED
 from sympy import Rational, besselj, gamma, pi, sqrt
 
 import polysym as ps
-from polysym.integrals import exact as exact_module
+from polysym.integrals.exact import exact as exact_module
 
 a, b, h, n, p, R = sp.symbols("a b h n p R")
 
