@@ -12,13 +12,15 @@ import mpmath
 import sympy as sp
 
 import polysym as ps
-from polysym.cli.problem import DOMAIN, SIZES, build_rule, given, read_problem, refuse
+from polysym.cli.problem import DOMAIN, SIZES, build_rule, given, read_call, read_pair, refuse
 from polysym.cli.rounding import rounding_error
+from polysym.cli.sweeps import table_rows
 from polysym.core.arguments import MAX_DIGITS
 from polysym.core.digits import right_digits, short_number
 from polysym.core.display import latex
-from polysym.core.errors import InputError, PrecisionWarning
+from polysym.core.errors import ConvergenceError, InputError, PrecisionWarning
 from polysym.core.precision import FLOAT_BITS, mpmath_bits
+from polysym.integrals.result import Result
 from polysym.rules.files import OTHER_FORMATS
 from polysym.weights.description import describe
 from polysym.weights.weight import Weight
@@ -71,34 +73,54 @@ def _apply_rule(options: Namespace, f: sp.Expr, weight: Weight) -> bool:
     if options.digits and (lost := _lost_digits(value, rounding, options.digits)) > 0:
         finer = Namespace(**vars(options) | {"digits": min(options.digits + lost, MAX_DIGITS)})
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", PrecisionWarning)  # it has been given already
+            warnings.simplefilter("ignore", PrecisionWarning)  # given already, for fewer digits
             rule = build_rule(finer, weight)
         value, rounding = rule(f), rounding_error(rule, f)
     return _show_value(options, value, digits, len(rule), rounding_error=rounding)
 
 
+def _sweep(options: Namespace, call: dict[str, Any], ranges: dict[str, Any]) -> bool:
+    """Print the table. If some integrals fail, it is printed before the error is raised."""
+
+    def show(result: Result) -> bool:
+        header, *rows = table_rows(ranges, result)
+        number = str if options.digits else float
+        columns = zip(header, zip(*rows, strict=True), strict=True)
+        data = {name: [number(cell) if cell else None for cell in cells] for name, cells in columns}
+        return _show(options, "\n".join(map(",".join, [header, *rows])), data)
+
+    try:
+        return show(ps.integrate(**call))
+    except ConvergenceError as error:
+        if error.result is not None:
+            show(error.result)
+        raise ConvergenceError(str(error).replace(".result holds", "the table holds")) from None
+
+
 def _integrate(options: Namespace) -> bool:
-    f, weight = read_problem(options)
     if given(options, (*SIZES, "rule")) or options.method not in (None, "grid", "polyharmonic"):
-        return _apply_rule(options, f, weight)
+        return _apply_rule(options, *read_pair(options))
     settings = given(options, ("digits", *_TOLERANCES, "max_evaluations", "method"))
     if options.certify:
         refuse(options, (*_TOLERANCES, "method"), "--certify")
-        enclosure = ps.enclose(f, weight, **settings)
+        enclosure = ps.enclose(**read_call(options), **settings)
         return _show(options, enclosure, enclosure.as_dict())
-    result = ps.integrate(f, weight, **settings)
+    call = read_call(options, sweep=True) | settings
+    if ranges := {name: v for name, v in call["params"].items() if not isinstance(v, str)}:
+        return _sweep(options, call, ranges)
+    result = ps.integrate(**call)
     return _show_value(
         options, result.value, options.digits, result.evaluations, error=result.error
     )
 
 
 def _exact(options: Namespace) -> bool:
-    value = ps.exact(*read_problem(options, symbolic=True))
+    value = ps.exact(**read_call(options, symbolic=True))
     return _show(options, value, {"value": str(value), "latex": latex(value)})
 
 
 def _weight(options: Namespace) -> bool:
-    report = describe(read_problem(options, symbolic=True)[1], options.K)
+    report = describe(read_pair(options, symbolic=True)[1], options.K)
     return _show(options, report, report.as_dict())
 
 
@@ -117,7 +139,7 @@ def _wants_csv(options: Namespace) -> bool:
 
 def _rule(options: Namespace) -> bool:
     as_csv = _wants_csv(options)
-    rule = build_rule(options, read_problem(options)[1])
+    rule = build_rule(options, read_pair(options)[1])
     write = rule.to_csv if as_csv else rule.save
     write(sys.stdout if options.output in (None, "-") else options.output)
     return True
@@ -125,7 +147,7 @@ def _rule(options: Namespace) -> bool:
 
 def _check(options: Namespace) -> bool:
     examine = ps.error_budget if options.budget else ps.check_theorems
-    outcome: Any = examine(*read_problem(options), **given(options, "NMKpD"))
+    outcome: Any = examine(*read_pair(options), **given(options, "NMKpD"))
     return _show(options, outcome, outcome.as_dict()) and (options.budget or outcome.holds)
 
 

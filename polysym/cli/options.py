@@ -13,12 +13,15 @@ _EPILOG = """\
 examples:
   polysym integrate "cos(10x + 20y)" --weight "|y|" --digits 30
   polysym integrate "1 + x^4" --weight "(1 + x)/r" -N 10 -M 9 -K 1
+  polysym integrate "(x - d)^2 + y^2 < 0.01" --weight "sqrt(1 - r^2)" --set d=0:1.1:200
   polysym exact "x^2" --weight "(1 - r^2)^a" --set a=1/2
   polysym weight "-ln(r)"
   polysym rule "|y|" -N 10 -M 25 -K 4 --output rule.csv
 
 Formulas are in x and y, or in r and phi about the centre; the Jacobian r is supplied.
 Exit codes: 0 done, 1 no answer within the limits (or a failed check), 2 bad input."""
+
+_SET_HELP = "a parameter's value; in integrate, FIRST:LAST:COUNT prints a CSV table"
 
 # Any other word that begins with a minus sign is a formula or a number.
 _OPTION = re.compile(r"--|--[a-z][-a-z]+(=.*)?|-[hwo]|-[NMKpD](=?[0-9]+)?", re.DOTALL)
@@ -62,7 +65,7 @@ def _command(commands: Any, name: str, summary: str, integrand: bool = True) -> 
     add("--radius", metavar="R", help="default 1")
     add("--center", metavar=("X", "Y"), nargs=2, help="default 0 0")
     add("--inner-radius", metavar="R", help="makes the disc an annulus")
-    add("--set", metavar="NAME=VALUE", action="append", default=[], help="a parameter's value")
+    add("--set", metavar="NAME=VALUE", action="append", default=[], help=_SET_HELP)
     parser.add_argument("--json", action="store_true", help="print JSON")
     return parser
 

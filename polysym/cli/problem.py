@@ -1,5 +1,6 @@
 """From options to a weight, an integrand and a rule."""
 
+import warnings
 from argparse import Namespace
 from collections.abc import Iterable
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 import sympy as sp
 
 import polysym as ps
+from polysym.cli.sweeps import read_ranges
 from polysym.core.errors import InputError
 from polysym.evaluate.symbols import COORDINATES
-from polysym.inputs.reading import read_formula, read_number, warn_rounded
+from polysym.inputs.reading import read_formula, warn_rounded
+from polysym.integrals.problem import read_problem
 from polysym.rules.rule import Rule
 from polysym.weights.weight import Weight
 
@@ -52,33 +55,42 @@ def _parameter_values(options: Namespace) -> dict[str, str]:
     return values
 
 
-def _typed_weight(options: Namespace) -> Weight:
+def _typed_weight(options: Namespace) -> str:
     formulas = given(options, ("formula", "weight"))
     if len(formulas) > 1:
         raise InputError("give the weight once, with or without --weight")
     if not formulas and options.command == "weight":
         raise InputError('a weight is needed, as in: polysym weight "|y|"')
-    return Weight(*formulas.values(), **given(options, DOMAIN))
+    return next(iter(formulas.values()), "1")
 
 
-def read_problem(options: Namespace, symbolic: bool = False) -> tuple[sp.Expr, Weight]:
-    """The integrand and the weight after --set; `symbolic` lets parameters stay without values."""
-    formula, weight = read_formula(getattr(options, "f", 1), "integrand"), _typed_weight(options)
-    in_f = {symbol.name: symbol for symbol in formula.expression.free_symbols - set(COORDINATES)}
-    in_weight = {symbol.name for symbol in weight.parameters}
+def read_call(options: Namespace, symbolic: bool = False, sweep: bool = False) -> dict[str, Any]:
+    """The arguments that `integrate`, `exact` and `enclose` share.
+
+    `symbolic` lets parameters stay without values, and `sweep` lets them have ranges.
+    """
+    call = {"f": getattr(options, "f", 1), "w": _typed_weight(options), **given(options, DOMAIN)}
     values = _parameter_values(options)
-    if unknown := sorted(values.keys() - in_f.keys() - in_weight):
+    if not sweep and any(":" in value for value in values.values()):
+        raise InputError("a range in --set is for integrate, without --certify or a fixed rule")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the call itself gives them
+        names = {symbol.name for symbol in read_problem(**call).parameters}
+    if unknown := sorted(values.keys() - names):
         raise InputError(f"no formula has the parameter {unknown[0]}")
-    if not symbolic and (left := sorted((in_f.keys() | in_weight) - values.keys())):
+    if not symbolic and (left := sorted(names - values.keys())):
         raise InputError(f"the parameter {left[0]} has no value; add --set {left[0]}=VALUE")
-    numbers = {in_f[n]: read_number(values[n], f"value of {n}") for n in in_f if n in values}
-    with sp.evaluate(False):  # so that the reader applies its limits to the result
-        f = formula.expression.xreplace({s: number.expression for s, number in numbers.items()})
-    rounded = [text for source in (formula, *numbers.values()) for text in source.rounded]
-    warn_rounded(rounded, getattr(options, "digits", None))
-    if for_weight := {name: values[name] for name in in_weight if name in values}:
-        weight = weight.subs(for_weight)
-    return read_formula(f, "integrand").expression, weight
+    return call | {"params": values | (read_ranges(options, values) if sweep else {})}
+
+
+def read_pair(options: Namespace, symbolic: bool = False) -> tuple[sp.Expr, Weight]:
+    """The integrand and the weight, with the values of --set written into them."""
+    call = read_call(options, symbolic)
+    if options.command == "weight":  # so that it is shown as it was typed
+        call["w"] = Weight(call["w"], **given(options, DOMAIN))
+    problem = read_problem(**call)
+    warn_rounded(problem.rounded, getattr(options, "digits", None))
+    return problem.substituted().formulas[0], problem.weight()
 
 
 def _method(options: Namespace) -> str:

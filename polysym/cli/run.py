@@ -5,6 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from polysym.cli.actions import ACTIONS
@@ -19,8 +20,10 @@ def _say(kind: str, message: object) -> None:
     print(f"polysym: {kind}: {str(message).splitlines()[0]}", file=sys.stderr)
 
 
-def _show_warning(message: Warning | str, *place: Any, **more: Any) -> None:
-    _say("warning", message)
+def _show_warning(said: set[str], message: Warning | str, *place: Any, **more: Any) -> None:
+    if str(message) not in said:  # several stages may notice the same thing
+        said.add(str(message))
+        _say("warning", message)
 
 
 def _run(arguments: Sequence[str]) -> int:
@@ -29,7 +32,7 @@ def _run(arguments: Sequence[str]) -> int:
     except SystemExit:  # after --help or --version
         return 0
     with warnings.catch_warnings():
-        warnings.showwarning = _show_warning
+        warnings.showwarning = partial(_show_warning, set())
         succeeded = ACTIONS[options.command](options)
     sys.stdout.flush()
     return 0 if succeeded else FAILED

@@ -100,6 +100,27 @@ def test_json(run):
     assert data["value"] == {"real": "0", "imag": "1.0000"}
 
 
+def test_ranges_print_a_table_of_every_combination(run):
+    header, *rows = run("integrate 'a + i x^2' --radius R --set a=-1:0.2:5 --set R=1:2:2").split()
+    assert header == "a,R,value_real,value_imag,error"
+    a, R, real, imag, _ = np.loadtxt(rows, delimiter=",").T
+    assert (a[::2].tolist(), R.tolist()) == ([-1, -0.7, -0.4, -0.1, 0.2], [1, 2] * 5)
+    assert real + 1j * imag == pytest.approx(math.pi * (a * R**2 + 1j * R**4 / 4), rel=1e-11)
+
+
+def test_a_range_is_exact_with_digits(run):
+    data = json.loads(run("integrate 'a/pi' --set a=0:1:4 --digits 25 --json"))
+    assert data["value"][1] == "0." + "3" * 25
+
+
+def test_a_table_keeps_the_rows_that_did_not_fail(capsys):
+    assert main(["integrate", "r^a", "--set", "a=-3:1:2"]) == 1
+    out, err = capsys.readouterr()
+    assert out.split()[1] == "-3.0,,"
+    assert float(out.split()[2].split(",")[1]) == pytest.approx(2 * math.pi / 3, rel=1e-11)
+    assert "a = -3" in err
+
+
 def test_certify(run):
     data = json.loads(run(f"integrate {POLE_PROBLEM} --certify --digits 20 --json"))
     lower, upper = Decimal(data["lower"]), Decimal(data["upper"])
@@ -171,6 +192,11 @@ def test_each_rule_as_json_and_as_csv(run, sizes, method):
         ("integrate 9^a --set a=9^9", 2, "past the limit"),
         ("integrate 'cos(300x)' --max-evaluations 500", 1, "evaluations"),
         ("integrate x --rule missing.json", 1, "missing.json"),
+        ("integrate a --set a=0:1:0.1", 2, "not a step"),
+        ("integrate a --set a=0:1", 2, "FIRST:LAST:COUNT"),
+        ("integrate a --set a=0:b:3", 2, "must end in numbers"),
+        ("integrate a --set a=0:1:999999999", 2, "the most is"),
+        ("exact a --set a=0:1:3", 2, "is for integrate"),
         ("weight", 2, "a weight is needed"),
         ("rule r -N 2 -M 3 --method midpoint", 2, "for the weight 1"),
         (f"rule {SIZES} -o nowhere/rule.json", 1, "nowhere"),
