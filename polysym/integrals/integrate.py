@@ -27,6 +27,7 @@ from polysym.integrals.tolerance import Tolerance, read_tolerance
 from polysym.weights.weight import Weight
 
 MAX_EVALUATIONS = 4_000_000
+_DIGITS_AT_DEFAULT = 200  # beyond, the points needed in each direction grow with the digits
 METHODS = ("grid", "polyharmonic")
 
 
@@ -44,7 +45,7 @@ def integrate(
     atol: float = 0,
     digits: int | None = None,
     method: str = "grid",
-    max_evaluations: int = MAX_EVALUATIONS,
+    max_evaluations: int | None = None,
     workers: Any = None,
 ) -> Result:
     """The integral of f times the weight w over its disc or annulus.
@@ -69,8 +70,9 @@ def integrate(
         In place of `rtol`: work with mpmath numbers, and get this many significant digits right.
     method : {"grid", "polyharmonic"}
         The second takes its value from the paper's cubature. It needs far more evaluations.
-    max_evaluations : int
-        The most points at which f is evaluated, for each element of a sweep.
+    max_evaluations : int, optional
+        The most points at which f is evaluated, for each element of a sweep. If left out, it is
+        4 million, and grows with the square of `digits` beyond 200.
     workers : int or map-like callable, optional
         The number of processes (-1 for all cores), or a map such as ``executor.map``.
 
@@ -95,6 +97,9 @@ def integrate(
     6.28318530717958647692528676656
     """
     tolerance = read_tolerance(rtol, atol, digits)
+    if max_evaluations is None:
+        growth = max(1, (tolerance.digits or 0) / _DIGITS_AT_DEFAULT) ** 2
+        max_evaluations = round(MAX_EVALUATIONS * growth)
     most = whole_number("max_evaluations", max_evaluations, 1)
     if method not in METHODS:
         raise InputError(f"method must be one of {METHODS}, not {method!r:.40}")
@@ -119,7 +124,7 @@ def _on_grids(
     if most < (least := LEAST_EVALUATIONS * sum(map(len, sums))):
         raise ConvergenceError(f"the first grid takes {least:,} evaluations; raise max_evaluations")
     with worker_map(workers) as mapper, Progress("integrate", unit="evaluations") as progress:
-        work, totals = Work(most, mapper, progress), []
+        work, totals = Work(most, mapper, progress, needs_grid=method != "grid"), []
         for jobs in sums:
             least -= LEAST_EVALUATIONS * len(jobs)
             work.most = most - least

@@ -17,6 +17,7 @@ _NOISE_SAFETY = 1.5
 # If the last doubling gained less than this, convergence may be algebraic.
 _FAST_GAIN = 1e4
 _SLOW_SAFETY = 3
+_HEADROOM = 2**20  # keeps the partial sums of an interpolation from overflowing
 
 
 @dataclass
@@ -89,9 +90,10 @@ class Estimate:
         arithmetic, (radial, angular) = weights.arithmetic, self.axes
         count, rays = samples.shape
         rows, probed = self._rays.probe_rows, self._rays.probed
-        on_rings = arithmetic.product(rows, samples.T).ravel()[rings.own_probe] - probes[:count]
-        on_rays = arithmetic.product(rings.probe_rows, samples.take(probed, axis=1)).ravel()
-        on_rays = on_rays - probes[count:]
+        on_rings = arithmetic.product(rows / _HEADROOM, samples.T).ravel()[rings.own_probe]
+        on_rays = arithmetic.product(rings.probe_rows / _HEADROOM, samples.take(probed, axis=1))
+        on_rings = on_rings * _HEADROOM - probes[:count]
+        on_rays = on_rays.ravel() * _HEADROOM - probes[count:]
         if not arithmetic.largest(np.concatenate([on_rings, on_rays])) > self._level:
             return
         angular.add_probes(self._sizes(on_rings, angular), angular.tails, weights.ring_mass, rays)

@@ -57,6 +57,7 @@ class Work:
     mapper: Mapper | None
     progress: Progress
     evaluations: int = 0
+    needs_grid: bool = False  # the paper's cubature takes its sizes from a grid
 
 
 @dataclass(frozen=True)

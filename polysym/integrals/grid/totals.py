@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import sympy as sp
+from flint import arb
 
 from polysym.core.errors import SampleError
 from polysym.core.precision import Ball, log2_size, midpoints, upper_sizes, working_bits
@@ -14,8 +15,10 @@ from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import to_polar
 from polysym.geometry.polar.symmetry import cancels
 from polysym.inputs.integrand import Integrand
+from polysym.integrals.digits.series import series_integral, series_plan
 from polysym.integrals.grid.arithmetic import FLOATS, Arithmetic, Balls
-from polysym.integrals.grid.grids import SECOND_SIZES, Sizes
+from polysym.integrals.grid.dynamic_range import contrast_bits
+from polysym.integrals.grid.grids import FIRST_SIZES, SECOND_SIZES, Sizes, new_nodes
 from polysym.integrals.grid.refinement import (
     LEAST_EVALUATIONS,
     Ending,
@@ -25,7 +28,7 @@ from polysym.integrals.grid.refinement import (
 )
 from polysym.integrals.grid.splitting import divides_zero_by_zero
 from polysym.integrals.tolerance import Tolerance
-from polysym.rules.sums import sampling_bits, to_balls
+from polysym.rules.sums import center_point, sampling_bits, to_balls
 from polysym.weights.moments.support import is_separable, support
 from polysym.weights.weight import Weight
 
@@ -171,6 +174,27 @@ def _plain(outcome: Outcome) -> Total | None:
     return Total(values, errors, outcome.shape, outcome.sizes, outcome.ending, is_plain=True)
 
 
+def _from_series(f: Integrand, weight: Weight, balls: Arithmetic, work: Work) -> Outcome | None:
+    """The integral from Taylor series, which at high precision cost far less than samples."""
+    if balls is FLOATS or f.expression is None or work.needs_grid:
+        return None
+    plan = series_plan(f.expression, weight, balls.bits)
+    if plan is None or work.evaluations + plan.evaluations + LEAST_EVALUATIONS > work.most:
+        return None
+    found = series_integral(plan, balls.working - balls.bits)
+    work.evaluations += plan.evaluations
+    if found is None:
+        return None
+    (value, error), contrast = found, 0
+    if not value.abs_lower() > error:
+        offsets = new_nodes(FIRST_SIZES, balls, support(weight), None)[1]
+        samples = balls.sample(f, offsets, center_point(weight.domain, balls.working), None)
+        contrast = max(0, contrast_bits(samples.reshape(FIRST_SIZES), weight))
+        work.evaluations += len(samples)
+    sizes = plan.terms, len(plan.orbits)
+    return Outcome([value], [error], arb(1), (), sizes, Ending.ROUNDING, contrast)
+
+
 def _attempt(
     jobs: list[Job], arithmetic: Arithmetic, tolerance: Tolerance, work: Work, to_the_end: bool
 ) -> Total:
@@ -181,7 +205,8 @@ def _attempt(
     most = work.most
     for left, (f, weight) in zip(reversed(range(len(jobs))), jobs, strict=True):
         work.most = most - left * LEAST_EVALUATIONS
-        outcomes.append(Refinement(f, weight, arithmetic, work).run(rtol, atol))
+        outcome = _from_series(f, weight, arithmetic, work)
+        outcomes.append(outcome or Refinement(f, weight, arithmetic, work).run(rtol, atol))
     if alone and arithmetic is FLOATS and (plain := _plain(outcomes[0])):
         return plain
     with working_bits(arithmetic.working):

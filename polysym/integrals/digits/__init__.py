@@ -1,0 +1,1 @@
+"""Integrals of formulas to any number of digits. Start with `series`."""
