@@ -5,7 +5,7 @@ from typing import Any
 import sympy as sp
 from flint import ctx
 
-from polysym.core.precision import Ball, log2_size, sign_of, to_mpmath, working_bits
+from polysym.core.precision import Ball, log2_size, sign_of, to_mpmath, until_accurate, working_bits
 from polysym.evaluate.balls import accurate_value, ball_value
 
 _COMPARISON_BITS = 256
@@ -82,13 +82,17 @@ def vanishes(expression: sp.Expr, point: dict[sp.Symbol, sp.Expr] | None = None)
     if expression == 0:
         return True
     bits = _COMPARISON_BITS // 2 + 2 * literal_bits(expression)
-    for precision in (bits, 4 * bits):
+
+    def seems_zero(precision: int) -> bool | None:
         with working_bits(precision):
             values = {symbol: ball_value(value) for symbol, value in (point or {}).items()}
             value = ball_value(expression, values)
-            if value.is_finite() and not value.contains(0):
-                return False
-    return bool(value.is_finite())
+        return bool(value.contains(0)) if value.is_finite() else None
+
+    def lacking(verdict: bool | None) -> int:
+        return 0 if verdict is False else 3 * bits
+
+    return bool(until_accurate(seems_zero, bits, lacking, first=bits, most=4 * bits))
 
 
 def constant_sign(constant: sp.Expr) -> int:

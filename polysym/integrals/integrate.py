@@ -16,14 +16,15 @@ from polysym.core.progress import Progress
 from polysym.core.workers import worker_map
 from polysym.inputs.integrand import Integrand
 from polysym.inputs.reading import warn_rounded
-from polysym.integrals.grid.polyharmonic import paper_total
-from polysym.integrals.grid.refinement import LEAST_EVALUATIONS, Ending, Work
-from polysym.integrals.grid.splitting import mild_pairs
-from polysym.integrals.grid.totals import Job, Total, total_of
+from polysym.integrals.grid.polyharmonic import polyharmonic_total
+from polysym.integrals.grid.refinement import LEAST_EVALUATIONS, Work
+from polysym.integrals.grid.splitting import smooth_pairs
+from polysym.integrals.grid.totals import Job, total_of
 from polysym.integrals.problem import Problem, read_problem
 from polysym.integrals.result import Result
 from polysym.integrals.sweeps import one_at_a_time
 from polysym.integrals.tolerance import Tolerance, read_tolerance
+from polysym.integrals.total import Ending, Total
 from polysym.weights.weight import Weight
 
 MAX_EVALUATIONS = 4_000_000
@@ -129,7 +130,9 @@ def _on_grids(
             least -= LEAST_EVALUATIONS * len(jobs)
             work.most = most - least
             total = total_of(jobs, tolerance, work)
-            totals.append(total if method == "grid" else paper_total(jobs, total, tolerance, work))
+            totals.append(
+                total if method == "grid" else polyharmonic_total(jobs, total, tolerance, work)
+            )
     shape = totals[0].shape if integrand.expression is None else integrand.shape
     result = _result(totals, shape, tolerance, work.evaluations)
     for total in totals:
@@ -143,7 +146,9 @@ def _sums(integrand: Integrand, weight: Weight) -> list[list[Job]]:
     if integrand.expression is None:
         return [[(integrand, weight)]]
     formulas = integrand.expression if integrand.shape else [integrand.expression]
-    return [[(Integrand(mild), part) for mild, part in mild_pairs(f, weight)] for f in formulas]
+    return [
+        [(Integrand(smooth), part) for smooth, part in smooth_pairs(f, weight)] for f in formulas
+    ]
 
 
 def _result(

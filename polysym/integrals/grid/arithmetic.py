@@ -125,5 +125,5 @@ class Balls:
         return total.mid(), (2 * total.rad() + scale * arb(2) ** -self.bits).upper()
 
 
-Arithmetic = Floats | Balls
+GridArithmetic = Floats | Balls
 FLOATS = Floats()

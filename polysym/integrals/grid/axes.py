@@ -13,13 +13,12 @@ import sympy as sp
 from flint import arb, fmpq
 
 from polysym.core.precision import Array, ball_array, working_bits
-from polysym.integrals.grid.arithmetic import Arithmetic
+from polysym.integrals.grid.arithmetic import GridArithmetic
 from polysym.rules.circles import unit_roots
 from polysym.rules.interpolation import fejer_points
 from polysym.weights.moments.support import Span
 
 FIRST_RINGS, FIRST_RAYS = 21, 64
-MAX_RINGS, MAX_RAYS = 1407, 2**15
 # The first ray, in turns. It keeps the nodes off the axes and diagonals, where f may be 0/0.
 FIRST_ANGLE = sp.Rational(1, 193)
 
@@ -60,7 +59,7 @@ class Rays:
 
 
 @lru_cache(maxsize=128)
-def rings_of(span: Span, count: int, arithmetic: Arithmetic) -> Rings:
+def rings_of(span: Span, count: int, arithmetic: GridArithmetic) -> Rings:
     """The radial axis with `count` rings."""
     parts = count + 1
     with working_bits(arithmetic.working + span.thinness):
@@ -99,7 +98,7 @@ def _radial_probes(points: Array, has_centre: bool) -> tuple[Array, Array]:
 
 
 @lru_cache(maxsize=128)
-def rays_of(count: int, arithmetic: Arithmetic) -> Rays:
+def rays_of(count: int, arithmetic: GridArithmetic) -> Rays:
     """The angular axis with an even `count` of rays."""
     with working_bits(arithmetic.working):
         cosines, sines = unit_roots(count)

@@ -16,11 +16,11 @@ from polysym.evaluate.symbols import phi, r
 from polysym.integrals.grid.arithmetic import FLOATS
 from polysym.integrals.grid.axes import FIRST_ANGLE, FIRST_RAYS, FIRST_RINGS, rings_of
 from polysym.integrals.grid.grids import FIRST_SIZES, kept_nodes
+from polysym.integrals.grid.limits import MOST_DYNAMIC_RANGE
 from polysym.rules.sums import to_balls
 from polysym.weights.moments.support import support
 from polysym.weights.weight import Weight
 
-_MOST_BITS = 1024
 _size = elementwise(lambda ball: ball.abs_lower() if ball.is_finite() else arb(0))
 
 
@@ -36,7 +36,7 @@ def _density(weight: Weight) -> Array:
         return np.broadcast_to(_size(values), FIRST_SIZES)
 
 
-def contrast_bits(samples: Array, weight: Weight) -> int:
+def dynamic_range_bits(samples: Array, weight: Weight) -> int:
     """log2 of the largest |f| over its mean with respect to |w|."""
     density = _density(weight)
     with working_bits(64):
@@ -44,4 +44,4 @@ def contrast_bits(samples: Array, weight: Weight) -> int:
         largest, weighted = sizes.max() * density.sum(), (sizes * density).sum()
         if not largest > 0:
             return 0
-        return int(min(log2_size(largest) - log2_size(weighted), _MOST_BITS))
+        return int(min(log2_size(largest) - log2_size(weighted), MOST_DYNAMIC_RANGE))

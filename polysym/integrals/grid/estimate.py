@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from polysym.core.precision import Array
-from polysym.integrals.grid.arithmetic import Arithmetic
+from polysym.integrals.grid.arithmetic import GridArithmetic
 from polysym.integrals.grid.axes import Rays, Rings
 from polysym.integrals.grid.grids import kept_nodes
 from polysym.integrals.grid.weights import GridWeights
@@ -36,7 +36,7 @@ class AxisError:
         self.truncation += self.unit * (_SAFETY * float(np.vdot(alarms, masses)))
 
 
-class Estimate:
+class GridEstimate:
     """One component of f on a grid, in multiples of the weights' unit.
 
     The weights may be those of a coarser grid; then only the errors from the tails mean much.
@@ -46,7 +46,7 @@ class Estimate:
         self, samples: Array, rings: Rings, rays: Rays, weights: GridWeights, least_noise: Any
     ) -> None:
         self._samples, self._rings, self._rays, self._weights = samples, rings, rays, weights
-        arithmetic: Arithmetic = weights.arithmetic
+        arithmetic: GridArithmetic = weights.arithmetic
         self.largest = arithmetic.largest(samples)
         self._level = arithmetic.noise(samples, self.largest) + least_noise
         ring_mass, ray_mass, shared = weights.ring_mass, weights.ray_mass, samples

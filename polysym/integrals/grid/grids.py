@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from polysym.core.precision import Array, working_bits
-from polysym.integrals.grid.arithmetic import Arithmetic
+from polysym.integrals.grid.arithmetic import GridArithmetic
 from polysym.integrals.grid.axes import FIRST_RAYS, FIRST_RINGS, rays_of, rings_of
 from polysym.weights.moments.support import Span
 
@@ -24,7 +24,7 @@ def cached_by_size(build: Callable[..., Value]) -> Callable[..., Value]:
     small, large = lru_cache(maxsize=256)(build), lru_cache(maxsize=4)(build)
 
     @wraps(build)
-    def lookup(sizes: Sizes, arithmetic: Arithmetic, *others: Any) -> Value:
+    def lookup(sizes: Sizes, arithmetic: GridArithmetic, *others: Any) -> Value:
         a_node = 8 if arithmetic.digits is None else 96 + arithmetic.digits // 2
         is_small = sizes[0] * sizes[1] * a_node <= _SMALL_BYTES
         return (small if is_small else large)(sizes, arithmetic, *others)
@@ -40,7 +40,7 @@ def kept_nodes(old: Sizes, sizes: Sizes) -> tuple[slice, slice]:
 
 @cached_by_size
 def new_nodes(
-    sizes: Sizes, arithmetic: Arithmetic, span: Span, old: Sizes | None
+    sizes: Sizes, arithmetic: GridArithmetic, span: Span, old: Sizes | None
 ) -> tuple[Array, Array]:
     """Which nodes the grid of sizes `old` lacks, and their offsets from the centre."""
     is_new = np.ones(sizes, bool)
@@ -53,7 +53,7 @@ def new_nodes(
 
 
 @cached_by_size
-def probe_nodes(sizes: Sizes, arithmetic: Arithmetic, span: Span) -> Array:
+def probe_nodes(sizes: Sizes, arithmetic: GridArithmetic, span: Span) -> Array:
     """The offsets of one probe on each ring, followed by those on the probed rays."""
     rings, rays = rings_of(span, sizes[0], arithmetic), rays_of(sizes[1], arithmetic)
     probed = rays.directions[:, rays.probed]

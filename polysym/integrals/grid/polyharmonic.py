@@ -6,9 +6,10 @@ import numpy as np
 
 from polysym.core.arguments import fits_in_memory
 from polysym.core.precision import midpoints, working_bits
-from polysym.integrals.grid.refinement import Ending, Work
-from polysym.integrals.grid.totals import Job, Total
+from polysym.integrals.grid.refinement import Work
+from polysym.integrals.grid.totals import Job
 from polysym.integrals.tolerance import Tolerance
+from polysym.integrals.total import Ending, Total
 from polysym.rules.polyharmonic import polyharmonic_rule
 from polysym.rules.sums import to_balls
 from polysym.weights.moments.support import last_order
@@ -17,7 +18,7 @@ _MAX_NODES = 200
 _SPARE_DIGITS = 5
 
 
-def paper_total(jobs: list[Job], grid: Total, tolerance: Tolerance, work: Work) -> Total:
+def polyharmonic_total(jobs: list[Job], grid: Total, tolerance: Tolerance, work: Work) -> Total:
     """Double N until the cubature agrees with the grid.
 
     The cubature has no estimate of its own that aliasing cannot fool, and the grid has.

@@ -1,7 +1,6 @@
 """Refining the grid for one integrand, one weight and one arithmetic."""
 
 from dataclasses import dataclass
-from enum import Enum, auto
 from functools import lru_cache
 from typing import Any
 
@@ -14,10 +13,10 @@ from polysym.core.workers import Mapper
 from polysym.evaluate.degree import polynomial_degree
 from polysym.geometry.domain import Domain
 from polysym.inputs.integrand import Integrand
-from polysym.integrals.grid.arithmetic import FLOATS, Arithmetic
-from polysym.integrals.grid.axes import MAX_RAYS, MAX_RINGS, rays_of, rings_of
-from polysym.integrals.grid.dynamic_range import contrast_bits
-from polysym.integrals.grid.estimate import Estimate
+from polysym.integrals.grid.arithmetic import FLOATS, GridArithmetic
+from polysym.integrals.grid.axes import rays_of, rings_of
+from polysym.integrals.grid.dynamic_range import dynamic_range_bits
+from polysym.integrals.grid.estimate import GridEstimate
 from polysym.integrals.grid.float_noise import centre_noise, expression_bias
 from polysym.integrals.grid.grids import (
     FIRST_SIZES,
@@ -27,26 +26,16 @@ from polysym.integrals.grid.grids import (
     new_nodes,
     probe_nodes,
 )
+from polysym.integrals.grid.limits import BEST_ATTEMPT_SIZES, MAX_RAYS, MAX_RINGS, SEARCHED_NODES
 from polysym.integrals.grid.weights import GridWeights, grid_weights
+from polysym.integrals.total import Ending
 from polysym.rules.sums import center_point
 from polysym.weights.moments.support import is_separable, support
 from polysym.weights.weight import Weight
 
 _MOST_PROBES = 40  # beside the one on each ring
 LEAST_EVALUATIONS = FIRST_SIZES[0] * (FIRST_SIZES[1] + 1) + _MOST_PROBES
-# A black box that is zero at every node so far is searched for a peak up to this grid.
-_SEARCHED_NODES = 80_000
-# When the tolerance is out of reach, a weight that does not separate is not worth more moments.
-_BEST_ATTEMPT_SIZES = 87, 256
 _LOW_DEGREES = 0, 2, 6
-
-
-class Ending(Enum):
-    """Why refinement stopped."""
-
-    TOLERANCE = auto()
-    ROUNDING = auto()
-    LIMIT = auto()
 
 
 @dataclass
@@ -70,11 +59,11 @@ class Outcome:
     shape: tuple[int, ...]
     sizes: Sizes
     ending: Ending
-    contrast: int  # in bits; looked for only where a value is below its error
+    dynamic_range: int  # in bits; looked for only where a value is below its error
 
 
 @lru_cache(maxsize=512)
-def _center(domain: Domain, arithmetic: Arithmetic) -> tuple[Any, ...]:
+def _center(domain: Domain, arithmetic: GridArithmetic) -> tuple[Any, ...]:
     center = center_point(domain, arithmetic.working)
     return tuple(map(float, center)) if arithmetic is FLOATS else center
 
@@ -85,14 +74,16 @@ def _low_degree(f: Any) -> int | None:
     return next((most for most in _LOW_DEGREES if degree is not None and degree <= most), None)
 
 
-class Refinement:
+class GridRefinement:
     """Doubles the rings or the rays, whichever leaves too large an error, keeping all samples.
 
     Weights cost far more than a test of the tails, so those of a large grid are built only when
     the tails say that it may be the last.
     """
 
-    def __init__(self, f: Integrand, weight: Weight, arithmetic: Arithmetic, work: Work) -> None:
+    def __init__(
+        self, f: Integrand, weight: Weight, arithmetic: GridArithmetic, work: Work
+    ) -> None:
         self._f, self._weight, self._arithmetic, self._work = f, weight, arithmetic, work
         self._span, self._center = support(weight), _center(weight.domain, arithmetic)
         self._sizes, self._bias = FIRST_SIZES, 0.0
@@ -137,7 +128,7 @@ class Refinement:
         self._work.progress.advance(offsets.shape[1])
         return values
 
-    def _estimates(self, weights: GridWeights) -> list[Estimate]:
+    def _estimates(self, weights: GridWeights) -> list[GridEstimate]:
         arithmetic = self._arithmetic
         rings = rings_of(self._span, self._sizes[0], arithmetic)
         rays = rays_of(self._sizes[1], arithmetic)
@@ -147,11 +138,13 @@ class Refinement:
                 noise = 0.0
                 if arithmetic is FLOATS and self._center != (0, 0):
                     noise = centre_noise(samples, to_floats(rings.radii), self._center)
-                estimates.append(Estimate(samples, rings, rays, weights, 4 * (noise + self._bias)))
+                estimates.append(
+                    GridEstimate(samples, rings, rays, weights, 4 * (noise + self._bias))
+                )
                 estimates[-1].rounding += noise * weights.mass / 2
         return estimates
 
-    def _complete(self, estimates: list[Estimate], weights: GridWeights) -> None:
+    def _complete(self, estimates: list[GridEstimate], weights: GridWeights) -> None:
         """Add the parts of the error that are worth their cost only on a last grid."""
         offsets = probe_nodes(self._sizes, self._arithmetic, self._span)
         probes = self._sample(offsets).reshape(len(estimates), -1)
@@ -162,19 +155,21 @@ class Refinement:
         if self._in_float_formula:
             estimates[0].rounding += expression_bias(self._f, self._samples[0], weights)
 
-    def _tolerance(self, estimate: Estimate, weights: GridWeights, rtol: Any, atol: Ball) -> Any:
+    def _tolerance(
+        self, estimate: GridEstimate, weights: GridWeights, rtol: Any, atol: Ball
+    ) -> Any:
         relative = rtol * abs(estimate.value)
         if not atol:
             return relative
         absolute = atol / weights.unit
         return max(relative, float(absolute) if self._arithmetic is FLOATS else absolute)
 
-    def _meets(self, estimate: Estimate, weights: GridWeights, rtol: Any, atol: Ball) -> bool:
+    def _meets(self, estimate: GridEstimate, weights: GridWeights, rtol: Any, atol: Ball) -> bool:
         with self._arithmetic.precision():
             return bool(estimate.error <= self._tolerance(estimate, weights, rtol, atol))
 
     def _wanted(
-        self, estimates: list[Estimate], weights: GridWeights, rtol: Any, atol: Ball
+        self, estimates: list[GridEstimate], weights: GridWeights, rtol: Any, atol: Ball
     ) -> list[bool]:
         """For the rings and for the rays, whether more would help."""
         wanted = [False, False]
@@ -185,7 +180,7 @@ class Refinement:
                     for index, axis in enumerate(estimate.axes):
                         wanted[index] |= bool(8 * axis.truncation > estimate.error)
         if self._f.expression is None and not any(e.largest > 0 for e in estimates):
-            search = self._sizes[0] * self._sizes[1] < _SEARCHED_NODES
+            search = self._sizes[0] * self._sizes[1] < SEARCHED_NODES
             return [search and self._affordable(self._doubled([True, True]))] * 2
         return wanted
 
@@ -217,10 +212,10 @@ class Refinement:
         self._samples, self._sizes = samples, sizes
         return True
 
-    def _best_attempt(self, finest: list[Estimate], last: GridWeights) -> Outcome:
+    def _best_attempt(self, finest: list[GridEstimate], last: GridWeights) -> Outcome:
         reached = self._sizes
         if not self._is_separable:
-            rings, rays = map(min, self._sizes, map(max, last.values.shape, _BEST_ATTEMPT_SIZES))
+            rings, rays = map(min, self._sizes, map(max, last.values.shape, BEST_ATTEMPT_SIZES))
             self._samples = self._samples[(slice(None), *kept_nodes((rings, rays), self._sizes))]
             self._sizes = rings, rays
         weights = self._weights()
@@ -236,7 +231,9 @@ class Refinement:
                     estimate.rounding += fine.error * float(last.unit / weights.unit)
         return self._outcome(estimates, weights, Ending.LIMIT)
 
-    def _outcome(self, estimates: list[Estimate], weights: GridWeights, ending: Ending) -> Outcome:
+    def _outcome(
+        self, estimates: list[GridEstimate], weights: GridWeights, ending: Ending
+    ) -> Outcome:
         with self._arithmetic.precision():
             values, errors = [e.value for e in estimates], [e.error for e in estimates]
             drowned = [
@@ -244,5 +241,9 @@ class Refinement:
                 for samples, value, error in zip(self._samples, values, errors, strict=True)
                 if not abs(value) > error
             ]
-        contrast = max([0, *(contrast_bits(samples, self._weight) for samples in drowned)])
-        return Outcome(values, errors, weights.unit, self._shape, self._sizes, ending, contrast)
+        dynamic_range = max(
+            [0, *(dynamic_range_bits(samples, self._weight) for samples in drowned)]
+        )
+        return Outcome(
+            values, errors, weights.unit, self._shape, self._sizes, ending, dynamic_range
+        )

@@ -1,4 +1,4 @@
-"""Moving the rough factors of an integrand into the weight, term by term."""
+"""Moving the non-smooth factors of an integrand into the weight, term by term."""
 
 from collections import defaultdict
 from functools import lru_cache
@@ -18,22 +18,22 @@ from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import REWRITES, to_polar
 from polysym.geometry.polar.roots import zero_factors
 from polysym.geometry.polar.smoothness import is_clear_of_zero, is_mild, on_grid
+from polysym.integrals.grid.limits import MAX_TERMS
 from polysym.weights.moments.support import Span, support
 from polysym.weights.weight import Weight, weight_on
 
-_MAX_TERMS = 24
 _ONE = sp.S.One
 
-# {rough factor: mild factor}, for the sum of their products
+# {non-smooth factor: smooth factor}, for the sum of their products
 _Terms = dict[sp.Expr, sp.Expr]
 
 
 @lru_cache(maxsize=1024)
-def mild_pairs(f: sp.Expr, weight: Weight) -> tuple[tuple[sp.Expr, Weight], ...]:
-    """Mild integrands and their weights, whose integrals add up to that of f against `weight`."""
+def smooth_pairs(f: sp.Expr, weight: Weight) -> tuple[tuple[sp.Expr, Weight], ...]:
+    """Smooth integrands and their weights, whose integrals add up to that of f against `weight`."""
     terms = _joined(_split(f, weight, support(weight)))
     try:
-        return tuple((mild, _times(rough, weight)) for rough, mild in terms.items())
+        return tuple((smooth, _times(moved, weight)) for moved, smooth in terms.items())
     except WeightError:  # it may be that only the sum is integrable, as in (exp(x) - 1)/|x|
         pass
     try:
@@ -44,44 +44,44 @@ def mild_pairs(f: sp.Expr, weight: Weight) -> tuple[tuple[sp.Expr, Weight], ...]
 
 
 def _joined(terms: _Terms) -> _Terms:
-    """One weight for all the rough factors whose mild factors are multiples of each other."""
+    """One weight for all the moved factors whose smooth factors are multiples of each other."""
     groups: dict[sp.Expr, list[tuple[sp.Expr, sp.Expr]]] = defaultdict(list)
-    for rough, mild in terms.items():
-        scale, shape = mild.as_independent(*COORDINATES, as_Add=False)
-        groups[shape].append((rough, scale))
+    for moved, smooth in terms.items():
+        scale, shape = smooth.as_independent(*COORDINATES, as_Add=False)
+        groups[shape].append((moved, scale))
     joined: _Terms = defaultdict(int)
     for shape, pairs in groups.items():
         if len(pairs) == 1:  # the scale stays out of the weight, which may then be cached
             joined[pairs[0][0]] += pairs[0][1] * shape
         else:
-            joined[sp.Add(*(rough * scale for rough, scale in pairs))] += shape
+            joined[sp.Add(*(moved * scale for moved, scale in pairs))] += shape
     return joined
 
 
-def _times(rough: sp.Expr, weight: Weight) -> Weight:
-    return weight if rough == 1 else weight_on(rough * weight.expression, weight.domain)
+def _times(moved: sp.Expr, weight: Weight) -> Weight:
+    return weight if moved == 1 else weight_on(moved * weight.expression, weight.domain)
 
 
-def divides_zero_by_zero(mild: Any, weight: Weight) -> bool:
-    """Whether a formula from `mild_pairs` has poles that cancel; float64 loses its digits there."""
-    return mild is not None and not _is_plainly_mild(mild, weight)
+def divides_zero_by_zero(smooth: Any, weight: Weight) -> bool:
+    """Whether a formula from `smooth_pairs` has poles that cancel, where float64 loses digits."""
+    return smooth is not None and not _is_plainly_smooth(smooth, weight)
 
 
 @lru_cache(maxsize=1024)
-def _is_plainly_mild(f: sp.Expr, weight: Weight) -> bool:
-    features = (switch_arguments, singular_arguments, concentrating_arguments)
-    if not f.has(phi, *REWRITES) and not any(find(node) for node in nodes(f) for find in features):
+def _is_plainly_smooth(f: sp.Expr, weight: Weight) -> bool:
+    finders = (switch_arguments, singular_arguments, concentrating_arguments)
+    if not f.has(phi, *REWRITES) and not any(find(node) for node in nodes(f) for find in finders):
         return True
     span = support(weight)
     return is_mild(to_polar(f, weight.center), span.low, span.high)
 
 
-def _is_mild(f: sp.Expr, weight: Weight, span: Span) -> bool:
-    return _is_plainly_mild(f, weight) or _poles_cancel(to_polar(f, weight.center), weight, span)
+def _is_smooth(f: sp.Expr, weight: Weight, span: Span) -> bool:
+    return _is_plainly_smooth(f, weight) or _poles_cancel(to_polar(f, weight.center), weight, span)
 
 
 def _poles_cancel(polar: sp.Expr, weight: Weight, span: Span) -> bool:
-    """Whether a quotient of mild formulas is mild itself, as sin(x)/x and J1(r)/r are."""
+    """Whether a quotient of smooth formulas is smooth itself, as sin(x)/x and J1(r)/r are."""
     parts = polar.as_numer_denom()
     if parts[1] == 1 or polar.has(sp.I) or not all(is_mild(p, span.low, span.high) for p in parts):
         return False
@@ -98,7 +98,7 @@ def _poles_cancel(polar: sp.Expr, weight: Weight, span: Span) -> bool:
 
 
 def _split(f: sp.Expr, weight: Weight, span: Span) -> _Terms:
-    if _is_mild(f, weight, span):
+    if _is_smooth(f, weight, span):
         return {_ONE: f}
     if not (f.is_Add or f.is_Mul):
         return {f: _ONE}
@@ -110,8 +110,8 @@ def _split(f: sp.Expr, weight: Weight, span: Span) -> _Terms:
         else:
             pairs = [(a * b, u * v) for a, u in terms.items() for b, v in part.items()]
         terms = {}
-        for rough, mild in pairs:
-            terms[rough] = terms.get(rough, 0) + mild
-        if len(terms) > _MAX_TERMS:
+        for moved, smooth in pairs:
+            terms[moved] = terms.get(moved, 0) + smooth
+        if len(terms) > MAX_TERMS:
             return {f: _ONE}
     return terms

@@ -7,7 +7,7 @@ from flint import acb, arb
 
 from polysym.core.lazy import cached_property
 from polysym.core.precision import Array, Ball, working_bits
-from polysym.integrals.grid.arithmetic import Arithmetic
+from polysym.integrals.grid.arithmetic import GridArithmetic
 from polysym.integrals.grid.axes import FIRST_ANGLE
 from polysym.integrals.grid.grids import SECOND_SIZES, Sizes, cached_by_size
 from polysym.rules.interpolation import RingShares, fejer_weights, ring_shares
@@ -26,7 +26,7 @@ class GridWeights:
     """
 
     weight: Weight
-    arithmetic: Arithmetic
+    arithmetic: GridArithmetic
     degree: int | None
     unit: Ball
     values: Array
@@ -49,7 +49,7 @@ class GridWeights:
 
 @cached_by_size
 def grid_weights(
-    sizes: Sizes, arithmetic: Arithmetic, weight: Weight, degree: int | None
+    sizes: Sizes, arithmetic: GridArithmetic, weight: Weight, degree: int | None
 ) -> GridWeights:
     """The weights of the grid on the support of `weight`."""
     with working_bits(arithmetic.working):
@@ -66,7 +66,7 @@ def grid_weights(
 
 
 def _shares(
-    weight: Weight, arithmetic: Arithmetic, degree: int | None, finest: Sizes, sizes: Sizes
+    weight: Weight, arithmetic: GridArithmetic, degree: int | None, finest: Sizes, sizes: Sizes
 ) -> list[RingShares]:
     """For each real part, the shares for `sizes`, from the moments that `finest` needs."""
     # Formulas are cheap to sample, so their moments are made to serve the second grid too.
@@ -85,7 +85,7 @@ def _shares(
     return shares
 
 
-def _values(parts: list[RingShares], arithmetic: Arithmetic, rays: int, unit: Ball) -> Array:
+def _values(parts: list[RingShares], arithmetic: GridArithmetic, rays: int, unit: Ball) -> Array:
     real, *imaginary = (arithmetic.weights(p, rays, FIRST_ANGLE * rays, unit) for p in parts)
     if not imaginary:
         return real
