@@ -11,6 +11,7 @@ import polysym as ps
 from polysym.cli.sweeps import read_ranges
 from polysym.core.errors import InputError
 from polysym.evaluate.symbols import COORDINATES
+from polysym.inputs.parameters import parameter_name
 from polysym.inputs.reading import read_formula, warn_rounded
 from polysym.integrals.problem import read_problem
 from polysym.rules.rule import Rule
@@ -49,6 +50,8 @@ def _parameter_values(options: Namespace) -> dict[str, str]:
     for setting in options.set:
         name, equals, value = setting.partition("=")
         symbol = read_formula(name, "name of a parameter").expression if equals else None
+        if symbol in (sp.E, sp.I):
+            parameter_name(name.strip())
         if not isinstance(symbol, sp.Symbol) or symbol in COORDINATES:
             raise InputError(f"--set takes a parameter and its value, as in a=1/2, not {setting!r}")
         values[symbol.name] = value

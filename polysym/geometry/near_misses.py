@@ -9,7 +9,7 @@ from polysym.evaluate.singularities import nodes, singular_arguments
 from polysym.evaluate.symbols import COORDINATES, phi, r
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import to_polar
-from polysym.inputs.text.decimals import warn_precision
+from polysym.inputs.cautions import warn_precision
 
 _ROUNDING = 1e-13
 

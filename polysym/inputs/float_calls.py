@@ -20,7 +20,7 @@ _FEW_POINTS = 4
 # Code for one point that calls these, as x / norm([x, y]) does, takes arrays and is wrong on them.
 _REDUCTIONS = {"norm", "sum", "prod", "mean", "max", "min", "amax", "amin", "dot", "vdot", "inner"}
 
-Points = Callable[[], tuple[Array, Array]]
+Points = Callable[[], Sequence[Array]]  # gives one flat array for each coordinate
 
 
 def _numbers(result: Any) -> Array:
@@ -53,7 +53,8 @@ def _components(result: Any) -> tuple[Array, bool]:
     return _numbers(result), False
 
 
-def _may_reduce(function: Callable[..., Any]) -> bool:
+def may_reduce(function: Callable[..., Any]) -> bool:
+    """Whether the function names a sum, a norm or the like, which could mix the points."""
     code = getattr(getattr(function, "func", function), "__code__", None)
     return not _REDUCTIONS.isdisjoint(getattr(code, "co_names", ()))
 
@@ -73,22 +74,22 @@ class FloatCalls:
         self._takes_arrays: bool | None = None
 
     def __call__(self, points: Points) -> Array:
-        """Values of shape (..., n). The function may alter x and y, so `points` makes them anew,
-        or gives read-only arrays, which are copied if the function objects.
+        """Values of shape (..., n). The function may alter its arguments, so `points` makes them
+        anew, or gives read-only arrays, which are copied if the function objects.
         """
         if self._takes_arrays is False:
             return self._one_by_one(*points())
-        x, y = points()
-        count = len(x)
+        given = points()
+        count = len(given[0])
         if not count:
             return np.empty(0)
         if count == 1:  # float() accepts an array of one element, which would prove nothing
-            return self(lambda: (points()[0].repeat(2), points()[1].repeat(2)))[..., :1]
+            return self(lambda: [axis.repeat(2) for axis in points()])[..., :1]
         try:
-            result = self._function(x, y)
+            result = self._function(*given)
         except _SCALAR_ONLY as error:
-            if not x.flags.writeable and _WANTS_TO_WRITE.search(str(error)):
-                return self(lambda: (points()[0].copy(), points()[1].copy()))
+            if not given[0].flags.writeable and _WANTS_TO_WRITE.search(str(error)):
+                return self(lambda: [axis.copy() for axis in points()])
             if self._takes_arrays:
                 raise
             failure: Exception = error
@@ -112,7 +113,7 @@ class FloatCalls:
         if values.shape[-1:] != (count,):
             return None
         doubtful = ragged or count <= _FEW_POINTS or count in values.shape[:-1]
-        if self._takes_arrays or not (doubtful or _may_reduce(self._function)):
+        if self._takes_arrays or not (doubtful or may_reduce(self._function)):
             return values
         chosen = np.linspace(0, count - 1, min(count, _SPOT_CHECKS)).astype(int)
         try:
@@ -124,18 +125,19 @@ class FloatCalls:
         same = alone.shape == together.shape and np.allclose(alone, together, 0, slack, True)
         return values if same else None
 
-    def _after(self, failure: Exception, x: Array, y: Array) -> Array:
+    def _after(self, failure: Exception, *axes: Array) -> Array:
         """Go point by point; if that fails at once too, raise the error that explains more."""
         try:
-            first = self._one_by_one(x[:1], y[:1])
+            first = self._one_by_one(*(axis[:1] for axis in axes))
         except (*_SCALAR_ONLY, IndexError) as error:
             about_arrays = "array" in str(failure) and not isinstance(failure, SampleError)
             raise (error if about_arrays or isinstance(error, SampleError) else failure) from None
         self._takes_arrays = False
-        return joined([first, self._one_by_one(x[1:], y[1:])])
+        return joined([first, self._one_by_one(*(axis[1:] for axis in axes))])
 
-    def _one_by_one(self, x: Array, y: Array) -> Array:
-        results = tracked(map(self._function, x.tolist(), y.tolist()), "sampling", len(x), "points")
+    def _one_by_one(self, *axes: Array) -> Array:
+        calls = map(self._function, *(axis.tolist() for axis in axes))
+        results = tracked(calls, "sampling", len(axes[0]), "points")
         # The copy guards against a function that fills and returns the same buffer each time.
         values = [
             result if type(result) is float else _numbers(result).copy() for result in results

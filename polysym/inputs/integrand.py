@@ -17,11 +17,13 @@ from polysym.evaluate.balls import ball_arithmetic
 from polysym.evaluate.coordinates import coordinate_values
 from polysym.evaluate.floats import float_arithmetic
 from polysym.evaluate.program import Program
-from polysym.evaluate.symbols import COORDINATES
+from polysym.evaluate.symbols import COORDINATES, cartesian
+from polysym.inputs.angles import is_plainly_periodic, on_one_turn
 from polysym.inputs.float_calls import FloatCalls, Points, joined
+from polysym.inputs.misreadings import advice_on_lookalikes, warn_of_angle, warn_of_samples
 from polysym.inputs.precise_calls import call_precisely, inexact_constants, refuse_hidden_floats
 from polysym.inputs.reading import read_formula
-from polysym.inputs.signatures import applied_if_lambda, require_x_and_y
+from polysym.inputs.signatures import applied_if_lambda, coordinates_of
 
 MAX_POINTS_A_CALL = 2**20
 _MAX_BALLS_A_CALL = 2**14
@@ -35,7 +37,8 @@ def _compiled(expressions: tuple[sp.Expr, ...]) -> tuple[Program, tuple[sp.Symbo
     if names := sorted(map(str, symbols - set(COORDINATES))):
         raise FormulaError(
             f"the integrand has no value for the parameter{'s' * (len(names) > 1)} "
-            f"{', '.join(names)}; substitute a number, or use only x, y, r and phi"
+            f"{', '.join(names)}; write its value into the formula"
+            + advice_on_lookalikes(names, expressions)
         )
     used = tuple(symbol for symbol in COORDINATES if symbol in symbols)
     return Program(expressions, used), used
@@ -43,11 +46,16 @@ def _compiled(expressions: tuple[sp.Expr, ...]) -> tuple[Program, tuple[sp.Symbo
 
 def entries_of(source: Any) -> tuple[list[Any], tuple[int, ...]]:
     """The entries of a nested list or a matrix, in order, and its shape."""
+    warn_of_samples(source)
+    return _entries(source)
+
+
+def _entries(source: Any) -> tuple[list[Any], tuple[int, ...]]:
     if isinstance(source, sp.MatrixBase | sp.NDimArray | np.ndarray):
         source = source.tolist()
     if not isinstance(source, list | tuple | sp.Tuple):
         return [source], ()
-    parts = [entries_of(part) for part in source]
+    parts = [_entries(part) for part in source]
     if len({shape for _, shape in parts}) != 1:
         raise InputError("an array-valued integrand must be rectangular and not empty")
     return [entry for entries, _ in parts for entry in entries], (len(parts), *parts[0][1])
@@ -80,25 +88,28 @@ def require_finite(finite: Array, dx: Array, dy: Array, center: Sequence[Any]) -
 
 
 class Integrand:
-    """An expression, text or number, an array of those, or a callable f(x, y).
+    """An expression, text or number, an array of those, or a callable of some coordinates.
 
     `expression` is the expression, a flat tuple of them whose array has `shape`, or None for a
-    callable.
+    callable. If the weight's formula `w` is given, f's angle runs over the same turn as w's.
     """
 
     expression: sp.Expr | tuple[sp.Expr, ...] | None
 
-    def __init__(self, f: Any) -> None:
+    def __init__(self, f: Any, w: sp.Expr | None = None) -> None:
         self.source = f
         f = applied_if_lambda(f)
         if callable(f) and not isinstance(f, sp.Basic):
-            require_x_and_y(f)
+            self._takes = coordinates_of(f)
             self.expression = None
             self._function, self._float_calls, self._probed = f, FloatCalls(f), False
             return
         entries, self.shape = entries_of(f)
         formulas = [read_formula(entry, "integrand") for entry in entries]
         self._expressions = tuple(formula.expression for formula in formulas)
+        if w is not None and not all(map(is_plainly_periodic, self._expressions)):
+            warn_of_angle((*self._expressions, w))
+            self._expressions = tuple(on_one_turn((w, *self._expressions))[1:])
         self.expression = self._expressions if self.shape else self._expressions[0]
         self._rounded = tuple(text for formula in formulas for text in formula.rounded)
         _compiled(self._expressions)
@@ -128,13 +139,20 @@ class Integrand:
     def unchecked_floats(self, points: Points, offsets: Callable[[], tuple[Any, ...]]) -> Array:
         """The values from one call, NaN included, at points that are offered in two forms.
 
-        A callable gets `points()`, the flat x and y. An expression needs `offsets()`, which are
+        A callable of x and y gets `points()`, which are flat. Others need `offsets()`, which are
         dx, dy and the centre, and may broadcast.
         """
         if self.expression is None:
-            return self._float_calls(points)
+            is_plain = self._takes == cartesian(2)
+            return self._float_calls(points if is_plain else lambda: self._arguments(*offsets()))
         with np.errstate(all="ignore"):
             return self._evaluate(float_arithmetic, *offsets())
+
+    def _arguments(self, dx: Array, dy: Array, center: Any) -> list[Array]:
+        """The coordinates that a callable takes, each as a flat array of its own."""
+        values = coordinate_values(self._takes, dx, dy, center)
+        shape = dx.shape if dx.dtype == object else np.broadcast(dx, center[0]).shape
+        return [np.broadcast_to(value, shape).flatten() for value in values]
 
     def _evaluate(self, arithmetic: Any, dx: Array, dy: Array, center: Any) -> Array:
         program, symbols = _compiled(self._expressions)
@@ -172,7 +190,7 @@ class Integrand:
         with working_bits(bits):
             require_finite(are_finite(values).astype(bool), dx, dy, center)
             if self.expression is None and not self._probed:
-                refuse_hidden_floats(self._function, dx + center[0], dy + center[1], bits)
+                refuse_hidden_floats(self._function, self._arguments(dx, dy, center), bits)
                 self._probed = True
         return values
 
@@ -187,5 +205,5 @@ class Integrand:
         dx, dy, center = points[0], points[1], points[2:]
         with working_bits(bits):
             if self.expression is None:
-                return call_precisely(self._function, dx + center[0], dy + center[1])
+                return call_precisely(self._function, *self._arguments(dx, dy, center))
             return self._evaluate(ball_arithmetic, dx, dy, center)

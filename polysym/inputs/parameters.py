@@ -10,6 +10,7 @@ from polysym.core.errors import FormulaError, InputError, InputTypeError
 from polysym.core.precision import Array
 from polysym.evaluate.floats import approximately
 from polysym.evaluate.symbols import COORDINATES
+from polysym.inputs.angles import as_written
 from polysym.inputs.reading import read_formula, read_number
 
 # What a user's own symbol may have assumed, and SymPy may have simplified the formula by.
@@ -36,7 +37,7 @@ def matched(given: Mapping[Any, Any], parameters: Iterable[sp.Symbol]) -> dict[s
     namesakes = sp.sift(parameters, str)
     values: dict[sp.Symbol, Any] = {}
     for key, value in given.items():
-        name = str(key) if str(key) in namesakes else _parameter_name(key)
+        name = str(key) if str(key) in namesakes else parameter_name(key)
         if name not in namesakes:
             known = f"there is only {', '.join(namesakes)}" if namesakes else "there is none"
             raise InputError(f"no formula has the parameter {name:.40}; {known}")
@@ -46,7 +47,8 @@ def matched(given: Mapping[Any, Any], parameters: Iterable[sp.Symbol]) -> dict[s
     return values
 
 
-def _parameter_name(key: Any) -> str:
+def parameter_name(key: Any) -> str:
+    """The name that formulas know a parameter by. Coordinates and constants are refused."""
     if not isinstance(key, str | sp.Symbol):
         raise InputTypeError(f"a parameter is named by text or a symbol, not by {key!r:.40}")
     try:
@@ -55,6 +57,7 @@ def _parameter_name(key: Any) -> str:
         return str(key)
     if meaning in COORDINATES or meaning.is_number:
         kind = "a coordinate" if meaning in COORDINATES else f"the constant {meaning}"
+        kind += {sp.E: " (Euler's number)", sp.I: " (the imaginary unit)"}.get(meaning, "")
         raise InputError(f"in a formula {key} is {kind}; give the parameter another name")
     return str(meaning if meaning.is_Symbol else key)
 
@@ -63,6 +66,7 @@ def with_values(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr], role: 
     """The expression with values for its parameters."""
     if not values or expression.free_symbols.isdisjoint(values):
         return expression
+    expression = as_written(expression)[0]  # the values may call for another turn of the angle
     # It stays unevaluated, so that the reader applies its limits to what the values make of it.
     with sp.evaluate(False):
         unevaluated = expression.xreplace(values)

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from types import FunctionType, ModuleType
@@ -51,9 +51,9 @@ def _ball(value: Any) -> Ball:
     raise SampleError(f"the integrand must return numbers, not {value!r:.60}")
 
 
-def _sample(function: Callable[..., Any], x: Any, y: Any) -> Array:
+def _sample(function: Callable[..., Any], *point: Any) -> Array:
     try:
-        result = function(x, y)
+        result = function(*point)
     except TypeError as error:
         if "ufunc" not in str(error):
             raise
@@ -62,26 +62,26 @@ def _sample(function: Callable[..., Any], x: Any, y: Any) -> Array:
     return ball_array([_ball(value) for value in values.flat]).reshape(*values.shape, 1)
 
 
-def call_precisely(function: Callable[..., Any], x: Array, y: Array) -> Array:
+def call_precisely(function: Callable[..., Any], *axes: Array) -> Array:
     """Balls of shape (..., n) for the values at the balls' midpoints, at the working precision."""
-    points = tracked(zip(*to_mpmath([x, y]), strict=True), "sampling", len(x), "points")
+    points = tracked(zip(*to_mpmath(axes), strict=True), "sampling", len(axes[0]), "points")
     with mpmath_bits(ctx.prec):
         return joined([_sample(function, *point) for point in points])
 
 
-def refuse_hidden_floats(function: Callable[..., Any], x: Array, y: Array, bits: int) -> None:
+def refuse_hidden_floats(function: Callable[..., Any], axes: Sequence[Array], bits: int) -> None:
     """Raise SampleError if `function` rounds its arguments to float64 somewhere inside.
 
     The rounded part is a staircase: it adds to the slope over a step of 2^-32, and nothing to the
     slope over 2^-90. A smooth function's slopes differ less than those over 2^-25 and 2^-32.
     """
     with working_bits(bits + _PROBE_BITS):
-        node = len(x) // 3
+        node = len(axes[0]) // 3
         # Head for the middle of the nodes, a little aslant, to leave any kink that the node is on.
-        towards = [(sum(axis) / len(axis) - axis[node]).mid() for axis in (x, y)]
-        along = (towards[0] + towards[1] / 7, towards[1] - towards[0] / 7)
+        towards = [(sum(axis) / len(axis) - axis[node]).mid() for axis in axes]
+        along = [d + (-1) ** i * towards[i - 1] / 7 for i, d in enumerate(towards)]
         steps = ball_array([arb(0), *(arb(2) ** -power for power in (25, 32, 90))])
-        line = [axis[node] + d * (steps + 1 / 1021) for axis, d in zip((x, y), along, strict=True)]
+        line = [axis[node] + d * (steps + 1 / 1021) for axis, d in zip(axes, along, strict=True)]
         values = call_precisely(function, *line).reshape(-1, 4)
         for start, *ends in values:
             coarse, middle, fine = (ball_array(ends) - start) / steps[1:]

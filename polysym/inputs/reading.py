@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -16,12 +16,15 @@ from polysym.core.time_limit import within
 from polysym.evaluate.balls import ball_arithmetic
 from polysym.evaluate.complex_parts import with_principal_values
 from polysym.evaluate.program import operands
-from polysym.evaluate.symbols import COORDINATES
+from polysym.evaluate.symbols import coordinates
+from polysym.inputs.angles import on_own_turn
+from polysym.inputs.cautions import warn_ambiguity
 from polysym.inputs.text import limits
+from polysym.inputs.text.arguments import as_number, is_condition
 from polysym.inputs.text.decimals import decimal_text, exact_decimal, warn_rounded
+from polysym.inputs.text.names import coordinate_named
 from polysym.inputs.text.parser import parse
 from polysym.inputs.text.tokens import Unreadable
-from polysym.inputs.text.vocabulary import COORDINATE_NAMES, as_number, is_condition
 
 __all__ = ["Formula", "read_formula", "read_number", "warn_rounded"]
 
@@ -30,16 +33,20 @@ _EXCERPT = 36  # characters shown on each side of a fault
 
 @dataclass(frozen=True)
 class Formula:
-    """An expression free of floats, and the decimals in its source that look rounded."""
+    """An expression free of floats, the decimals in its source that look rounded, and the
+    second readings of its text.
+    """
 
     expression: sp.Expr
     rounded: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
 
-def read_formula(source: Any, role: str = "formula") -> Formula:
+def read_formula(source: Any, role: str = "formula", dim: int = 2, warn: bool = True) -> Formula:
     """Read text, a SymPy expression or a number. `role` names it in messages.
 
-    Symbols called x, y, r and phi (or theta) become the coordinates; others are parameters.
+    Symbols that are named as the coordinates of a disc, or with dim=3 of a ball, become those;
+    others are parameters. Text that polysym printed itself is read with `warn` off.
     """
     if isinstance(source, np.ndarray) and source.ndim == 0:
         source = source.item()
@@ -47,11 +54,14 @@ def read_formula(source: Any, role: str = "formula") -> Formula:
         source = "pi" if source is mpmath.pi else "e" if source is mpmath.e else source(prec=53)
     try:
         if isinstance(source, str):
-            return _read_text(source)
+            formula = _read_text(source, dim)
+            for doubt in formula.doubts if warn else ():
+                warn_ambiguity(f"in the {role}, {doubt}")
+            return formula
         if isinstance(source, sp.Poly):
             source = source.as_expr()
         if is_condition(source) or (isinstance(source, sp.Expr) and not source.is_Matrix):
-            return _read_expression(source)
+            return _read_expression(source, dim)
         if isinstance(source, numbers.Number) and not isinstance(source, bool):
             rounded: list[str] = []
             return Formula(_exact_number(source, rounded), tuple(rounded))
@@ -69,12 +79,14 @@ def read_formula(source: Any, role: str = "formula") -> Formula:
     )
 
 
-def read_number(source: Any, name: str) -> Formula:
+def read_number(source: Any, name: str, dim: int = 2) -> Formula:
     """Read a real scalar such as "5/2", 2.5 or a symbol R; `name` names it in messages."""
-    formula = read_formula(source, name)
+    formula = read_formula(source, name, dim)
     value = formula.expression
-    if value.has(*COORDINATES):
-        raise InputError(f"the {name} cannot depend on x, y, r or phi, as {value!s:.60} does")
+    if value.is_Rational:
+        return formula
+    if value.has(*coordinates(dim)):
+        raise InputError(f"the {name} cannot depend on a coordinate, as {value!s:.60} does")
     if value.is_real is False or (value.has(sp.I) and not value.is_real):
         raise InputError(f"the {name} must be real, not {value!s:.60}")
     return formula
@@ -93,28 +105,32 @@ def _pointing_message(text: str, role: str, fault: Unreadable) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _read_text(text: str) -> Formula:
+def _read_text(text: str, dim: int) -> Formula:
     if not text.strip():
         raise FormulaError("it is empty")
-    return _built(lambda rounded: parse(text, rounded))
+    doubts: list[str] = []
+    formula = _built(lambda rounded: parse(text, dim, rounded, doubts))
+    return replace(formula, doubts=tuple(dict.fromkeys(doubts))) if doubts else formula
 
 
 @lru_cache(maxsize=1024)
-def _read_expression(expression: sp.Basic) -> Formula:
-    return _built(lambda rounded: as_number(_rebuilt(expression, rounded, {})))
+def _read_expression(expression: sp.Basic, dim: int) -> Formula:
+    return _built(lambda rounded: as_number(_rebuilt(expression, dim, rounded, {})))
 
 
 def _built(build: Callable[[list[str]], sp.Expr]) -> Formula:
     rounded: list[str] = []
     try:
-        expression = within(
-            limits.MAX_SECONDS, lambda: _evaluable(with_principal_values(build(rounded))), None
-        )
+        expression = within(limits.MAX_SECONDS, lambda: _finished(build(rounded)), None)
     except RecursionError:
         raise FormulaError("it is nested too deeply") from None
     if expression is None:
         raise FormulaError(f"SymPy is past the limit of {limits.MAX_SECONDS} s in building it")
     return Formula(expression, tuple(dict.fromkeys(rounded)))
+
+
+def _finished(expression: sp.Expr) -> sp.Expr:
+    return on_own_turn(_evaluable(with_principal_values(expression)))
 
 
 def _evaluable(expression: sp.Expr) -> sp.Expr:
@@ -143,16 +159,19 @@ def _exact_number(number: Any, rounded: list[str]) -> sp.Expr:
     return _exact_number(number.real, rounded) + sp.I * _exact_number(number.imag, rounded)
 
 
-def _rebuilt(node: sp.Basic, rounded: list[str], done: dict[sp.Basic, sp.Basic]) -> sp.Basic:
+def _rebuilt(
+    node: sp.Basic, dim: int, rounded: list[str], done: dict[sp.Basic, sp.Basic]
+) -> sp.Basic:
     """`node`, evaluated from its leaves up, with our coordinates and without floats."""
     if node.is_Symbol:
-        return COORDINATE_NAMES.get(getattr(node, "name", "").lstrip("\\"), node)
+        coordinate = coordinate_named(getattr(node, "name", ""), dim)
+        return node if coordinate is None else coordinate
     if node.is_Float:
         return _exact_number(mpmath.mpf(node, prec=node._prec), rounded)
     if node.is_Atom or hasattr(node, "as_ball"):
         return limits.checked(node)
     if node not in done:
-        done[node] = _evaluated(node, [_rebuilt(part, rounded, done) for part in node.args])
+        done[node] = _evaluated(node, [_rebuilt(part, dim, rounded, done) for part in node.args])
     return done[node]
 
 

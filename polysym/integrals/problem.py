@@ -16,7 +16,9 @@ from polysym.core.lazy import cached_property
 from polysym.core.precision import Array
 from polysym.evaluate.floats import approximately
 from polysym.geometry.domain import Domain, center_pair, read_domain
+from polysym.inputs.angles import is_plainly_periodic, on_one_turn
 from polysym.inputs.integrand import Integrand, entries_of
+from polysym.inputs.misreadings import advice_on_lookalikes, warn_of_angle
 from polysym.inputs.parameters import (
     is_array,
     matched,
@@ -144,6 +146,7 @@ class Problem:
         raise (FormulaError if is_in_f else InputError)(
             f"the {'integrand' if is_in_f else 'weight'} has no value for the parameter"
             f"{'s' * (len(names) > 1)} {', '.join(names)}; add params={{{example}}}"
+            + advice_on_lookalikes(names, (*self.formulas, self.w))
         )
 
     def require_single(self, caller: str) -> None:
@@ -187,9 +190,21 @@ def read_problem(
         rounded_in_w=(*weight.rounded, *domain.rounded),
         given_weight=w if isinstance(w, Weight) else None,
     )
-    if params is None and not arrays:
+    if params is not None or arrays:
+        problem = _with_parameters(problem, {} if params is None else params, arrays)
+    return _on_one_turn(problem)
+
+
+def _on_one_turn(problem: Problem) -> Problem:
+    """The problem with the same range of the angle in f and w."""
+    if all(map(is_plainly_periodic, (*problem.formulas, problem.w))):
         return problem
-    return _with_parameters(problem, {} if params is None else params, arrays)
+    problem = problem.substituted()
+    if problem.given_weight is None or not all(map(is_plainly_periodic, problem.formulas)):
+        warn_of_angle((*problem.formulas, problem.w))
+    swept = {symbol: each.floats for symbol, each in problem.swept.items()}
+    *formulas, w = on_one_turn((*problem.formulas, problem.w), swept)
+    return replace(problem, formulas=tuple(formulas), w=w)
 
 
 def _read_lengths(

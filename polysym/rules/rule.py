@@ -160,7 +160,7 @@ class Rule(Displayed):
         SampleError
             If f is NaN or infinite at a node, or computes in float64 when `digits` is set.
         """
-        integrand = Integrand(f)
+        integrand = Integrand(f, self.weight)
         warn_rounded(integrand.rounded, self.digits)
         if self._has_unknown_center and sp.Tuple(integrand.expression or 0).has(r, phi):
             csv_files.warn_of_unknown_disc(self.domain, "a formula in r or phi")
@@ -208,7 +208,7 @@ class Rule(Displayed):
         >>> ps.midpoint_rule(4, 4).over("x/pi", [(1, 0), (5, 5)], [1, 2]).round(12).tolist()
         [1.0, 20.0]
         """
-        integrand = Integrand(f)
+        integrand = Integrand(f, self.weight)
         if self.parameters == csv_files.UNKNOWN_DISC:
             csv_files.warn_of_unknown_disc(self.domain, "rule.over")
         with worker_map(workers) as mapper:

@@ -160,7 +160,7 @@ def json_fields(text: str) -> dict[str, Any]:
             _entry(document, "center", list),
             _entry(document, "inner_radius", str),
         ),
-        "weight": read_formula(_entry(document, "weight", str), "weight").expression,
+        "weight": read_formula(_entry(document, "weight", str), "weight", warn=False).expression,
         "method": _entry(document, "method", str),
         "parameters": _entry(document, "parameters", dict),
         "rounded": tuple(rounded),

@@ -20,6 +20,7 @@ from polysym.geometry.near_misses import warn_of_near_misses
 from polysym.geometry.polar.conversion import to_polar
 from polysym.geometry.rings.partition import layout_of
 from polysym.geometry.rings.validity import require_valid
+from polysym.inputs.misreadings import warn_of_angle, warn_of_lookalikes
 from polysym.inputs.parameters import (
     matched,
     parameters_in,
@@ -74,6 +75,8 @@ class Weight(Displayed):
         self, w: Any = 1, *, radius: Any = 1, center: Any = (0, 0), inner_radius: Any = 0
     ) -> None:
         formula = read_formula(w.expression if isinstance(w, Weight) else w, "weight")
+        warn_of_lookalikes([formula.expression])
+        warn_of_angle([formula.expression])
         given = read_domain(radius, center, inner_radius)
         domain = w.domain if isinstance(w, Weight) and given == Domain() else given
         rounded = w.rounded if isinstance(w, Weight) else formula.rounded
@@ -293,4 +296,6 @@ def as_weight(w: Any) -> Weight:
     if isinstance(w, Weight):
         return w
     formula = read_formula(1 if w is None else w, "weight")
+    warn_of_lookalikes([formula.expression])
+    warn_of_angle([formula.expression])
     return weight_on(formula.expression, Domain(), formula.rounded)

@@ -1,11 +1,13 @@
 """What text means, and how text that has no single meaning is refused."""
 
 import contextlib
+import math
 
 import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import special
 from sympy import Abs, I, Rational, cos, exp, log, pi, sin, sqrt
 
 from polysym import FormulaError, phi, r, x, y
@@ -64,10 +66,46 @@ SPELLINGS = [
     (sp.Piecewise((x, r <= 1)), ["Piecewise((x, r ≤ 1))"]),
     (y * indicator(x > 0), ["(x > 0)*y"]),
     (indicator((x > 0) & (x < HALF)), ["0 < x < 1/2", "(x>0) & (x<.5)", "x>0 and x<1/2"]),
-    (indicator((x > 0) | (y > 0)), ["(x>0) | (y>0)", "x>0 or y>0"]),
-]
+    (indicator((x > 0) | (y > 0)), ["(x>0) | (y>0)", "x>0 or y>0", "x>0 || y>0", "x>0||y>0"]),
+    (
+        1 - r,
+        ["w = 1 - r", "w(r) = 1 - r", "w[r_] := 1 - r", r"$\rho\left(r, \theta\right) = 1 - r$.",
+         "lambda r: 1 - r", "w = @(r) 1 - r", "function(r) 1 - r", "(r, phi) -> 1 - r"],
+    ),
+    (x / 2, [r"\frac12 x", r"\frac x2", r"\frac{x}2", r"{x \over 2}", "5*^-1 x"]),
+    (exp(-(r**2)) / (2 * pi), ["1/(2pi) exp(-r^2)", "1/(2 pi) e^(-r^2)", "Exp[-r^2]/(2 Pi)"]),
+    ((1 - r) / pi, ["1/(pi) (1 - r)", "(1 - r)/PI()"]),
+    (sin(2 * phi) * sqrt(r), [r"Sin[2 \[Theta]] Sqrt[r]", "SIN(2 phi) * Sqrt(r)"]),
+    (sp.atan2(y, x) + log(r) / log(2), ["ArcTan[x, y] + Log[2, r]"]),
+    (sp.Heaviside(x, 1) * sp.Heaviside(y, 1), ["UnitStep[x, y]"]),
+    (
+        indicator(r < HALF),
+        ["Boole[r < 1/2]", "If[!(r >= 1/2), 1, 0]", "Piecewise[{{1, r < 1/2}}]", "circ(2r)",
+         "Which[r < 1/2, 1, True, 0]", r"\mathbb{1}_{\{r < 1/2\}}", r"\chi_{r < 1/2}",
+         r"\begin{cases} 1, & \text{if } r < \frac12, \\ 0 & \text{otherwise.} \end{cases}"],
+    ),
+    (
+        sp.Piecewise((Abs(x), (x > 0) & (y > 0)), (2, True)),
+        [r"\left\{\begin{array}{ll} |x| & x > 0, y > 0 \\ 2 & \text{else}\end{array}\right.",
+         "Piecewise[{{Abs[x], x > 0 && y > 0}}, 2]"],
+    ),
+    (Abs(x) + Abs(y), [r"\|x\| + \|y\|", r"\lVert x \rVert + \left\|y\right\|"]),
+    (sqrt(x**2 + y**2), [r"\|(x, y)\|", "Norm[{x, y}]", "np.linalg.norm([x, y])"]),
+    (sp.Max(0, 1 - r) ** 2, ["(1 - r)_+^2", "(1 - r)^2_+", "(1 - r)^{2}_{+}", "Ramp[1 - r]^2"]),
+    (sp.floor(3 * r), [r"\lfloor 3r \rfloor", "⌊3r⌋"]),
+    (pi / 6, ["30°", r"30^\circ", "30 Degree"]),
+    (sp.besseli(0, r), ["I0(r)", "I_0(r)", "i0(r)", "np.i0(r)", "BesselI[0, r]"]),
+    (sp.besselk(0, r), ["K0(r)", "k0(r)", "kn(0, r)"]),
+    (sp.besselk(Rational(1, 3), r), ["K_{1/3}(r)"]),
+    (sp.besselj(2, r) ** 2, ["jn(2, r)^2", "J_2^2(r)", "special.jn(2, r)**2"]),
+    (sp.loggamma(1 + r), ["gammaln(1 + r)", "LogGamma[1 + r]"]),
+    (r * (3 * r**2 - 2), ["ZernikeR[3, 1, r]"]),
+    (sp.Symbol("I0") * sp.Symbol("K0") * sp.Symbol("kn"), ["I0 K0 kn"]),
+    (sp.Symbol("r_max"), [r"r_{\max}", r"r_\mathrm{max}", r"r_{\text{max}}", r"r_{\rm max}"]),
+]  # fmt: skip
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("text", "meaning"), [(text, meaning) for meaning, texts in SPELLINGS for text in texts]
 )
@@ -99,7 +137,18 @@ def test_spelling(text, meaning):
         ("2 sinn(x)", 3, "did you mean sin"),
         ("a(1 + x)", 1, "for a product"),
         ("sin(x, y)", 1, "takes 1 argument"),
-        ("w = x", 3, "right-hand side"),
+        ("r = x", 3, "right-hand side"),
+        ("w(s) = 1 - s^2", 3, "s is not a coordinate"),
+        ("a = 2 exp(-a r)", 12, "both sides"),
+        ("1/(1+x)(1+y)", 8, "ambiguous"),
+        ("1/pi sqrt(1 - r^2)", 6, "ambiguous"),
+        (r"2\frac12", 2, "mixed number"),
+        ("Log(x, 2)", 1, "takes 1 argument"),
+        ("sqrt(0,5)", 1, "decimals take a point"),
+        ("gammainc(2, r)", 1, "differs between libraries"),
+        ("H(1/2 - r)", 1, "Heaviside"),
+        ("exp(-r) for r < 1", 9, "if r < 1/2 else"),
+        (r"\|\mathbf{x}\|", 3, "write r for the distance"),
         ("x + 1/0", 6, "infinite or undefined"),
         ("x + np.inf", 5, "not a finite number"),
         ("Piecewise((1, x), (0, True))", 1, "condition"),
@@ -111,6 +160,37 @@ def test_the_message_points_at_the_fault(text, column, cause):
     excerpt, pointer = str(caught.value).splitlines()[1:]
     assert excerpt.strip() == text
     assert pointer.index("^") - excerpt.index(text) == column - 1
+
+
+@pytest.mark.parametrize(
+    ("text", "command"),
+    [("\frac{1}{r}", "frac"), ("cos \theta", "theta"), ("1 - \rho", "rho"), ("r^\nu", "nu"),
+     ("\alpha r", "alpha"), ("\beta r", "beta"), ("r\varphi", "varphi"), ("x \times y", "times")],
+)  # fmt: skip
+def test_a_string_that_is_not_raw_is_refused(text, command):
+    with pytest.raises(
+        FormulaError, match=rf"control character .* raw string, as in r.\\{command}"
+    ):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("special.gammainc(2.5, r)", lambda r: special.gammainc(2.5, r)),
+        ("special.gammaincc(2.5, r)", lambda r: special.gammaincc(2.5, r)),
+        ("spherical_jn(2, r) + sympy.jn(2, r)", lambda r: 2 * special.spherical_jn(2, r)),
+        ("eval_genlaguerre(3, 2, r)", lambda r: special.eval_genlaguerre(3, 2, r)),
+        ("eval_jacobi(3, 1, 2, r)", lambda r: special.eval_jacobi(3, 1, 2, r)),
+        ("HermiteH[3, r] + expit(r)", lambda r: special.eval_hermite(3, r) + special.expit(r)),
+        ("exp1(r) + expn(2, r)", lambda r: special.exp1(r) + special.expn(2, r)),
+        ("Gamma[2.5, r]", lambda r: special.gammaincc(2.5, r) * special.gamma(2.5)),
+        ("dnorm(r, 1, 2)", lambda r: math.exp(-((r - 1) ** 2) / 8) / math.sqrt(8 * math.pi)),
+        ("scipy.stats.norm.cdf(r, 1, 2)", lambda r: special.ndtr((r - 1) / 2)),
+    ],
+)
+def test_names_from_other_libraries_keep_their_meaning(text, value):
+    assert float(read(text).subs(r, 0.7)) == pytest.approx(value(0.7), rel=1e-13)
 
 
 def test_a_fault_on_a_later_line_names_the_line():
@@ -179,8 +259,10 @@ def test_what_sympy_prints_reads_back(expression):
 
 
 PIECES = [*"xyr012.+-*/^()[]{}|,<>=!&~ ²½√πej\\", "sin", "log", "Max", " if ", " else ", r"\frac"]
+PIECES += ["Piecewise", "Clip", r"\over ", r"\|", "_+", "°", r"\begin{cases}", r"\end{cases}", "w="]
 
 
+@pytest.mark.filterwarnings("ignore::polysym.AmbiguityWarning")
 @settings(max_examples=300)
 @given(st.lists(st.sampled_from(PIECES), max_size=10).map("".join) | st.text(max_size=8))
 def test_any_text_is_read_or_refused(text):

@@ -5,10 +5,10 @@ Every pairing of the bars within one pair of brackets is considered, so a text s
 """
 
 from polysym.inputs.text.limits import MAX_NESTING
-from polysym.inputs.text.tokens import BRACKETS, COMPARISONS, Token, Unreadable
+from polysym.inputs.text.tokens import BRACKETS, COMPARISONS, STARTS_FACTOR, Token, Unreadable
 
-_ENDS_VALUE = {"number", "fraction", "superscript", "name", "!", *BRACKETS.values()}
-_STARTS_FACTOR = {"name", "|", "√", "∛", r"\frac", "number", "fraction", *BRACKETS}
+_ENDS_VALUE = {"number", "fraction", "superscript", "name", "!", "_+", "°", *BRACKETS.values()}
+_STARTS_FACTOR = {"|", *STARTS_FACTOR}
 _CONDITION_NAMES = {"Eq", "Ne", "And", "Or", "Not", "ITE"}
 
 Pairing = tuple[str, ...]
@@ -49,6 +49,23 @@ def _joins_conditions(tokens: list[Token], partners: dict[int, int], bar: int) -
     )
 
 
+def _double_bars(tokens: list[Token], bars: list[int]) -> list[int]:
+    """The first bar of each || that means "or": one with space around it, or beside no other."""
+    doubles = [
+        bar
+        for bar in bars
+        if tokens[bar].text == tokens[bar + 1].text == "|"
+        and tokens[bar + 1].kind == "|"
+        and not tokens[bar + 1].spaced
+        and tokens[bar - 1].kind in (*_ENDS_VALUE, "|")
+    ]
+    if not any(token.kind in COMPARISONS for token in tokens[: max(doubles, default=0)]):
+        return []
+    if 2 * len(doubles) == len(bars):
+        return doubles
+    return [bar for bar in doubles if tokens[bar].spaced and tokens[bar + 2].spaced]
+
+
 def _pairings(tokens: list[Token], bars: list[int]) -> list[Pairing]:
     """Up to two ways to pair `bars`."""
     states: dict[tuple[int, str], list[Pairing]] = {(0, ""): [()]}
@@ -74,6 +91,8 @@ def resolve_bars(tokens: list[Token]) -> list[Token]:
     partners, groups = _bracket_pairs(tokens)
     kinds: dict[int, str] = {}
     for group in groups:
+        for bar in _double_bars(tokens, group):
+            kinds.update({bar: "or", bar + 1: ""})
         kinds.update({bar: "or" for bar in group if _joins_conditions(tokens, partners, bar)})
         bars = [bar for bar in group if bar not in kinds]
         if not bars:
@@ -87,4 +106,8 @@ def resolve_bars(tokens: list[Token]) -> list[Token]:
             )
             raise Unreadable(reason, tokens[bars[0]].start)
         kinds.update(zip(bars, pairings[0], strict=True))
-    return [token._replace(kind=kinds.get(index, token.kind)) for index, token in enumerate(tokens)]
+    return [
+        token._replace(kind=kinds[index]) if index in kinds else token
+        for index, token in enumerate(tokens)
+        if kinds.get(index) != ""
+    ]

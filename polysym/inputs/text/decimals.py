@@ -1,19 +1,17 @@
 """Decimals as the fractions they spell, and a warning for those that look rounded."""
 
-import inspect
 import math
-import warnings
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 import mpmath
 import sympy as sp
 
-from polysym.core.errors import FormulaError, PrecisionWarning
+from polysym.core.errors import FormulaError
 from polysym.core.precision import FLOAT_BITS
+from polysym.inputs.cautions import warn_precision
 from polysym.inputs.text.limits import MAX_NUMBER_DIGITS, TOO_LARGE
 
 # Nobody types this many significant digits, and almost every rounded float64 has them.
@@ -64,19 +62,6 @@ def _suggestion(text: str, trusted: int) -> str:
         if abs(guess) < 1000 and abs(guess - ratio) <= abs(ratio) / 10 ** min(trusted, 15):
             return str(sp.Rational(guess.numerator, guess.denominator) * constant)
     return "a fraction or a formula"
-
-
-def _caller_level() -> int:
-    """The `stacklevel` of the first frame outside the package."""
-    package, frame, level = str(Path(__file__).parents[1]), inspect.currentframe(), 0
-    while frame and frame.f_code.co_filename.startswith(package):
-        frame, level = frame.f_back, level + 1
-    return level
-
-
-def warn_precision(message: str) -> None:
-    """Issue a PrecisionWarning that points at the user's own line."""
-    warnings.warn(message, PrecisionWarning, stacklevel=_caller_level())
 
 
 def warn_rounded(rounded: Iterable[str], digits: int | None) -> None:

@@ -33,6 +33,8 @@ _EXPANDING = {
     **dict.fromkeys((sp.zeta, sp.polygamma), (slice(2), MAX_ORDER)),
     **dict.fromkeys((sp.lowergamma, sp.uppergamma, sp.expint, sp.polylog), (slice(1), MAX_ORDER)),
     **dict.fromkeys((sp.legendre, sp.chebyshevt, sp.chebyshevu), (slice(1), MAX_ORDER)),
+    **dict.fromkeys((sp.hermite, sp.laguerre, sp.assoc_laguerre), (slice(1), MAX_ORDER)),
+    **dict.fromkeys((sp.gegenbauer, sp.jacobi), (slice(1), MAX_ORDER)),
     sp.RisingFactorial: (slice(1, 2), MAX_ORDER),
 }
 

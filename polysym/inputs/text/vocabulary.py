@@ -1,74 +1,22 @@
-"""What the names in a formula mean."""
+"""The functions that a formula may name.
+
+Those that polysym evaluates come from their records. The others here are written in terms of
+those, under the names that NumPy, SciPy, R, MATLAB and optics give them.
+"""
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Callable
-from functools import partial
-from typing import Any, NamedTuple
+from functools import lru_cache, partial
+from typing import Any
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
-from polysym.core.errors import FormulaError
 from polysym.evaluate.functions import FUNCTIONS
-from polysym.evaluate.symbols import phi, r, x, y
+from polysym.inputs.text.arguments import Function
 from polysym.inputs.text.limits import applied, power
-
-COORDINATE_NAMES = {
-    "x": x,
-    "y": y,
-    "r": r,
-    **dict.fromkeys(("phi", "varphi", "theta", "vartheta", *"φϕθϑ"), phi),
-}
-_CONSTANTS = {
-    **dict.fromkeys(("pi", "Pi", "PI"), sp.pi),
-    **dict.fromkeys(("e", "E"), sp.E),
-    **dict.fromkeys(("i", "I"), sp.I),
-    **dict.fromkeys(("True", "true"), sp.true),
-    **dict.fromkeys(("False", "false"), sp.false),
-    **{name: getattr(sp, name) for name in ("EulerGamma", "Catalan", "GoldenRatio")},
-}
-_PREFIXED_CONSTANTS = {"tau": 2 * sp.pi, "euler_gamma": sp.EulerGamma, "Half": sp.S.Half}
-_NOT_FINITE = {"nan", "NaN", "inf", "Inf", "infty", "infinity", "Infinity", "oo", "zoo"}
-_GREEK = {
-    unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda"): chr(code)
-    for code in range(ord("α"), ord("ω") + 1)
-}
-_LETTER_NAMES = {
-    **{letter: name for name, letter in _GREEK.items()},
-    **{letter.upper(): name.title() for name, letter in _GREEK.items()},
-}
-_NUMPY_MODULES = ("np", "numpy", "jnp", "special")
-
-
-class Function(NamedTuple):
-    """`signatures` has a letter an argument: n(umber), c(ondition), l(ist of numbers), b(ranch).
-
-    It is a regular expression, so that "nn?" takes one number or two.
-    """
-
-    build: Callable[..., Any]
-    signature: str = "n"
-
-
-def is_condition(value: Any) -> bool:
-    """Whether `value` is true or false. SymPy counts its symbols as Boolean too."""
-    return isinstance(value, Boolean) and not isinstance(value, sp.Expr)
-
-
-def as_number(value: Any) -> sp.Expr:
-    """`value`, with a condition counted as 1 where it holds and 0 elsewhere."""
-    if isinstance(value, tuple):
-        raise FormulaError("a list stands where one value is needed; decimals take a point")
-    return sp.Piecewise((1, value), (0, True)) if is_condition(value) else value
-
-
-def as_condition(value: Any) -> Boolean:
-    """`value`, which must be a condition."""
-    if not is_condition(value):
-        raise FormulaError("a condition such as r < 1/2 is needed here")
-    return value
+from polysym.inputs.text.mathematica import mathematica_function
+from polysym.inputs.text.names import GREEK, is_command, spelled_out
 
 
 def real_root(value: sp.Expr, degree: sp.Expr) -> sp.Expr:
@@ -78,8 +26,12 @@ def real_root(value: sp.Expr, degree: sp.Expr) -> sp.Expr:
     return sp.sign(value) * power(sp.Abs(value), 1 / degree)
 
 
-def _logarithm(base: Any, value: sp.Expr) -> sp.Expr:
-    return sp.log(value, base)
+def length(parts: tuple[sp.Expr, ...]) -> sp.Expr:
+    """The Euclidean norm of a list."""
+    if len(parts) == 1:
+        return applied(sp.Abs, parts)
+    squares = (sp.Abs(part) ** 2 if part.has(sp.I) else part**2 for part in parts)
+    return power(sp.Add(*squares), sp.S.Half)
 
 
 def _binomial(n: sp.Expr, k: sp.Expr) -> sp.Expr:
@@ -87,128 +39,192 @@ def _binomial(n: sp.Expr, k: sp.Expr) -> sp.Expr:
     return value.rewrite(sp.gamma) if isinstance(value, sp.binomial) else value
 
 
-_FUNCTIONS = {
-    **{
-        name: Function(record.sympy, record.signature)
-        for record in FUNCTIONS.values()
-        for name in (record.name, *record.synonyms)
-    },
-    # SymPy writes these out as polynomials.
-    **{
-        name: Function(getattr(sp, name), "nn") for name in ("legendre", "chebyshevt", "chebyshevu")
-    },
-    "Piecewise": Function(sp.Piecewise, "b+"),
-    "sqrt": Function(lambda value: power(value, sp.S.Half)),
-    "cbrt": Function(lambda value: real_root(value, sp.Integer(3))),
-    "square": Function(lambda value: power(value, sp.Integer(2))),
-    "pow": Function(power, "nn"),
-    "hypot": Function(lambda a, b: power(a**2 + b**2, sp.S.Half), "nn"),
-    "Rational": Function(lambda p, q=sp.S.One: p / q, "nn?"),
-    "float": Function(lambda value: value),
-    "ones_like": Function(lambda value: sp.S.One),
-    "zeros_like": Function(lambda value: sp.S.Zero),
-    "exp2": Function(partial(power, sp.Integer(2))),
-    "expm1": Function(lambda value: power(sp.E, value) - 1),
-    "log1p": Function(lambda value: sp.log(1 + value)),
-    "radians": Function(lambda value: value * sp.pi / 180),
-    "digamma": Function(lambda value: applied(sp.polygamma, [sp.S.Zero, value])),
-    "binomial": Function(_binomial, "nn"),
-    "clip": Function(lambda value, low, high: sp.Min(sp.Max(value, low), high), "nnn"),
-    "where": Function(lambda test, yes, no: sp.Piecewise((yes, test), (no, True)), "cnn"),
-    "hyp2f1": Function(lambda a, b, c, z: sp.hyper((a, b), (c,), z), "nnnn"),
-    "hyp1f1": Function(lambda a, b, z: sp.hyper((a,), (b,), z), "nnn"),
+def _choice(test: Any, yes: Any, no: Any) -> sp.Expr:
+    return applied(sp.Piecewise, [(sp.S(yes), test), (sp.S(no), sp.true)])
+
+
+def _normal_density(value: sp.Expr, mean: Any = 0, deviation: Any = 1) -> sp.Expr:
+    return sp.exp(-(((value - mean) / deviation) ** 2) / 2) / (sp.sqrt(2 * sp.pi) * deviation)
+
+
+def _normal_distribution(value: sp.Expr, mean: Any = 0, deviation: Any = 1) -> sp.Expr:
+    return sp.erfc((mean - value) / (sp.sqrt(2) * deviation)) / 2
+
+
+def _spherical_bessel(n: sp.Expr, value: sp.Expr) -> sp.Expr:
+    return sp.sqrt(sp.pi / (2 * value)) * sp.besselj(n + sp.S.Half, value)
+
+
+def _regularized(incomplete: Any, a: sp.Expr, value: sp.Expr) -> sp.Expr:
+    return applied(incomplete, [a, value]) / applied(sp.gamma, [a])
+
+
+def _aliased(functions: dict[str, Function]) -> dict[str, Function]:
+    """A table whose keys list several names each, with one entry a name."""
+    return {name: function for names, function in functions.items() for name in names.split()}
+
+
+# These names are functions wherever they stand, as in "cos 2φ".
+_RESERVED = _aliased(
+    {
+        **{
+            " ".join((record.name, *record.synonyms)): Function(record.sympy, record.signature)
+            for record in FUNCTIONS.values()
+        },
+        # SymPy writes these out as polynomials.
+        "legendre": Function(sp.legendre, "nn"),
+        "chebyshevt": Function(sp.chebyshevt, "nn"),
+        "chebyshevu": Function(sp.chebyshevu, "nn"),
+        "Piecewise": Function(sp.Piecewise, "b+"),
+        "sqrt": Function(lambda value: power(value, sp.S.Half)),
+        "cbrt": Function(lambda value: real_root(value, sp.Integer(3))),
+        "square": Function(lambda value: power(value, sp.Integer(2))),
+        "pow Pow": Function(power, "nn"),
+        "hypot": Function(lambda *parts: power(sp.Add(*(p**2 for p in parts)), sp.S.Half), "nn+"),
+        "Rational Fraction": Function(lambda p, q=sp.S.One: p / q, "nn?"),
+        "float float64 Integer": Function(lambda value: value),
+        "ones_like": Function(lambda value: sp.S.One),
+        "zeros_like": Function(lambda value: sp.S.Zero),
+        "exp2": Function(partial(power, sp.Integer(2))),
+        "expm1": Function(lambda value: power(sp.E, value) - 1),
+        "log1p": Function(lambda value: sp.log(1 + value)),
+        "radians deg2rad": Function(lambda value: value * sp.pi / 180),
+        "digamma": Function(lambda value: applied(sp.polygamma, [sp.S.Zero, value])),
+        "binomial": Function(_binomial, "nn"),
+        "clip": Function(lambda value, low, high: sp.Min(sp.Max(value, low), high), "nnn"),
+        "where": Function(_choice, "cnn"),
+        "hyp2f1": Function(lambda a, b, c, z: sp.hyper((a, b), (c,), z), "nnnn"),
+        "hyp1f1": Function(lambda a, b, z: sp.hyper((a,), (b,), z), "nnn"),
+    }
+)
+# These are functions only before a bracket, and are otherwise free for parameters.
+_CALLED = _aliased(
+    {
+        **{name: _RESERVED.pop(name) for name in ("beta", "gamma", "Gamma", "zeta", "Re", "angle")},
+        **{
+            names: _RESERVED[meaning]
+            for meaning, names in {
+                "pow": "power POWER",
+                "float": "S",
+                "where": "ifelse IF",
+                "Max": "pmax MAX",
+                "Min": "pmin MIN",
+                "Heaviside": "Theta",
+                "loggamma": "gammaln lgamma",
+                "binomial": "binom comb choose nchoosek",
+                "besselj": "jn",
+                "bessely": "yn",
+                "besselk": "kn",
+                "Ei": "expi",
+                "expint": "expn",
+                "LambertW": "lambertw",
+                "legendre": "eval_legendre",
+                "chebyshevt": "eval_chebyt",
+                "chebyshevu": "eval_chebyu",
+            }.items()
+        },
+        "hermite eval_hermite": Function(sp.hermite, "nn"),
+        "laguerre eval_laguerre": Function(sp.laguerre, "nn"),
+        "assoc_laguerre eval_genlaguerre": Function(sp.assoc_laguerre, "nnn"),
+        "gegenbauer eval_gegenbauer": Function(sp.gegenbauer, "nnn"),
+        "jacobi eval_jacobi": Function(sp.jacobi, "nnnn"),
+        "spherical_jn": Function(_spherical_bessel, "nn"),
+        "exp1": Function(lambda value: sp.expint(1, value)),
+        "expit": Function(lambda value: 1 / (1 + sp.exp(-value))),
+        "degrees rad2deg": Function(lambda value: value * 180 / sp.pi),
+        "nthroot": Function(real_root, "nn"),
+        "norm": Function(lambda *parts: length(parts), "n+"),
+        "Boole indicator": Function(lambda test: _choice(test, 1, 0), "c"),
+        "circ": Function(lambda value: _choice(sp.Abs(value) < 1, 1, 0)),
+        "rect": Function(lambda value: _choice(sp.Abs(value) < sp.S.Half, 1, 0)),
+        "dnorm normpdf": Function(_normal_density, "nn?n?"),
+        "pnorm normcdf ndtr": Function(_normal_distribution, "nn?n?"),
+    }
+)
+# Names whose meaning depends on the library, by the last part of their prefix.
+_PREFIXED = {
+    **dict.fromkeys(
+        [(module, "sinc") for module in ("np", "numpy", "jnp", "torch", "special")],
+        Function(lambda value: sp.sinc(sp.pi * value)),
+    ),
+    **{(module, "jn"): Function(_spherical_bessel, "nn") for module in ("sym", "sympy")},
+    ("special", "psi"): _RESERVED["digamma"],
+    ("special", "gammainc"): Function(partial(_regularized, sp.lowergamma), "nn"),
+    ("special", "gammaincc"): Function(partial(_regularized, sp.uppergamma), "nn"),
+    ("norm", "pdf"): _CALLED["dnorm"],
+    ("norm", "cdf"): _CALLED["pnorm"],
 }
-_SYNONYMS = {
-    "pow": ("power", "Pow"),
-    "radians": ("deg2rad",),
-    "Rational": ("Fraction",),
-    "float": ("float64", "Integer", "S"),
+_DIFFERS = "differs between libraries; write"
+_ADVICE = {
+    ("special", "betainc"): f"{_DIFFERS} betainc(a, b, 0, x)/beta(a, b)",
+    ("sp", "jn"): f"{_DIFFERS} besselj(n, x) or spherical_jn(n, x)",
+    "gammainc": f"{_DIFFERS} lowergamma(a, x), uppergamma(a, x) or special.gammainc(a, x)",
+    "LOG": f"{_DIFFERS} log(x), log10(x) or log(x, base)",
+    **dict.fromkeys(("jinc", "somb"), f"{_DIFFERS} it with J1, as in 2 J1(pi r)/(pi r)"),
+    **dict.fromkeys(
+        ("delta", "DiracDelta", "dirac"),
+        "has no values to integrate; for a parameter times a bracket, write *",
+    ),
+    **dict.fromkeys(
+        ("H", "step", "unitstep"),
+        "is not known; write Heaviside(...) for a step, or * for a product",
+    ),
+    "K": "is not known; write elliptic_k(m) for the elliptic integral, or * for a product",
+    "Phi": "is not known; write normcdf(...) for the normal distribution, or * for a product",
 }
-_FUNCTIONS.update({other: _FUNCTIONS[name] for name in _SYNONYMS for other in _SYNONYMS[name]})
-# Without brackets after them, these are parameters.
-_ALSO_PARAMETERS = {"beta", "gamma", "Gamma", "zeta", "S", "Re", "angle", "power"}
+_BESSEL = re.compile(
+    r"([JYIK])(?:_?([0-9]{1,3})|_([0-9]{1,3}/[1-9]|[lmn]|nu|ν|alpha|α))|([jyik])([01])"
+).fullmatch
 
 
-def _spelled_out(name: str) -> str:
-    return _LETTER_NAMES.get(name[0], name[0].strip("\\")) + name[1:]
+def _advice(plain: str, module: str) -> str | None:
+    return _ADVICE.get((module.rpartition(".")[2], plain), _ADVICE.get(plain))
 
 
-def function_named(name: str, module: str, called: bool) -> Function | None:
-    """The function of that name, if there is one. `called` says that a bracket follows."""
-    plain = _spelled_out(name)
-    is_letter = plain != name and plain in _GREEK  # γ(1 + x) is not the gamma function
-    if is_letter or (plain in _ALSO_PARAMETERS and not called):
+def _of_order(function: Callable[..., Any], order: str) -> Function:
+    number = sp.Rational(order) if order[0].isdigit() else sp.Symbol(spelled_out(order))
+    return Function(lambda value: applied(function, [number, value]))
+
+
+def _spelled_function(name: str) -> Function | None:
+    return _RESERVED.get(name) or _CALLED.get(name)
+
+
+@lru_cache(maxsize=512)
+def function_named(name: str, module: str, bracket: str) -> Function | None:
+    """The function of that name, if there is one. `bracket` is the one that follows, or ""."""
+    plain = spelled_out(name)
+    if plain != name and plain in GREEK:  # γ(1 + x) is not the gamma function
         return None
-    if plain == "sinc" and module.endswith(_NUMPY_MODULES):
-        return Function(lambda value: sp.sinc(sp.pi * value))
-    if plain == "betainc" and module.endswith("special"):  # SciPy's is another function
+    if prefixed := _PREFIXED.get((module.rpartition(".")[2], plain)):
+        return prefixed
+    if bracket == "[" and (found := mathematica_function(plain, _spelled_function)):
+        return found
+    if _advice(plain, module):
         return None
     if base := re.fullmatch(r"log_?(2|10)|log_([0-9]{1,9})", plain):
-        return Function(partial(_logarithm, int(base[1] or base[2])))
-    # k0 and y0 are common parameters, so they are Bessel functions only after a prefix.
-    bessel = re.fullmatch(r"([jyik])([01])" if module else r"(J|j(?=[01]$))_?([0-9]{1,3})", plain)
-    if bessel and called:
-        return Function(partial(getattr(sp, f"bessel{bessel[1].lower()}"), int(bessel[2])))
-    return _FUNCTIONS.get(plain)
+        return Function(lambda value: sp.log(value, int(base[1] or base[2])))
+    if plain in _RESERVED or not bracket:
+        return _RESERVED.get(plain)
+    if bessel := _BESSEL(plain):
+        kind, order = filter(None, bessel.groups())
+        return _of_order(getattr(sp, f"bessel{kind.lower()}"), order)
+    if plain in _CALLED:
+        return _CALLED[plain]
+    # Sin(x) and SQRT(x) are plain, but the order of two arguments differs between languages.
+    lower = _RESERVED.get(plain.lower())
+    return Function(lower.build) if lower and lower.kinds(1) == "n" else None
 
 
-def _run_together(name: str) -> list[str]:
-    """The known words that `name` consists of, as in sinx, rcos or cos2; otherwise nothing."""
-    function = "(?:sqrt|sinh?|cosh?|tanh?|exp|log|ln|abs)"
-    word = f"(?:{function}|theta|phi|pi|[xyr])"
-    if re.fullmatch(f"{word}(?:[0-9]*{word})+|{word}*{function}[0-9]+", name):
-        return re.findall(f"{word}|[0-9]+", name)
-    return []
-
-
-def value_named(name: str, module: str, called: bool) -> sp.Basic:
-    """The coordinate, constant or parameter of that name."""
-    plain = _spelled_out(name)
-    known = COORDINATE_NAMES | _CONSTANTS | (_PREFIXED_CONSTANTS if module else {})
-    if called and plain in ("theta", "vartheta"):
-        raise FormulaError(
-            f"{name}(...) may be a step or a product; write Heaviside(...) or {name}*(...)"
-        )
-    if plain in known:
-        return known[plain]
-    if plain in _NOT_FINITE:
-        raise FormulaError(f"{name} is not a finite number")
-    if words := _run_together(plain):
-        raise FormulaError(f"'{name:.40}' is unknown; for '{' '.join(words):.60}' use * or spaces")
-    is_command = name[0] == "\\" and re.sub("^var|_.*", "", plain).lower() not in _GREEK
-    if not (called or module or is_command):
-        return sp.Symbol(plain)
-    others = [known for known in _FUNCTIONS if known != plain]
-    close = difflib.get_close_matches(plain.lower(), others, n=1, cutoff=0.65)
-    advice = f"; did you mean {close[0]}?" if close and len(plain) > 2 and name.isascii() else ""
-    if not (module or is_command or advice):
+def unknown_name(name: str, module: str, called: bool) -> str:
+    """Why a name that is neither a function nor a value cannot be read, and what to write."""
+    plain = spelled_out(name)
+    if called and (advice := _advice(plain, module)):
+        return f"'{name}' {advice}"
+    known = {other.lower(): other for other in (*_RESERVED, *_CALLED) if other != plain}
+    close = difflib.get_close_matches(plain.lower(), known, n=1, cutoff=0.75)
+    is_letter = re.sub("_.*|[0-9]+$", "", plain).lower() in GREEK or len(plain) < 3
+    advice = f"; did you mean {known[close[0]]}?" if close and not is_letter else ""
+    if not (module or is_command(name) or advice):
         advice = f"; for a product write {name:.40}*(...)"
-    raise FormulaError(f"'{name:.40}' is not a known {'function' if called else 'name'}{advice}")
-
-
-def _as_list(value: Any) -> tuple[sp.Expr, ...]:
-    return tuple(map(as_number, value if isinstance(value, tuple) else (value,)))
-
-
-def _as_branch(value: Any) -> tuple[sp.Expr, Boolean]:
-    if not isinstance(value, tuple) or len(value) != 2:
-        raise FormulaError("Piecewise takes pairs, as in Piecewise((1, r < 1/2), (0, True))")
-    return as_number(value[0]), as_condition(value[1])
-
-
-_READERS = {"n": as_number, "c": as_condition, "l": _as_list, "b": _as_branch}
-
-
-def call(name: str, function: Function, arguments: tuple[Any, ...]) -> sp.Basic:
-    """Apply `function` to `arguments`, once their number and kinds are right."""
-    letters = function.signature.rstrip("?+")
-    kinds = letters[: len(arguments)].ljust(len(arguments), letters[-1])
-    if not re.fullmatch(function.signature, kinds):
-        count = len(letters)
-        wanted = {"?": f"{count - 1} or {count}", "+": f"{count} or more"}
-        raise FormulaError(
-            f"{name} takes {wanted.get(function.signature[-1], count)} "
-            f"argument{'s' * (function.signature != letters[0])}, not {len(arguments)}"
-        )
-    values = [_READERS[kind](value) for kind, value in zip(kinds, arguments, strict=True)]
-    return applied(function.build, values)
+    return f"'{name:.40}' is not a known {'function' if called else 'name'}{advice}"

@@ -8,6 +8,7 @@ import sympy as sp
 from polysym.core.errors import InputError, InputTypeError, NoClosedFormError, WeightError
 from polysym.core.keywords import with_keyword_hints
 from polysym.core.time_limit import within
+from polysym.inputs.misreadings import warn_of_lookalikes
 from polysym.inputs.reading import warn_rounded
 from polysym.integrals.exact.confirmation import verdict
 from polysym.integrals.exact.parameters import in_users_symbols, stand_ins
@@ -67,6 +68,9 @@ def exact(
         raise InputTypeError("exact takes one integrand at a time; call it for each entry")
     problem.require_single("exact")
     (integrand,), weight = problem.substituted().formulas, problem.weight()
+    warn_of_lookalikes(
+        [integrand, weight.expression] if problem.given_weight is None else [integrand]
+    )
     warn_rounded(problem.rounded, _DIGITS_IMPLIED)
     real = stand_ins(integrand, weight.expression, weight.domain)
     factors = integrand.xreplace(real), weight.expression.xreplace(real)
