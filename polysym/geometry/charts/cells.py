@@ -18,14 +18,12 @@ from polysym.evaluate.constants import between
 from polysym.evaluate.singularities import SWITCHES, singular_arguments, switch_arguments
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.charts.germs import u, v
-from polysym.geometry.charts.identities import Unproved
-from polysym.geometry.charts.signs import cut_points, keeps_off_zero
+from polysym.geometry.charts.limits import MAX_CELLS
+from polysym.geometry.charts.unproved import NOT_REAL, Unproved
+from polysym.geometry.charts.zeros import cut_points, keeps_off_zero
 from polysym.geometry.polar.harmonics import as_expression, harmonics, is_trigonometric
 from polysym.geometry.polar.identities import is_zero, value_at
 from polysym.geometry.polar.roots import zero_factors
-
-MAX_CELLS = 400
-NOT_REAL = "it is not a real number on part of the domain; restrict it with Abs or Heaviside"
 
 
 @dataclass(frozen=True)
@@ -111,6 +109,14 @@ def _tidied(function: sp.Expr) -> sp.Expr:
     return as_expression(harmonics(function)) if is_trigonometric(function) else sp.expand(function)
 
 
+def _root(column: Cell, function: sp.Expr, degree: int) -> sp.Expr:
+    """The root of a function that has no zero in the column, and so neither have its factors."""
+    root = sp.root(function, degree)
+    moduli = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(root))
+    inner = {node: node.args[0] for node in moduli if isinstance(node, sp.Abs)}
+    return root.xreplace({node: column.sign(part) * part for node, part in inner.items()})
+
+
 def _cut_by_quadratic(cell: Cell, polynomial: sp.Expr) -> list[Cell]:
     terms = [_tidied(term) for term in coefficients(polynomial)]
     terms = list(itertools.dropwhile(lambda term: is_zero(term, cell.sample), terms))
@@ -124,7 +130,8 @@ def _cut_by_quadratic(cell: Cell, polynomial: sp.Expr) -> list[Cell]:
     discriminant, parts = _tidied(half_b**2 - a * c), []
     for column in _columns(columns, discriminant):
         sign = column.sign(discriminant)
-        roots = [sp.S.Zero] if sign == 0 else [-sp.sqrt(discriminant), sp.sqrt(discriminant)]
+        root = _root(column, discriminant, 2) if sign > 0 else sp.S.Zero
+        roots = dict.fromkeys((-root, root))
         curves = [_ratio(column, (s - half_b, a), (c, -s - half_b)) for s in roots if sign >= 0]
         parts += _cut_along_all(column, curves)
     return parts
@@ -133,9 +140,10 @@ def _cut_by_quadratic(cell: Cell, polynomial: sp.Expr) -> list[Cell]:
 def _cut_by_binomial(cell: Cell, polynomial: sp.Expr) -> list[Cell]:
     """a r^n + c has at most one positive root."""
     a, *zeros, c = coefficients(polynomial)
-    curve, parts = (-c / a) ** sp.Rational(1, len(zeros) + 1), []
+    parts = []
     for column in _columns(_columns([cell], a), c):
-        parts += _cut_along(column, curve) if column.sign(a) * column.sign(c) < 0 else [column]
+        has_root = column.sign(a) * column.sign(c) < 0
+        parts += _cut_along(column, _root(column, -c / a, len(zeros) + 1)) if has_root else [column]
     return parts
 
 

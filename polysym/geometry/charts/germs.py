@@ -12,18 +12,15 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from polysym.core.precision import sign_of
 from polysym.evaluate.constants import GENERIC_FRACTION
-from polysym.geometry.charts.identities import Unproved
+from polysym.evaluate.singularities import switch_arguments
+from polysym.geometry.charts.limits import MAX_ROOT_DEGREE, MAX_SINGULAR_TERMS, MAX_ZERO_ORDER
 from polysym.geometry.charts.quotients import Flat, Quotient, at_zero, for_points
-from polysym.geometry.polar.identities import is_zero, value_at
+from polysym.geometry.charts.unproved import Unproved
+from polysym.geometry.polar.identities import is_zero
 
 u, v = AXES = sp.Dummy("u"), sp.Dummy("v")
 GENERIC_POINT = {u: GENERIC_FRACTION, v: GENERIC_FRACTION**2}
-
-_MAX_ORDER = 24  # of a zero that is divided out
-_MAX_ROOT = 12
-_MAX_TERMS = 200
 
 
 class Factor(NamedTuple):
@@ -71,8 +68,8 @@ def total(*germs: Germ) -> Germ:
     for monomial, coefficient in (item for germ in germs for item in germ.items()):
         key = tuple(Factor(f.power - sp.floor(f.power), f.logs) for f in monomial)
         classes.setdefault(key, []).append((monomial, coefficient))
-    if len(classes) > _MAX_TERMS:
-        raise Unproved(f"it has more than {_MAX_TERMS} kinds of singular terms at one edge")
+    if len(classes) > MAX_SINGULAR_TERMS:
+        raise Unproved(f"it has more than {MAX_SINGULAR_TERMS} kinds of singular terms at one edge")
     joined: Germ = {}
     for members in classes.values():
         p, q = (min(monomial[axis] for monomial, _ in members) for axis in (0, 1))
@@ -110,7 +107,7 @@ def _without_zero(coefficient: sp.Expr, z: sp.Symbol) -> tuple[int, sp.Expr]:
         order, rest = _without_zero(coefficient.base, z)
         return order * int(coefficient.exp), rest**coefficient.exp
     order, rest = 0, coefficient
-    while order < _MAX_ORDER and is_zero(at_zero(rest, z), GENERIC_POINT, everywhere=True):
+    while order < MAX_ZERO_ORDER and is_zero(at_zero(rest, z), GENERIC_POINT, everywhere=True):
         order += 1
         rest = Quotient(coefficient, z, sp.S(order), sp.S.Zero)
     if order and not coefficient.has(Quotient, Flat) and coefficient.is_polynomial(z):
@@ -139,7 +136,7 @@ def _require_whole_steps(germ: Germ, powers: tuple[sp.Expr, ...]) -> None:
     for axis, least in enumerate(powers):
         steps = [monomial[axis].power - least for monomial in germ]
         degree = math.lcm(*(int(step.q) for step in steps if step.is_Rational))
-        degrees.append(degree if degree <= _MAX_ROOT else 1)
+        degrees.append(degree if degree <= MAX_ROOT_DEGREE else 1)
     if degrees != [1, 1]:
         raise Branched(degrees)
 
@@ -219,9 +216,7 @@ class Germs:
             return _logarithm(self(node.args[0]))
         if isinstance(node, sp.exp | sp.atan) and not node.has(sp.I):
             return _function(node.func, self(node.args[0]))
-        if isinstance(node, sp.Abs):  # SymPy's form of a root of a square that keeps off zero
-            inner = self(node.args[0])
-            if sign := sign_of(value_at(for_points(written_out(inner)), GENERIC_POINT)):
-                return product(term(sign), inner)
+        if switch_arguments(node):
+            raise Unproved(f"the branch of {node!s:.80} cannot be decided")
         parts = [as_argument(self(part)) if part.free_symbols else part for part in node.args]
         return term(node.func(*parts))

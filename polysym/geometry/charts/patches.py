@@ -13,7 +13,6 @@ from polysym.core.precision import Ball, working_bits
 from polysym.evaluate.constants import GENERIC_FRACTION, literal_bits
 from polysym.evaluate.program import Arithmetic, Program
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.charts.bounds import BOUND_BITS
 from polysym.geometry.charts.cells import Cell, coefficients, singular_functions
 from polysym.geometry.charts.germs import (
     AXES,
@@ -29,17 +28,16 @@ from polysym.geometry.charts.germs import (
     total,
     without_zeros,
 )
-from polysym.geometry.charts.identities import Unproved
+from polysym.geometry.charts.limits import BOUND_BITS, MAX_BLOW_UPS
 from polysym.geometry.charts.quotients import (
     for_balls,
     for_points,
     on_complex_balls,
     on_real_balls,
 )
+from polysym.geometry.charts.unproved import Unproved
 from polysym.geometry.polar.identities import is_zero, value_at
 from polysym.geometry.polar.roots import zero_factors
-
-_MAX_BLOW_UPS = 4
 
 # Along one direction of a cell: the side (0 or 1) at which a patch starts, and its share.
 Reach = tuple[int, sp.Expr]
@@ -199,7 +197,7 @@ def patches_of(cell: Cell, formula: sp.Expr) -> Iterator[Patch]:
         is_corner_singular = not patch.is_analytic_at(0, 0) and (
             patch.is_analytic_at(0, 0.53) and patch.is_analytic_at(0.53, 0)
         )
-        if not is_corner_singular or depth == _MAX_BLOW_UPS:
+        if not is_corner_singular or depth == MAX_BLOW_UPS:
             return [patch] if patch.germ else []
         # Duffy's map stretches the corner of each triangle, v < u and u < v, to a whole side.
         triangles = (a + b, b, c + d, d), (a, a + b, c, c + d)

@@ -9,8 +9,9 @@ from flint import acb, arb
 
 from polysym.core.precision import Ball, elementwise
 from polysym.evaluate.analytic import analytic_arithmetic, range_arithmetic
-from polysym.evaluate.functions.record import UNPROVED
-from polysym.evaluate.program import Arithmetic
+from polysym.evaluate.functions.record import UNPROVED, ZERO
+from polysym.evaluate.program import Arithmetic, operands
+from polysym.evaluate.singularities import nodes
 
 
 @lru_cache(maxsize=2**14)
@@ -69,8 +70,14 @@ class _Segment(sp.Expr):
     is_commutative = True
 
 
+class _Analytic(sp.Expr):
+    """`_Analytic(node, *operands)` is finite only if the operands keep off the cuts of `node`."""
+
+    is_commutative = True
+
+
 class _Either(sp.Expr):
-    """The tighter of two enclosures. The second counts only if the third argument is finite."""
+    """The tighter of two enclosures. The second counts only if all further arguments are finite."""
 
     is_commutative = True
 
@@ -100,8 +107,14 @@ def for_balls(expression: sp.Expr) -> sp.Expr:
         g, z = node.args[:2]
         if isinstance(node, Flat):
             return Flat(for_balls(g), z)
-        along = (for_balls(part).xreplace({z: _Segment(z)}) for part in (node.averaged(), g))
-        return _Either(for_balls(node.divided()), *along)
+        # Taylor's theorem needs g to be continuous, which its derivative need not show: that of
+        # atan(tan(z)) is 1. So every function in g must be finite, and keep off its cuts.
+        functions = [part for part in nodes(g) if part.is_Function or part.is_Pow]
+        mean, *guards = (
+            for_balls(part).xreplace({z: _Segment(z)}) for part in (node.averaged(), g, *functions)
+        )
+        guards += [_Analytic(part, *operands(part)) for part in guards[1:] if part.has(sp.I)]
+        return _Either(for_balls(node.divided()), mean, *guards)
 
     return _rewritten(expression, rule)
 
@@ -118,10 +131,14 @@ def at_zero(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     return _rewritten(expression, rule).xreplace({variable: sp.S.Zero})
 
 
-def _either(first: Ball, second: Ball, witness: Ball) -> Ball:
-    if not (second.is_finite() and witness.is_finite()):
+def tighter(first: Ball, second: Ball, guard: Ball = ZERO) -> Ball:
+    """The better of two enclosures of one value. The second counts only if `guard` is finite."""
+    if not (second.is_finite() and guard.is_finite()):
         return first
     return first if first.is_finite() and first.rad() < second.rad() else second
+
+
+_either = elementwise(tighter, 3)
 
 
 def _flat_on_reals(g: Ball, z: arb) -> Ball:
@@ -138,10 +155,18 @@ def _flat_on_complex(g: Ball, z: acb) -> Ball:
 def _extended(arithmetic: Arithmetic, flat: Callable[[Ball, Ball], Ball]) -> Arithmetic:
     operations: dict[type, Callable[..., Any]] = {
         _Segment: elementwise(lambda z: z.union(type(z)(0))),
-        _Either: elementwise(_either, 3),
         Flat: elementwise(flat, 2),
     }
-    return lambda node: operations.get(type(node)) or arithmetic(node)
+
+    def operation(node: sp.Basic) -> Callable[..., Any]:
+        if isinstance(node, _Either):
+            return lambda *values: _either(values[0], values[1], sum(values[2:]))
+        if isinstance(node, _Analytic):
+            analytic = analytic_arithmetic(node.args[0])
+            return lambda _, *values: analytic(*values)
+        return operations.get(type(node)) or arithmetic(node)
+
+    return operation
 
 
 on_complex_balls = _extended(analytic_arithmetic, _flat_on_complex)

@@ -10,14 +10,12 @@ from polysym.core.errors import PolysymError
 from polysym.core.time_limit import within
 from polysym.evaluate.singularities import nodes, singular_arguments, switch_arguments
 from polysym.geometry.charts.atlases import atlases
-from polysym.geometry.charts.cells import MAX_CELLS, NOT_REAL, cells_of
+from polysym.geometry.charts.cells import cells_of
 from polysym.geometry.charts.charts import Chart, with_real_switches
-from polysym.geometry.charts.identities import Unproved
+from polysym.geometry.charts.limits import ALGEBRA_SECONDS, MAX_CELLS, MAX_SUMMANDS
 from polysym.geometry.charts.patches import Patch, patches_of
+from polysym.geometry.charts.unproved import NOT_REAL, Unproved
 from polysym.geometry.domain import Domain
-
-MAX_SECONDS = 60.0
-_MAX_SUMMANDS = 64
 
 
 def _patches(atlas: list[Chart]) -> list[Patch]:
@@ -37,11 +35,11 @@ def _summands(formula: sp.Expr) -> list[sp.Expr]:
         terms = [part for whole in formula.args for part in _summands(whole)]
     elif formula.is_Mul:
         choices = itertools.product(*map(_summands, formula.args))
-        terms = [sp.Mul(*choice) for choice in itertools.islice(choices, _MAX_SUMMANDS + 1)]
+        terms = [sp.Mul(*choice) for choice in itertools.islice(choices, MAX_SUMMANDS + 1)]
     else:
         return [formula]
     groups = sp.sift(terms, _rough_parts).values()
-    return [sp.Add(*group) for group in groups] if len(terms) <= _MAX_SUMMANDS else [formula]
+    return [sp.Add(*group) for group in groups] if len(terms) <= MAX_SUMMANDS else [formula]
 
 
 def _in_best_atlas(formula: sp.Expr, domain: Domain) -> list[Patch]:
@@ -78,9 +76,11 @@ def _resolved(formula: sp.Expr, domain: Domain) -> list[Patch]:
 @lru_cache(maxsize=64)
 def resolution_of(formula: sp.Expr, domain: Domain) -> list[Patch]:
     """Patches whose integrals add up to that of a formula in x, y, r and phi."""
-    patches = within(MAX_SECONDS, lambda: _resolved(with_real_switches(formula), domain), None)
+    patches = within(ALGEBRA_SECONDS, lambda: _resolved(with_real_switches(formula), domain), None)
     if patches is None:
-        raise Unproved(f"its kinks and singularities were not resolved within {MAX_SECONDS:g} s")
+        raise Unproved(
+            f"its kinks and singularities were not resolved within {ALGEBRA_SECONDS:g} s"
+        )
     if not (formula.has(sp.I) or all(patch.is_real for patch in patches)):
         raise Unproved(NOT_REAL)
     return patches

@@ -55,8 +55,8 @@ def enclose(
     >>> "43*pi/20" in result, result.upper - result.lower < 1e-30
     (True, True)
     """
-    from polysym.geometry.charts.identities import Unproved
     from polysym.geometry.charts.resolution import resolution_of
+    from polysym.geometry.charts.unproved import Unproved
     from polysym.integrals.enclose.refinement import Refinement
 
     digits = whole_number("digits", digits, 1, MAX_DIGITS)

@@ -15,11 +15,13 @@ from flint import acb, arb
 
 from polysym.core.precision import Array, Ball, ball_array, log2_size, working_bits
 from polysym.evaluate.balls import ball_arithmetic
-from polysym.geometry.charts.bounds import BOUND_BITS, INFINITE, ellipse
+from polysym.geometry.charts.bounds import ellipse
 from polysym.geometry.charts.germs import PLAIN
+from polysym.geometry.charts.limits import BOUND_BITS
 from polysym.geometry.charts.patches import Patch
 from polysym.geometry.charts.quotients import on_complex_balls, on_real_balls
 from polysym.integrals.enclose.nodes import exact_degree, mass, rule_nodes, rule_weights
+from polysym.numerics.subdivision import INFINITE
 
 Side = tuple[arb, arb]
 

@@ -2,24 +2,25 @@
 
 import bisect
 import math
-import time
 
 from flint import acb, arb
 
 from polysym.core.precision import bits_for, log2_size, working_bits
 from polysym.core.progress import Progress
-from polysym.geometry.charts.bounds import BOUND_BITS, INFINITE
-from polysym.geometry.charts.identities import Unproved
+from polysym.geometry.charts.limits import BOUND_BITS
 from polysym.geometry.charts.patches import Patch
+from polysym.geometry.charts.unproved import Unproved
+from polysym.integrals.enclose.limits import (
+    MAX_CUTS_UNBOUNDED,
+    MAX_RECTANGLES,
+    SPARE_DEGREES,
+    ZERO_DIGITS,
+)
 from polysym.integrals.enclose.rectangles import Rectangle
+from polysym.numerics.subdivision import INFINITE
 
-MAX_RECTANGLES = 3000
-MAX_CUTTING_SECONDS = 90.0
-_MAX_CUTS_UNBOUNDED = 200
 _OVERESTIMATE_BITS = 24
-_FIRST_STEP = 16  # bits gained by the first round
-_SPARE_DEGREES = 100
-_ZERO_DIGITS = 20  # beyond twice the digits asked for
+_FIRST_STEP = 16  # the bits that the first round gains
 
 
 def _width(rectangle: Rectangle) -> float:
@@ -32,12 +33,11 @@ class Refinement:
     def __init__(self, patches: list[Patch], digits: int, max_evaluations: int) -> None:
         self._digits, self._max_evaluations = digits, max_evaluations
         self._guard_bits = self.evaluations = 0
-        self._deadline = time.monotonic() + MAX_CUTTING_SECONDS
         self.is_complex = not all(patch.is_real for patch in patches)
         # How far below the integral of the modulus to look, before settling for an interval about
         # zero. Long numbers in the formula can make an integral small without making it zero.
         longest = max((patch.bits - BOUND_BITS for patch in patches), default=0)
-        self._zero_bits = bits_for(2 * digits + _ZERO_DIGITS) + longest
+        self._zero_bits = bits_for(2 * digits + ZERO_DIGITS) + longest
         with working_bits(BOUND_BITS):
             self._rectangles = [Rectangle(patch) for patch in patches]
             self._find_scale()
@@ -60,19 +60,16 @@ class Refinement:
         """That estimate, or the first bound if no sample differs from zero."""
         return size if (size := self._size) > 0 else self._first_bound
 
-    def _may_cut(self, count: int) -> bool:
-        return count <= MAX_RECTANGLES and time.monotonic() < self._deadline
-
     def _find_scale(self) -> None:
         """Cut the widest rectangle until the bounds are finite, and not far above the samples."""
         parts = self._rectangles
         parts.sort(key=_width)
-        while parts and self._may_cut(len(parts) + 1):
+        while parts and len(parts) < MAX_RECTANGLES:
             widest = parts[-1]
             if widest.radius.is_finite():
                 if not 0 < self._size * 2**_OVERESTIMATE_BITS < widest.radius:
                     break
-            elif sum(widest.cuts) > _MAX_CUTS_UNBOUNDED:
+            elif sum(widest.cuts) > MAX_CUTS_UNBOUNDED:
                 break
             for half in parts.pop().tighter_halves():
                 bisect.insort(parts, half, key=_width)
@@ -91,7 +88,7 @@ class Refinement:
                 else:
                     (fitting if rectangle.fits(tolerance, max_degree) else wide).append(rectangle)
                 progress.advance(0)
-            if not self._may_cut(len(done) + len(fitting) + 2 * len(wide)):
+            if len(done) + len(fitting) + 2 * len(wide) > MAX_RECTANGLES:
                 done += wide
                 break
             pending = [half for whole in wide for half in whole.halves(tolerance, max_degree)]
@@ -101,24 +98,20 @@ class Refinement:
     def _round(self, goal: arb, depth: float, progress: Progress) -> str | None:
         """Aim at a total radius of `goal`, `depth` bits down. Returns what ran out, if anything."""
         tolerance = goal / (4 * len(self._rectangles) + 60)
-        fitting = self._fitting(tolerance, depth + _SPARE_DEGREES, progress)
+        fitting = self._fitting(tolerance, depth + SPARE_DEGREES, progress)
         shortage = None
         if any(part.radius > tolerance for part in set(self._rectangles) - set(fitting)):
-            shortage = (
-                f"subdivision reached {MAX_RECTANGLES:,} rectangles or {MAX_CUTTING_SECONDS:g} s"
-            )
+            shortage = f"subdivision reached {MAX_RECTANGLES:,} rectangles"
         left = self._max_evaluations - self.evaluations
         while sum(math.prod(part.counts(tolerance)) for part in fitting) > left:
             shortage = f"max_evaluations = {self._max_evaluations:,} was reached"
             tolerance *= arb(2) ** math.ceil(2 + depth / 32)
             fitting = [part for part in fitting if part.radius > tolerance]
-        started = time.monotonic()
         for rectangle in fitting:
             count = math.prod(rectangle.counts(tolerance))
             rectangle.improve(tolerance, math.ceil(depth) + self._guard_bits)
             self.evaluations += count
             progress.advance(count)
-        self._deadline += time.monotonic() - started  # samples have a budget of their own
         if any(part.radius > tolerance for part in fitting):  # rounding is to blame
             self._guard_bits = 2 * self._guard_bits + 64
         return shortage

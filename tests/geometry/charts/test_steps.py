@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from polysym import phi
 from polysym.core.precision import mpmath_bits, to_mpmath, working_bits
 from polysym.evaluate.balls import program_for
-from polysym.geometry.charts import signs
+from polysym.geometry.charts import zeros
 from polysym.geometry.charts.germs import Factor, Germs, leading, term, u, v
-from polysym.geometry.charts.identities import Unproved
 from polysym.geometry.charts.patches import Patch
 from polysym.geometry.charts.quotients import for_balls, on_complex_balls
+from polysym.geometry.charts.unproved import Unproved
 from polysym.geometry.polar.identities import is_zero
 from polysym.integrals.enclose.nodes import exact_degree, rule_nodes, rule_weights
 from polysym.integrals.enclose.rectangles import Rectangle
@@ -36,7 +36,7 @@ def test_an_identity_of_one_branch_does_not_hold_everywhere():
 
 
 def test_a_root_is_known_by_its_equation():
-    _, root, _ = signs.cut_points(3 * sp.cos(phi) - 1, phi, ZERO, sp.pi)
+    _, root, _ = zeros.cut_points(3 * sp.cos(phi) - 1, phi, ZERO, sp.pi)
     with working_bits(400):
         assert root.as_ball().overlaps((arb(1) / 3).acos()) and root.as_ball().rad() < 1e-115
     assert is_zero(sp.sin(root) - 2 * sp.sqrt(2) / 3, {})
@@ -44,15 +44,15 @@ def test_a_root_is_known_by_its_equation():
 
 
 def test_a_zero_that_the_search_misses_fails_the_proof(monkeypatch):
-    monkeypatch.setattr(signs, "real_roots", lambda *_: ())
+    monkeypatch.setattr(zeros, "real_roots", lambda *_: ())
     with pytest.raises(Unproved):
-        signs.cut_points((phi - sp.Rational(1, 7)) ** 2 - sp.Rational(1, 10**12), phi, ZERO, ONE)
+        zeros.cut_points((phi - sp.Rational(1, 7)) ** 2 - sp.Rational(1, 10**12), phi, ZERO, ONE)
 
 
 def test_a_narrow_dip_is_seen():
     dip = sp.exp(-(10**10) * ((u - sp.Rational(1, 7)) ** 2 + (v - sp.Rational(2, 7)) ** 2))
-    assert not signs.keeps_off_zero(1 - 2 * dip)
-    assert signs.keeps_off_zero(2 + sp.sin(7 * u * v))
+    assert not zeros.keeps_off_zero(1 - 2 * dip)
+    assert zeros.keeps_off_zero(2 + sp.sin(7 * u * v))
 
 
 def test_a_removable_singularity_is_enclosed_on_a_ball_that_holds_it():

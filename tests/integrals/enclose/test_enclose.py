@@ -275,9 +275,9 @@ def test_a_starved_budget_gives_a_wider_enclosure_that_shrinks_as_it_grows():
     assert radii == sorted(radii, reverse=True) and radii[0] < 10 and radii[-1] < 1e-12
 
 
-@pytest.mark.parametrize(("limit", "value"), [("MAX_RECTANGLES", 8), ("MAX_CUTTING_SECONDS", 0)])
-def test_a_limit_on_subdivision_leaves_a_valid_enclosure(monkeypatch, limit, value):
-    monkeypatch.setattr(refinement, limit, value)
+@pytest.mark.parametrize("count", [0, 8])
+def test_a_limit_on_subdivision_leaves_a_valid_enclosure(monkeypatch, count):
+    monkeypatch.setattr(refinement, "MAX_RECTANGLES", count)
     with pytest.raises(ps.ConvergenceError, match="rectangles") as caught:
         ps.enclose(1, "exp(-r^sqrt(2))", digits=30)
     assert "sqrt(2) pi lowergamma(sqrt(2), 1)" in caught.value.result

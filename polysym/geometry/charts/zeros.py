@@ -7,18 +7,19 @@ import sympy as sp
 from flint import arb
 
 from polysym.core.precision import Ball, sign_of, working_bits
+from polysym.evaluate.analytic import analytic_value
 from polysym.evaluate.balls import ball_value, program_for
 from polysym.evaluate.constants import NumericConstant, literal_bits, rational
-from polysym.geometry.charts.bounds import BOUND_BITS
-from polysym.geometry.charts.germs import Branched, Germs, leading, term, total, u, v
-from polysym.geometry.charts.identities import Unproved, root_near
+from polysym.geometry.charts.germs import AXES, Branched, Germs, leading, term, total, u
+from polysym.geometry.charts.limits import BOUND_BITS, SIGN_SEARCH
 from polysym.geometry.charts.quotients import for_balls, on_real_balls
-from polysym.geometry.polar.identities import is_zero
+from polysym.geometry.charts.unproved import Unproved
+from polysym.geometry.polar.identities import Root, is_zero
 from polysym.geometry.polar.limits import CHECK_BITS
 from polysym.geometry.polar.roots import real_roots
+from polysym.numerics.subdivision import Box, Side, holds_everywhere
 
-_MAX_BOXES = 3000
-_MAX_DEPTH = 60
+_BRACKET_BITS = 80
 _MAX_SLOPE_DENOMINATOR = 10**9
 
 
@@ -28,35 +29,22 @@ def keeps_off_zero(function: sp.Expr) -> bool:
 
     A complex formula need only have no zero.
     """
-    axes = [z for z in (u, v) if function.has(z)]
+    axes = [z for z in AXES if function.has(z)]
     program, signs = program_for(for_balls(function), *axes), set()
 
-    def is_clear(box: list[Ball]) -> bool:
-        value = program.run(on_real_balls, *box)[0]
+    def is_clear(box: Box) -> bool:
+        value = program.run(on_real_balls, *(side.ball() for side in box))[0]
         if not value.is_finite() or value.contains(0):
             return False
         signs.add(sign_of(value) if isinstance(value, arb) else 0)
         return len(signs) == 1
 
-    with working_bits(BOUND_BITS + _MAX_DEPTH + literal_bits(function)):
-        corners = itertools.product((arb(0), arb(0.5), arb(1)), repeat=len(axes))
-        if not all(is_clear(list(corner)) for corner in corners):
-            return False
-        pending = [([arb(0.5)] * len(axes), [arb(0.5)] * len(axes), 0)]
-        for _ in range(_MAX_BOXES):
-            if not pending:
-                return True
-            middles, halves, depth = pending.pop()
-            if is_clear(list(map(arb, middles, halves))):
-                continue
-            if depth >= _MAX_DEPTH * len(axes) or not is_clear(middles):
-                return False
-            axis = depth % len(axes)
-            halves = [half / 2 if index == axis else half for index, half in enumerate(halves)]
-            for step in (-halves[axis], halves[axis]):
-                moved = [z + step if index == axis else z for index, z in enumerate(middles)]
-                pending.append((moved, halves, depth + 1))
-    return False
+    with working_bits(BOUND_BITS + SIGN_SEARCH.depth + literal_bits(function)):
+        # Most formulas that fail do so at a corner or in the middle, which is cheap to see.
+        points = itertools.product([Side().at(place, 1) for place in range(3)], repeat=len(axes))
+        return all(map(is_clear, points)) and holds_everywhere(
+            is_clear, [1] * len(axes), SIGN_SEARCH
+        )
 
 
 def _is_clear_from(end: sp.Expr, other: sp.Expr, function: sp.Expr, variable: sp.Symbol) -> bool:
@@ -79,6 +67,18 @@ def _guesses(root: sp.Expr, value: Ball) -> list[sp.Expr]:
     return [angle + round(turns) * sp.pi] if abs(turns) < 100 else []
 
 
+def _root_near(function: sp.Expr, variable: sp.Symbol, guess: Ball, scale: Ball) -> Root:
+    """The root close to `guess`, where the function is analytic, monotone and changes sign."""
+    step = scale * arb(2) ** -_BRACKET_BITS
+    ends = [(guess - step).mid(), (guess + step).mid()]
+    before, after = (sign_of(ball_value(function, {variable: end})) for end in ends)
+    bracket = {variable: ends[0].union(ends[1])}
+    is_monotone = sign_of(ball_value(function.diff(variable), bracket))
+    if before * after >= 0 or not (is_monotone and analytic_value(function, bracket).is_finite()):
+        raise Unproved(f"the zero of {function!s:.80} near {float(guess):.4g} is not simple")
+    return Root(function, variable, *map(rational, ends))
+
+
 def _proved_root(root: sp.Expr, function: sp.Expr, variable: sp.Symbol, span: sp.Expr) -> sp.Expr:
     with working_bits(CHECK_BITS + 2 * literal_bits(function)):
         value, scale = ball_value(root), ball_value(span)
@@ -86,7 +86,7 @@ def _proved_root(root: sp.Expr, function: sp.Expr, variable: sp.Symbol, span: sp
             is_near = abs(ball_value(guess) - value) < scale * arb(2) ** -100
             if is_near and is_zero(function.xreplace({variable: guess}), {}):
                 return guess
-        return root_near(function, variable, value, scale)
+        return _root_near(function, variable, value, scale)
 
 
 @lru_cache(maxsize=4096)
