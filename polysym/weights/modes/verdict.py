@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -13,16 +12,11 @@ from polysym.core.time_limit import within
 from polysym.evaluate.symbols import phi, r
 from polysym.weights.fourier.expansion import Expansion
 from polysym.weights.fourier.orders import Progression, progression, residue_classes
+from polysym.weights.modes.limits import FAR_ORDERS, FORMULA_SECONDS, MOST_ORDERS, STAGES
 from polysym.weights.modes.mode import Mode
 from polysym.weights.modes.mode_display import radius_cell
 from polysym.weights.signs.profiles import carrier_of
 from polysym.weights.signs.structure import common_carrier
-
-# After this many more modes, one at a time, the formula in k is tried for the rest.
-_STAGES = (0, 6, 32)
-_FAR_ORDERS = tuple(2**power + shift for power in range(6, 13) for shift in range(4))
-_FORMULA_SECONDS = 5.0
-_SEARCH_SECONDS = 15.0
 
 
 @pickled_as("Witness")
@@ -111,10 +105,7 @@ def _of_mode(mode: Mode) -> Verdict:
 
 
 def _reason(mode: Mode, name: str) -> str:
-    if mode.signs.proved:
-        return ""
-    closed = mode.weight.expansion.is_closed
-    return f"no proof was found for {name}" if closed else f"{name} is computed numerically"
+    return "" if mode.signs.proved else mode.signs.formula_doubt or f"no proof was found for {name}"
 
 
 def _of_orders(weight: Any, orders: Iterable[int]) -> Verdict:
@@ -134,6 +125,13 @@ def _of_orders(weight: Any, orders: Iterable[int]) -> Verdict:
 
 
 def _of_real_weight(weight: Any, K: int | None) -> Verdict:
+    verdict = _by_modes(weight, K)
+    if verdict.proved and weight.expansion.doubt:
+        return replace(verdict, proved=False, reason=weight.expansion.doubt)
+    return verdict
+
+
+def _by_modes(weight: Any, K: int | None) -> Verdict:
     expansion = weight.expansion
     if expansion.degree is not None:
         orders = {order for term in expansion.terms for order, _, _ in term.factor}
@@ -141,16 +139,13 @@ def _of_real_weight(weight: Any, K: int | None) -> Verdict:
     if _is_separable(expansion):
         return Verdict(True, True, positive=_is_pseudo_positive(weight))
     found, done = Verdict(True, True, positive=True), 0
-    for stage in _STAGES:
+    for stage in STAGES:
         first = max(expansion.first_regular, 1) + stage
         if K is not None and first + 2 > K:
             break
-        if K is None:
-            slow = Verdict(None, False, reason=f"the modes up to k = {first} take too long")
-            low = within(_SEARCH_SECONDS, partial(_of_orders, weight, range(done, first)), slow)
-        else:
-            low = _of_orders(weight, range(done, first))
-        found, done = _together([found, low]), first
+        if K is None and first > MOST_ORDERS:
+            break
+        found, done = _together([found, _of_orders(weight, range(done, first))]), first
         if found.holds is False or (found.holds is None and K is None):
             return found
         if rest := _by_formula(expansion, first):
@@ -158,9 +153,11 @@ def _of_real_weight(weight: Any, K: int | None) -> Verdict:
     if K is not None:
         return _together([found, _of_orders(weight, range(done, K + 1))])
     if expansion.is_closed and not weight.parameters:
-        far = within(_FORMULA_SECONDS, lambda: _of_orders(weight, _FAR_ORDERS), found)
+        far = within(FORMULA_SECONDS, lambda: _of_orders(weight, FAR_ORDERS), found)
         if far.holds is False:
             return far
+    if not done:
+        return Verdict(None, False, reason=f"over {MOST_ORDERS} orders need a proof each; pass K")
     reason = f"no mode with k < {done} was seen to change sign, but no proof covers the rest"
     return Verdict(None, False, reason=reason)
 
@@ -174,8 +171,11 @@ def _is_separable(expansion: Expansion) -> bool:
 
 def _is_pseudo_positive(weight: Any) -> bool:
     first = max(weight.expansion.first_regular, 1)
-    rest = _by_formula(weight.expansion, first) if first <= _STAGES[-1] else None
-    return bool(rest and rest.positive and _of_orders(weight, range(first)).positive)
+    rest = _by_formula(weight.expansion, first) if first <= STAGES[-1] else None
+    if not (rest and rest.positive):
+        return False
+    head = _of_orders(weight, range(first))
+    return head.positive and head.proved
 
 
 def _by_formula(expansion: Expansion, first: int) -> Verdict | None:
@@ -196,4 +196,4 @@ def _by_formula(expansion: Expansion, first: int) -> Verdict | None:
             return None
         return Verdict(True, True, positive=all(carrier in (0, 1) for carrier in found))
 
-    return within(_FORMULA_SECONDS, prove, None) if expansion.is_closed else None
+    return within(FORMULA_SECONDS, prove, None) if expansion.is_closed else None

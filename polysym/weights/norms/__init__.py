@@ -1,1 +1,5 @@
-"""The norm of a weight: the sum over its modes of their masses, the integrals of |w_(k,l)| r dr."""
+"""The masses of the modes, and their sum, the norm of a weight.
+
+Start with `norm.py` for its value: in closed form (`closed.py`, `series.py`), infinite
+(`divergence.py`) or estimated (`estimate.py`). `bounds.py` gives the theorems their upper bounds.
+"""

@@ -1,4 +1,4 @@
-"""Masses and their infinite sums in closed form."""
+"""The masses of modes in closed form: one at a time, or as formulas for all high orders."""
 
 from functools import lru_cache
 from typing import Any
@@ -11,42 +11,39 @@ from polysym.weights.calculus.antiderivatives import jacobi_integral, radial_int
 from polysym.weights.fourier.expansion import Expansion
 from polysym.weights.fourier.orders import Progression, m, residue_classes
 from polysym.weights.modes.mode import Mode
+from polysym.weights.norms.limits import MODES_SKIPPED
 from polysym.weights.signs.profiles import carrier_of
 from polysym.weights.signs.structure import common_carrier
 
-# Skipping a few modes gets past orders at which a power of r integrates to a logarithm.
-_SKIPS = (0, 4, 16)
-
 
 def exact_mass(mode: Mode) -> sp.Expr | None:
-    """The integral of |w_(k,l)| r dr, or None if no closed form is found."""
+    """The integral of |w_(k,l)| r dr, or None if no closed form is found and proved."""
     parts = [part.mode(mode.k, mode.l) for _, part in mode.weight.parts]
+    if any(part.signs.formula_doubt for part in parts):
+        return None
     present = [part for part in parts if not part.is_zero]
     if len(present) != 1:
         return None if present else sp.S.Zero
     mode = present[0]
-    if not mode.is_closed or mode.signs.is_definite is None:
-        return None
-    if mode.signs.is_definite:
-        stretches: Any = [(*piece, 1) for piece in mode.pieces]
+    is_definite = mode.signs.is_definite_by_proof
+    if is_definite:
+        intervals: Any = [(*piece, 1) for piece in mode.pieces]
     else:
         segments = mode.signs.segments or ()
-        stretches = [(s.low, s.high, mode.pieces[s.piece][2], s.sign) for s in segments]
-    if not stretches or any(sp.Tuple(*stretch).has(NumericConstant) for stretch in stretches):
+        intervals = [(s.low, s.high, mode.pieces[s.piece][2], s.sign) for s in segments]
+    if not intervals or any(sp.Tuple(*interval).has(NumericConstant) for interval in intervals):
         return None
     total = sp.S.Zero
-    for low, high, formula, sign in stretches:
+    for low, high, formula, sign in intervals:
         part = _signed_mass(low, high, formula, mode.weight.radius)
         if part is None:
             return None
         total += sign * part
-    if mode.signs.is_definite:
-        return (
-            sp.Abs(total, evaluate=not total.has(sp.gamma))
-            if mode.sign is None
-            else mode.sign * total
-        )
-    return total
+    if not is_definite:
+        return total if mode.signs.are_segments_proved else None
+    if mode.sign is None:  # The sign is that of a parameter.
+        return sp.Abs(total, evaluate=not total.has(sp.gamma))
+    return mode.sign * total
 
 
 def _signed_mass(low: sp.Expr, high: sp.Expr, formula: sp.Expr, radius: sp.Expr) -> sp.Expr | None:
@@ -62,7 +59,7 @@ def mass_formulas(
     expansion: Expansion, first: int
 ) -> tuple[int, list[tuple[Progression, sp.Expr]]] | None:
     """An order from `first` on, and the masses of all modes from there as formulas in m."""
-    for skip in _SKIPS if expansion.is_closed else ():
+    for skip in MODES_SKIPPED if expansion.is_closed and not expansion.doubt else ():
         start = max(first, expansion.first_regular, 1) + skip
         masses = []
         for modes in residue_classes(expansion, start):

@@ -1,7 +1,6 @@
 """Numerical values of sums of masses, with estimates of their errors."""
 
 import math
-import time
 from functools import lru_cache
 from typing import Any
 
@@ -16,16 +15,10 @@ from polysym.evaluate.symbols import phi
 from polysym.weights.fourier.orders import m
 from polysym.weights.norms.closed import mass_formulas
 from polysym.weights.norms.extrapolation import series_limit
+from polysym.weights.norms.limits import DOUBLING_VALUES, FIRST_TOP, FORMULA_SECONDS, FORMULA_TOP, LAST_TOP, NUMERIC_COST
 from polysym.weights.norms.table import MassTable, mass_table
 
-FORMULA_SECONDS = 4.0
-_FIRST_TOP = 32
-_LAST_TOP = 4096
-_FORMULA_TOP = 2**13
 _GOAL = 1e-13
-# The number of modes is doubled for this long; for the longer time while few digits are known, or
-# while the masses fall off so fast that all the digits are in reach.
-_DOUBLING_SECONDS = 1.0, 5.0
 
 
 def estimated_sum(weight: Any, first: int, last: int | None) -> Ball:
@@ -44,18 +37,20 @@ def estimated_sum(weight: Any, first: int, last: int | None) -> Ball:
 
 @lru_cache(maxsize=64)
 def _whole_series(weight: Any) -> tuple[MassTable, float, float]:
-    top, start = _least_top(weight), time.process_time()
+    top = _least_top(weight)
     if table := _from_formulas(weight, top):
         total, error = series_limit(table.masses.sum(axis=1))
         if error < 1e-3 * total:
             return table, total, error
-    tolerance = _GOAL
+    tolerance, work = _GOAL, 0
+    cost = 1 if all(part.expansion.is_closed for _, part in weight.parts) else NUMERIC_COST
     while True:
         table = mass_table(weight, top, tolerance)
         total, error = series_limit(table.masses.sum(axis=1))
         tail, far = (table.masses[first:].sum() / total for first in (top // 2, 3 * top // 4))
-        patience = _DOUBLING_SECONDS[not error < 1e-4 * total or bool(far < tail / 10)]
-        if error <= _GOAL * total or top >= _LAST_TOP or time.process_time() - start > patience:
+        work += cost * table.values
+        allowed = DOUBLING_VALUES[not error < 1e-4 * total or bool(far < tail / 10)]
+        if error <= _GOAL * total or top >= LAST_TOP or work > allowed:
             return table, total, error
         # A slowly converging series needs many terms, and not many digits of each.
         top, tolerance = 2 * top, max(_GOAL, min(1e-6, tail**2 * 1e-2))
@@ -68,7 +63,7 @@ def _least_top(weight: Any) -> int:
     for _, part in weight.parts:
         sizes += [term.degree for term in part.expansion.terms]
         sizes += [getattr(term.kernel, "step", 1) for term in part.expansion.terms]
-    return max(_FIRST_TOP, 2 ** math.ceil(math.log2(4 * max(sizes))))
+    return max(FIRST_TOP, 2 ** math.ceil(math.log2(4 * max(sizes))))
 
 
 def _from_formulas(weight: Any, least: int) -> MassTable | None:
@@ -78,7 +73,7 @@ def _from_formulas(weight: Any, least: int) -> MassTable | None:
     found = within(FORMULA_SECONDS, lambda: mass_formulas(weight.expansion, 0), None)
     if found is None:
         return None
-    (start, formulas), top = found, max(_FORMULA_TOP, 4 * least)
+    (start, formulas), top = found, max(FORMULA_TOP, 4 * least)
     head = mass_table(weight, start - 1)
     masses, errors = np.zeros((2, top + 1, 2))
     with working_bits(128):
@@ -96,4 +91,4 @@ def _from_formulas(weight: Any, least: int) -> MassTable | None:
             column[:] = (values / scale).astype(float)
         share = float(head.scale / scale)
     masses[:start], errors[:start] = head.masses * share, head.errors * share
-    return MassTable(scale, masses, errors) if np.isfinite(masses).all() else None
+    return MassTable(scale, masses, errors, masses.size) if np.isfinite(masses).all() else None

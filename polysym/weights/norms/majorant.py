@@ -10,21 +10,22 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from polysym.core.precision import Ball, ball_array, upper_sizes, working_bits
+from polysym.core.precision import Ball, working_bits
 from polysym.evaluate.balls import NAN, ball_value
 from polysym.evaluate.symbols import r
+from polysym.numerics.subdivision import supremum
 from polysym.weights.calculus.antiderivatives import jacobi_integral
 from polysym.weights.fourier.expansion import Expansion
 from polysym.weights.fourier.orders import m, progression
+from polysym.weights.norms.limits import RATIO_BOXES
 from polysym.weights.norms.series import is_exponential
 from polysym.weights.norms.upper_sums import absolute_integral_bound
-from polysym.weights.signs.certificates import bits_to_resolve, hull, values_at
+from polysym.weights.signs.certificates import bits_to_resolve, range_of
 from polysym.weights.signs.edges import up_to
 from polysym.weights.signs.monomials import gathered, monomials
 from polysym.weights.signs.structure import sign_carrier
 
-k = m  # in the progression that starts at 0 and has step 1
-_CELLS = 128
+k = m  # The two agree in the progression that starts at 0 and has step 1.
 
 
 class _Envelope(NamedTuple):
@@ -147,7 +148,4 @@ def _envelope(factor: sp.Expr, ends: tuple[sp.Expr, sp.Expr], first: int) -> _En
 
 
 def _largest(function: sp.Expr, ends: tuple[sp.Expr, sp.Expr]) -> Ball:
-    low, high = map(ball_value, ends)
-    marks = low + (high - low) * ball_array([arb(index) / _CELLS for index in range(_CELLS + 1)])
-    values = values_at(function, hull(marks[:-1], marks[1:]))
-    return max(upper_sizes(values)) if all(value.is_finite() for value in values) else NAN
+    return supremum(range_of(function, *ends), (function.has(r),), RATIO_BOXES, slack=1.005).upper

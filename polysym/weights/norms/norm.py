@@ -1,5 +1,7 @@
 """The norm: exact where a closed form is found, infinite where it diverges, else a number."""
 
+import itertools
+import warnings
 from typing import Any
 
 import sympy as sp
@@ -9,17 +11,23 @@ from polysym.core.errors import ConvergenceError
 from polysym.core.precision import to_mpmath
 from polysym.core.time_limit import within
 from polysym.weights.norms.closed import exact_mass, mass_formulas
-from polysym.weights.norms.divergence import has_infinite_norm
-from polysym.weights.norms.estimate import FORMULA_SECONDS, estimated_sum
+from polysym.weights.norms.divergence import divergence
+from polysym.weights.norms.estimate import estimated_sum
+from polysym.weights.norms.limits import FORMULA_SECONDS, TIDY_SECONDS
 from polysym.weights.norms.series import series_sum
-
-_TIDY_SECONDS = 0.5
 
 
 def norm(weight: Any, K: int | None) -> sp.Expr:
     """The sum of the masses of the modes with k <= K, or of all modes."""
     K = last_used_order(weight, K)
-    if K is None and diverges(weight):
+    if K is None and (found := divergence(weight)).is_seen:
+        if not found.is_proved:
+            warnings.warn(
+                "the norm is infinite by numerical evidence only: samples of the weight show a "
+                "jump or a pole, but no proof of it was found",
+                RuntimeWarning,
+                stacklevel=3,
+            )
         return sp.oo
     exact = within(FORMULA_SECONDS, lambda: _exact_norm(weight, K), None)
     if exact is not None:
@@ -42,33 +50,28 @@ def last_used_order(weight: Any, K: int | None) -> int | None:
     return K if None in degrees else min(max(degrees), max(degrees) if K is None else K)
 
 
-def diverges(weight: Any) -> bool:
-    """Whether the weight's own values show that its norm is infinite."""
-    ends = weight.inner_radius, weight.radius
-    parts = () if weight.parameters else weight.parts
-    return any(has_infinite_norm(part.polar, *ends) for _, part in parts)
-
-
 def exact_series(weight: Any, first: int) -> tuple[int, sp.Expr] | None:
     """An order from `first` on, and the sum of the masses from there, if it has a closed form."""
     found = mass_formulas(weight.expansion, first) if weight.is_real else None
     if found is None:
         return None
     sums = [series_sum(formula) for _, formula in found[1]]
-    return (
-        (found[0], sp.oo) if sp.oo in sums else None if None in sums else (found[0], sp.Add(*sums))
-    )
+    if sp.oo in sums:
+        return found[0], sp.oo
+    return None if None in sums else (found[0], sp.Add(*sums))
 
 
 def _exact_norm(weight: Any, K: int | None) -> sp.Expr | None:
     total = sp.S.Zero
+    if any(part.expansion.doubt for _, part in weight.parts):
+        return None
     if K is None:
         series = exact_series(weight, 0)
         if series is None or series[1] is sp.oo:
             return series and sp.oo
         K, total = series[0] - 1, series[1]
-    for mode in weight.modes(K):
-        if (mass := exact_mass(mode)) is None:
+    for k, l in itertools.product(range(K + 1), (1, 2)):
+        if (mass := exact_mass(weight.mode(k, l))) is None:
             return None
         total += mass
     return total
@@ -80,4 +83,4 @@ def _tidied(total: sp.Expr) -> sp.Expr:
         rationalised = sp.radsimp(reduced) if total.is_number else reduced
         return min(sp.expand(reduced), sp.expand(rationalised), reduced, total, key=sp.count_ops)
 
-    return within(_TIDY_SECONDS, shortest, total)
+    return within(TIDY_SECONDS, shortest, total)

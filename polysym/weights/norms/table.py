@@ -25,20 +25,24 @@ from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import between, constant_sign
 from polysym.geometry.polar.ordering import inside
 from polysym.numerics.tanh_sinh import FIRST_LEVEL, LAST_LEVEL, TanhSinh
+from polysym.weights.norms.limits import TABLE_VALUES
 
 _BITS = 60
-_FINER = 16  # interpolated points to a sample
-_MAX_VALUES = 600_000  # of one piece; past this the table is returned with the error that it has
+_FINER = 16  # The interpolant is taken at this many points for each sample.
 ROUNDING = 4e-15
 
 
 @dataclass(frozen=True)
 class MassTable:
-    """`masses[k, l - 1]` and estimates of their errors, both in units of `scale`."""
+    """`masses[k, l - 1]` and estimates of their errors, both in units of `scale`.
+
+    `values` counts the values of modes that were computed for it.
+    """
 
     scale: Ball
     masses: Array
     errors: Array
+    values: int
 
 
 @lru_cache(maxsize=64)
@@ -54,7 +58,7 @@ def mass_table(weight: Any, top: int, tolerance: float = 1e-13) -> MassTable:
         np.tensordot(shares, [getattr(table, name) for table in tables], 1)
         for name in ("masses", "errors")
     )
-    return MassTable(scale, masses, errors)
+    return MassTable(scale, masses, errors, sum(table.values for table in tables))
 
 
 def _on_piece(weight: Any, low: sp.Expr, high: sp.Expr, top: int, tolerance: float) -> MassTable:
@@ -66,7 +70,10 @@ def _on_piece(weight: Any, low: sp.Expr, high: sp.Expr, top: int, tolerance: flo
     normalisation = np.full((top + 1, 1), np.pi**-0.5)
     normalisation[0] /= np.sqrt(2)
 
+    sizes = [0]
+
     def masses(_: Array, shares: Array) -> Array:
+        sizes.append(shares.size // 2)
         unit = upper_sizes(shares).max().upper()
         if not unit > 0:
             return np.full((top + 1, 2), unit, dtype=object)
@@ -80,13 +87,13 @@ def _on_piece(weight: Any, low: sp.Expr, high: sp.Expr, top: int, tolerance: flo
         bits=1 - math.log2(tolerance),
         first=FIRST_LEVEL + 2,
         last=LAST_LEVEL,
-        most_values=_MAX_VALUES,
+        most_values=TABLE_VALUES,
     )
     scale = refined.sums.max().upper()
     if not scale > 0:
-        return MassTable(scale, *np.zeros((2, top + 1, 2)))
+        return MassTable(scale, np.zeros((top + 1, 2)), np.zeros((top + 1, 2)), max(sizes))
     table, errors = ((balls / scale).astype(float) for balls in (refined.sums, refined.changes))
-    return MassTable(scale, table, errors + ROUNDING * table)
+    return MassTable(scale, table, errors + ROUNDING * table, max(sizes))
 
 
 def _rows(weight: Any, within: sp.Expr, top: int, radii: Array, allowed: Array) -> Array:

@@ -1,62 +1,95 @@
-"""Proved upper bounds of the integral of |f(r)| dr, by ball arithmetic on cells."""
+"""Proved upper bounds of the integral of |f(r)| dr: an upper sum, and a bound beside each end."""
 
-from functools import lru_cache
+import math
+from collections.abc import Sequence
+from functools import cache
 
-import numpy as np
 import sympy as sp
-from flint import arb
+from flint import arb, arb_poly
 
-from polysym.core.precision import Ball, elementwise, upper_sizes, working_bits
+from polysym.core.precision import Ball, log2_size, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import r
-from polysym.numerics.roots import scan_points
-from polysym.weights.signs.certificates import (
-    bits_to_resolve,
-    cell_enclosure,
-    graded_cells,
-    halved,
-    values_at,
-)
+from polysym.numerics.subdivision import INFINITE, Box, Side, absolute_integral, graded, middle
+from polysym.weights.norms.limits import EDGE_DEPTHS, UPPER_SUM_BOXES, UPPER_SUM_SLACK
+from polysym.weights.signs.certificates import bits_to_resolve, range_of
 from polysym.weights.signs.edges import Edge
 
-_SLACK = 0.05  # cells are halved until the upper sum is this close to the lower
-_MAX_CELLS = 600
-_DEPTHS = (6, 12, 24, 48, 96)
 
-_spreads = elementwise(
-    lambda ball: (ball.abs_upper() - ball.abs_lower()).upper() if ball.is_finite() else arb("inf")
-)
+def squared_polynomial(nodes: Sequence[Ball]) -> arb_poly:
+    """The square of the monic polynomial with these zeros, at the working precision."""
+    monic = arb_poly.from_roots(list(nodes))
+    return monic * monic
 
 
-@lru_cache(maxsize=4096)
-def absolute_integral_bound(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> Ball:
-    """A ball whose upper end bounds the integral; it is not finite if no bound was found."""
+def cancelling_bits(nodes: Sequence[Ball], square: Ball) -> int:
+    """A guide to the bits that are lost in summing that polynomial's terms up to `square`."""
+    if len(nodes) == 0:
+        return 0
+    # On an interval of length L, a monic polynomial of degree N reaches (L/4)^N.
+    length = max(nodes) - min(nodes) if len(nodes) > 1 else square
+    return math.ceil(2 * len(nodes) * log2_size(8 * square / length))
+
+
+class _Factor:
+    """The product of (r^2 - t)^2 over some nodes t, on parts of the interval (low, high).
+
+    It is integrated exactly, so an upper sum need not follow its oscillations.
+    """
+
+    def __init__(self, nodes: Sequence[Ball], low: sp.Expr, high: sp.Expr, bits: int) -> None:
+        self._nodes = nodes
+        self._bits = bits + cancelling_bits(nodes, ball_value(high**2))
+        with working_bits(self._bits):
+            self._ends = ball_value(low), ball_value(high)
+            antiderivative = squared_polynomial(nodes)(arb_poly([0, 0, 1])).integral()
+        self._primitive = cache(lambda point: antiderivative(point.ball(*self._ends)))
+
+    def mean(self, side: Side) -> Ball:
+        if len(self._nodes) == 0:
+            return arb(1)
+        with working_bits(self._bits):
+            change = self._primitive(side.at(1)) - self._primitive(side.at(0))
+            return change / (side.width * (self._ends[1] - self._ends[0]))
+
+    def largest(self, side: Side) -> Ball:
+        radii = side.ball(*self._ends)
+        return math.prod(((radii * radii - t).abs_upper() ** 2 for t in self._nodes), start=arb(1))
+
+
+def absolute_integral_bound(
+    function: sp.Expr, low: sp.Expr, high: sp.Expr, nodes: Sequence[Ball] = ()
+) -> Ball:
+    """Bound the integral of |function| times the product of (r^2 - t)^2 over the exact `nodes`.
+
+    The bound is the upper end of the ball, which is not finite if none was found.
+    """
     constant, function = function.as_independent(r, as_Add=False)
-    with working_bits(bits_to_resolve(function, low, high)):
-        start, span = ball_value(low), ball_value(high - low)
-        marks = scan_points(arb(0), arb(1), 24)
-        sizes = upper_sizes(values_at(function, start + span * marks))
-        size = sum(share for share in sizes[1:] * np.diff(marks) if share.is_finite())
-        (left, near), (right, far) = (
-            _beside(function, *ends, size * _SLACK / 4) for ends in ((low, high), (high, low))
+    bits = bits_to_resolve(function, low, high)
+    with working_bits(bits):
+        values, factor = range_of(function, low, high), _Factor(nodes, low, high, bits)
+
+        def weighted(box: Box) -> Ball:
+            return values(box) * factor.mean(box[0])
+
+        # A rough value of the integral tells how narrow the zones beside the ends must be.
+        boxes = graded(EDGE_DEPTHS[0], EDGE_DEPTHS[0])
+        shares = (abs(values(middle(box))) * factor.mean(box[0]) * box[0].width for box in boxes)
+        allowed = sum(filter(arb.is_finite, shares), arb(0)) * (UPPER_SUM_SLACK - 1) / 4
+
+        def beside(end: sp.Expr, other: sp.Expr) -> tuple[int, Ball]:
+            for depth in EDGE_DEPTHS:
+                edge, start = Edge(end, other - end, depth), 0 if end == low else 2**depth - 1
+                share = abs(edge.values(edge.integral(edge.leading(function))))
+                share *= factor.largest(Side(start, start + 1, depth))
+                if share < allowed:
+                    break
+            return depth, share
+
+        (left, near), (right, far) = beside(low, high), beside(high, low)
+        if not (near + far).is_finite():
+            return INFINITE
+        _, inner = absolute_integral(
+            weighted, (1,), UPPER_SUM_BOXES, graded(left, right), slack=UPPER_SUM_SLACK
         )
-        total, enclose, used = near + far, cell_enclosure(function), 0
-        starts, ends = graded_cells((left, right))
-        while len(starts) and total.is_finite():
-            used += len(starts)
-            shares = enclose(start + span * starts, start + span * ends) * (ends - starts)
-            allowed = size * _SLACK * (ends - starts + 1 / (left + right) / 2) / 2
-            halve = (_spreads(shares) > allowed) & (used < _MAX_CELLS)
-            total += upper_sizes(shares[~halve]).sum()
-            starts, ends = halved(starts[halve], ends[halve])
-        return total * span * abs(ball_value(constant))
-
-
-def _beside(function: sp.Expr, end: sp.Expr, other: sp.Expr, allowed: Ball) -> tuple[int, Ball]:
-    """A depth, and a bound of the integral over the 2^-depth of the interval next to one end."""
-    for depth in _DEPTHS:
-        edge = Edge(end, other - end, depth)
-        share = edge.values(edge.integral(edge.leading(function)))
-        if share.is_finite() and share.abs_upper() < allowed:
-            break
-    return depth, share.abs_upper() if share.is_finite() else share
+        return (near + inner + far) * ball_value(high - low) * abs(ball_value(constant))

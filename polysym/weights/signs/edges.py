@@ -1,7 +1,8 @@
 """Ball arithmetic up to an end of an interval, where a formula may vanish or blow up.
 
 With r = end + span d and L = log(1/d), each subexpression is enclosed as d^power L^logs ball,
-for all 0 < d <= 2^-depth at once.
+for all 0 < d <= 2^-depth at once. The depth is at least 4, so that L > e and log(L)/L decreases.
+The formula is taken to be real there.
 """
 
 from functools import reduce
@@ -13,13 +14,27 @@ from flint import arb
 from polysym.core.errors import FormulaError
 from polysym.core.precision import Ball
 from polysym.evaluate.balls import ball_value
-from polysym.evaluate.singularities import SWITCHES
 from polysym.evaluate.symbols import r
+from polysym.weights.signs.limits import MAX_DERIVATIVES
 
-LEAST_DEPTH = 4  # from here on L > e, so that log(L)/L decreases
-_MAX_DERIVATIVES = 6
-DISCONTINUOUS = (*SWITCHES, sp.atan2, sp.acot, sp.arg, sp.re, sp.im)
+# These are continuous in their last argument wherever they are real and finite.
+_CONTINUOUS = (
+    *(sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.sinc),
+    *(sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch),
+    *(sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh),
+    *(sp.erf, sp.erfc, sp.erfi, sp.Si, sp.Ci, sp.Shi, sp.Ei, sp.fresnels, sp.fresnelc),
+    *(sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.airyai, sp.airybi),
+    *(sp.gamma, sp.loggamma, sp.polygamma, sp.lowergamma, sp.uppergamma, sp.expint),
+    *(sp.hyper, sp.elliptic_k, sp.elliptic_e, sp.polylog, sp.LambertW),
+)
 _ZERO = sp.S.Zero
+
+
+def is_continuous(call: sp.Expr) -> bool:
+    """Whether a function is continuous in r wherever it is finite and its argument continuous."""
+    if not call.has(r):
+        return True
+    return isinstance(call, _CONTINUOUS) and not any(order.has(r) for order in call.args[:-1])
 
 
 class Leading(NamedTuple):
@@ -49,10 +64,15 @@ def up_to(ball: Ball) -> Ball:
 
 
 class Edge:
-    """Encloses formulas in r beside `end`, at the working precision."""
+    """Encloses formulas in r beside `end`, at the working precision.
 
-    def __init__(self, end: sp.Expr, span: sp.Expr, depth: int) -> None:
-        self._end, self._span = end, span
+    `others` gives a ball for each further symbol, and the enclosures hold for all its values.
+    """
+
+    def __init__(
+        self, end: sp.Expr, span: sp.Expr, depth: int, others: dict[sp.Symbol, Ball] | None = None
+    ) -> None:
+        self._end, self._span, self._others = end, span, others or {}
         self._width, self._least_log = arb(2) ** -depth, depth * arb.const_log2()
         self._radii = ball_value(end) + ball_value(span) * up_to(self._width)
         self._known: dict[sp.Expr, Leading] = {}
@@ -61,7 +81,7 @@ class Edge:
     def leading(self, node: sp.Expr) -> Leading:
         """An enclosure of a formula; its ball is not finite if none was found."""
         if node not in self._known:
-            self._known[node] = _UNKNOWN  # a derivative may lead back to the formula
+            self._known[node] = _UNKNOWN  # A derivative may lead back to the formula.
             best = _UNKNOWN
             for method in (self._plainly, self._by_structure, self._by_derivative):
                 found = method(node)
@@ -86,8 +106,8 @@ class Edge:
 
     def _plainly(self, node: sp.Expr) -> Leading:
         try:
-            value = ball_value(node, {r: self._radii})
-        except FormulaError:  # a derivative that SymPy left undone
+            value = ball_value(node, {r: self._radii, **self._others})
+        except FormulaError:  # SymPy has left a derivative undone.
             return _UNKNOWN
         return Leading(_ZERO, _ZERO, value) if isinstance(value, arb) else _UNKNOWN
 
@@ -100,6 +120,8 @@ class Edge:
             return self._sum([self.leading(term) for term in node.args])
         if node.is_Pow and node.exp.is_number:
             return _power(self.leading(node.base), node.exp)
+        if node.is_Pow:
+            return self.leading(_as_exponential(node))
         if isinstance(node, sp.log):
             return self._logarithm(self.leading(node.args[0]))
         if isinstance(node, sp.exp) and self.leading(node.args[0]).ball < 0:
@@ -108,12 +130,13 @@ class Edge:
             return Leading(_ZERO, _ZERO, arb(0, 2 if isinstance(node, sp.atan) else 1))
         if isinstance(node, (sp.acosh, sp.asinh, sp.atanh)):
             return self.leading(node.rewrite(sp.log, deep=False))
-        if isinstance(node, (sp.besseli, sp.besselj)) and node.order.is_positive:
+        if isinstance(node, (sp.besseli, sp.besselj)) and node.order.is_number and node.order > 0:
             half, side = node.argument / 2, 1 if isinstance(node, sp.besseli) else -1
             series = sp.hyper((), (node.order + 1,), side * half**2) / sp.gamma(node.order + 1)
             return _product(_power(self.leading(half), node.order), self._plainly(series))
         if isinstance(node, sp.hyper) and (len(node.ap), len(node.bq)) == (2, 1):
-            return self._gauss_series(node)
+            is_fixed = all(order.is_number for order in (*node.ap, *node.bq))
+            return self._gauss_series(node) if is_fixed else _UNKNOWN
         return _UNKNOWN
 
     def _gauss_series(self, node: sp.hyper) -> Leading:
@@ -144,7 +167,9 @@ class Edge:
 
     def _by_derivative(self, node: sp.Expr) -> Leading:
         """The limit at the end plus the integral of the derivative, which sees what cancels."""
-        if node.is_Mul or node.is_Pow or self._derivatives == _MAX_DERIVATIVES:
+        if node.is_Mul or node.is_Pow or self._derivatives == MAX_DERIVATIVES:
+            return _UNKNOWN
+        if not self._has_no_jump(node):
             return _UNKNOWN
         limit = self._limit(node)
         if limit is None:
@@ -155,12 +180,27 @@ class Edge:
         self._derivatives -= 1
         return change if limit == 0 else self._sum([self._plainly(limit), change])
 
+    def _has_no_jump(self, node: sp.Expr) -> bool:
+        """Whether a formula is continuous wherever it is finite, for 0 < d <= 2^-depth.
+
+        A part with an enclosure has no pole there, such as the one that makes atan(tan(u)) jump.
+        """
+        if not node.has(r) or node == r:
+            return True
+        if node.is_Pow and node.exp.has(r) and not self.leading(node.base).ball > 0:
+            return False
+        if not (node.is_Add or node.is_Mul or node.is_Pow or is_continuous(node)):
+            return False
+        parts = (part for part in node.args if part.has(r))
+        return all(self._has_no_jump(part) and self.leading(part).ball.is_finite() for part in parts)
+
     def _limit(self, node: sp.Expr) -> sp.Expr | None:
-        """The exact limit at the end, if the function and its arguments are continuous there."""
+        """The exact limit at the end of a formula without jumps, if its parts' limits give it."""
         if not node.has(r) or node == r:
             return node.xreplace({r: self._end})
-        if isinstance(node, DISCONTINUOUS):
-            return None
+        # SymPy's 0^0 is 1, but a power whose base and exponent both tend to 0 can tend to anything.
+        if node.is_Pow and node.exp.has(r):
+            return self._limit(_as_exponential(node))
         limits = [
             _ZERO if part.has(r) and self._tends_to_zero(part) else self._limit(part)
             for part in node.args
@@ -176,6 +216,10 @@ class Edge:
     def _tends_to_zero(self, node: sp.Expr) -> bool:
         term = self.leading(node)
         return bool(term.ball.is_finite() and term.order > (0, 0))
+
+
+def _as_exponential(power: sp.Pow) -> sp.Expr:
+    return sp.exp(power.exp * sp.log(power.base), evaluate=False)
 
 
 def _product(left: Leading, right: Leading) -> Leading:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from polysym.evaluate.symbols import r
+from polysym.weights.signs.limits import MAX_TERMS
 
-_MAX_TERMS = 300
 _ONE = sp.S.One
 
 
@@ -43,7 +43,7 @@ def monomials(node: sp.Expr) -> list[Monomial]:
 
 def _multiplied(whole: sp.Expr, factors: list[sp.Expr]) -> list[Monomial]:
     sums = [monomials(factor) for factor in factors]
-    if reduce(lambda count, terms: count * len(terms), sums, 1) > _MAX_TERMS:
+    if reduce(lambda count, terms: count * len(terms), sums, 1) > MAX_TERMS:
         return [Monomial(_ONE, whole, _ONE)]
     return [Monomial(*map(sp.Mul, *terms)) for terms in itertools.product(*sums)]
 

@@ -87,7 +87,7 @@ class SignPattern:
     @cached_property
     def witness(self) -> tuple[sp.Expr, sp.Expr] | None:
         """A radius where the mode is positive and one where it is negative, if both were found."""
-        if common_carrier(self._carriers) is not None:
+        if self.is_definite_by_proof:
             return None
         radii = self._certain_witness or _opposite_radii(
             list(filter(None, self._profiles.values()))
@@ -111,7 +111,7 @@ class SignPattern:
     @cached_property
     def is_definite(self) -> bool | None:
         """Whether the mode keeps one sign; None if that depends on parameters."""
-        if common_carrier(self._carriers) is not None:
+        if self.is_definite_by_proof:
             return True
         if self.witness:
             return False
@@ -130,17 +130,42 @@ class SignPattern:
     @cached_property
     def proved(self) -> bool:
         """Whether `is_definite` rests on a proof."""
-        if common_carrier(self._carriers) is not None:
-            return all(map(self._is_established, range(len(self._pieces))))
-        return self._certain_witness is not None
+        if self.formula_doubt:
+            return False
+        return self.is_definite_by_proof or self._certain_witness is not None
 
-    def _is_established(self, piece: int) -> bool:
-        """A piece may have been found to be zero by numbers alone."""
-        low, high, formula = self._pieces[piece]
-        if formula != 0 or (self._k, self._l) == (0, 2):
-            return True
-        derived = self._expansion.transform(self._k, piece)[self._l - 1]
-        return carrier_of(low, high, sp.expand_mul(derived)) == 0
+    @property
+    def is_definite_by_proof(self) -> bool:
+        """Whether the formulas of the pieces are proved to share a sign."""
+        return common_carrier(self._carriers) is not None
+
+    @cached_property
+    def formula_doubt(self) -> str:
+        """Why the formulas of the pieces are not proved to be the mode; empty if they are."""
+        if (self._k, self._l) == (0, 2):
+            return ""
+        if self._expansion.doubt:
+            return self._expansion.doubt
+        name = f"mode ({self._k}, {self._l})"
+        for piece, (low, high, formula) in enumerate(self._pieces):
+            if formula == 0:  # That may have been found from its values alone.
+                derived = self._expansion.transform(self._k, piece)[self._l - 1]
+                if derived != 0 and carrier_of(low, high, sp.expand_mul(derived)) != 0:
+                    return f"{name} is found to be zero by its values only"
+            elif formula.has(sp.Integral):
+                return f"{name} is computed numerically"
+        return ""
+
+    @cached_property
+    def are_segments_proved(self) -> bool:
+        """Whether each segment is proved to have its sign, so that no change was missed."""
+        if self.formula_doubt or self.segments is None:
+            return False
+        present = {piece for piece, (_, _, formula) in enumerate(self._pieces) if formula != 0}
+        return present == {segment.piece for segment in self.segments} and all(
+            carrier_of(low, high, self._pieces[piece][2]) == sign
+            for piece, low, high, sign in self.segments
+        )
 
     @cached_property
     def segments(self) -> tuple[Segment, ...] | None:

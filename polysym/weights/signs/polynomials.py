@@ -6,8 +6,7 @@ from flint import fmpq, fmpq_poly
 from polysym.core.precision import Ball
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import r
-
-_MAX_DEGREE = 150
+from polysym.weights.signs.limits import MAX_DEGREE
 
 
 def crossings_of_rational(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[Ball] | None:
@@ -31,7 +30,7 @@ def crossings_of_rational(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> lis
 def odd_part(function: sp.Expr) -> fmpq_poly | None:
     """The polynomial whose roots, all simple, are the zeros and poles of odd order."""
     polynomials = _fraction(function)
-    if polynomials is None or sum(part.degree() for part in polynomials) > _MAX_DEGREE:
+    if polynomials is None or sum(part.degree() for part in polynomials) > MAX_DEGREE:
         return None
     odd = fmpq_poly(1)
     for factor, multiplicity in (polynomials[0] * polynomials[1]).factor_squarefree()[1]:
@@ -51,7 +50,7 @@ def _fraction(node: sp.Expr) -> tuple[fmpq_poly, fmpq_poly] | None:
         return fmpq_poly([0, 1] if node == r else [fmpq(int(node.p), int(node.q))]), one
     if node.is_Pow and node.exp.is_Integer:
         base, power = _fraction(node.base), abs(int(node.exp))
-        if base is None or power * max(part.degree() for part in base) > _MAX_DEGREE:
+        if base is None or power * max(part.degree() for part in base) > MAX_DEGREE:
             return None
         top, bottom = base if node.exp > 0 else base[::-1]
         return top**power, bottom**power

@@ -22,24 +22,18 @@ from polysym.geometry.polar.roots import real_roots
 from polysym.numerics.roots import refine_root
 from polysym.weights.algebra.jacobi_form import Piece
 from polysym.weights.fourier.expansion import Expansion
-from polysym.weights.signs.certificates import (
-    bits_to_resolve,
-    signs_of,
-    values_at,
-)
+from polysym.weights.signs.certificates import bits_to_resolve, signs_of, values_at
 from polysym.weights.signs.edges import Edge
+from polysym.weights.signs.limits import FAR_DEPTHS, FORMULA_POINTS, MAX_TOUCHES, NUMERIC_POINTS, PROOF_SECONDS
 from polysym.weights.signs.polynomials import as_formula, crossings_of_rational, odd_part
 from polysym.weights.signs.scan import Reading, scan
 from polysym.weights.signs.structure import sign_carrier
 
-PROOF_SECONDS = 3.0
-_BLOCK = 32  # numeric modes are sampled this many at a time
+_BLOCK = 32  # Numeric modes are sampled this many at a time.
 _NUMERIC_BITS = 80
 _ROOT_BITS = 44
 _EXACT_DEGREE = 12
-_MAX_TOUCHES = 8
-_FAR_DEPTHS = tuple(10**power for power in (3, 4, 6, 12, 40))
-_DOUBT = 256  # a numeric value has a sign only if it exceeds its estimated error this many times
+_SAFETY = 256  # A numeric value has a sign only if it exceeds its estimated error this many times.
 
 
 def on_fixed_interval(low: sp.Expr, high: sp.Expr, formula: sp.Expr) -> Piece:
@@ -107,14 +101,14 @@ class FormulaProfile:
             for factor in sp.Mul.make_args(sp.factor_terms(self.formula)):
                 roots = crossings_of_rational(factor, self.low, self.high) or []
                 extra += [(a + b) / 2 for a, b in itertools.pairwise([low, *sorted(roots), high])]
-            return scan(self.values, (low, high), (48, 256, 2048, 16384), extra)
+            return scan(self.values, (low, high), FORMULA_POINTS, extra)
 
     def beside_an_end(self, sign: int) -> sp.Expr | None:
         """A radius with that sign too close to an end for any scan, as in 1 + log(r)/1000."""
 
         def search() -> sp.Expr | None:
             for end, other in ((self.low, self.high), (self.high, self.low)):
-                for depth in _FAR_DEPTHS:
+                for depth in FAR_DEPTHS:
                     with working_bits(self.bits):
                         found = sign_of(Edge(end, other - end, depth).leading(self.formula).ball)
                     if found == sign:
@@ -135,7 +129,7 @@ class FormulaProfile:
             if len(exact) == 1:
                 return exact[0]
         with working_bits(self.bits):
-            for _ in range(_MAX_TOUCHES):  # the root may be one at which the sign stays
+            for _ in range(MAX_TOUCHES):  # the root may be one at which the sign stays
                 root = Root(radial, r, start, end)
                 step = ball_value(end - start) * arb(2) ** -_ROOT_BITS
                 sides = midpoints(root.as_ball() + ball_array([-step, step]))
@@ -169,7 +163,7 @@ class NumericProfile:
             rows.update(zip((radius.man_exp() for radius in new), table, strict=True))
         column = (rows[radius.man_exp()][self.k] for radius in radii)
         parts = (value.real if self.l == 1 else value.imag for value in column)
-        return ball_array([arb(part.mid(), part.rad() * _DOUBT) for part in parts])
+        return ball_array([arb(part.mid(), part.rad() * _SAFETY) for part in parts])
 
     @cached_property
     def _scanned(self) -> tuple[int, list[Reading]]:
@@ -177,7 +171,7 @@ class NumericProfile:
         for bits in (least, 3 * least):  # a high mode may lie far below the weight
             with working_bits(bits):
                 ends = self.expansion.breaks[self.piece : self.piece + 2]
-                readings = scan(self.values, tuple(map(ball_value, ends)), (32, 128, 512))
+                readings = scan(self.values, tuple(map(ball_value, ends)), NUMERIC_POINTS)
             if len(readings) > 16:
                 break
         return bits, readings

@@ -7,9 +7,9 @@ import numpy as np
 
 from polysym.core.precision import Array, Ball, ball_array, midpoints, sign_of
 from polysym.numerics.roots import scan_points
+from polysym.weights.signs.limits import MAX_ZOOMS
 
 _POINTS_A_TURN = 6
-_MAX_ZOOMS = 40
 
 
 class Reading(NamedTuple):
@@ -40,7 +40,7 @@ def scan(
         if _POINTS_A_TURN * np.count_nonzero(np.diff(steps)) < count:
             break
     tried: set[tuple[int, int]] = set()
-    for _ in range(_MAX_ZOOMS):
+    for _ in range(MAX_ZOOMS):
         bottoms = map(_bottom_of_dip, readings, readings[1:], readings[2:])
         new = [point for point in bottoms if point is not None and point.man_exp() not in tried]
         if not new:

@@ -1,6 +1,6 @@
 """Proofs of a sign from the way a formula is built. It may hold parameters, and the index k.
 
-The formula is taken to be real on the interval, and its symbols to be real.
+Each part of the formula is taken to be real on the interval, as a weight's validity shows.
 """
 
 from collections.abc import Iterable, Iterator
@@ -14,7 +14,7 @@ from polysym.weights.signs.certificates import proved_sign
 from polysym.weights.signs.monomials import gathered, monomials, with_two_bessel_orders
 
 _ONE = sp.S.One
-_NEVER_NEGATIVE = (sp.exp, sp.cosh, sp.sech, sp.Abs, sp.erfc, sp.acos, sp.acosh, sp.Heaviside)
+_NEVER_NEGATIVE = (sp.exp, sp.cosh, sp.sech, sp.Abs, sp.erfc, sp.acos, sp.acosh)
 _SIGN_OF_ARGUMENT = (sp.sinh, sp.tanh, sp.atan, sp.asin, sp.asinh, sp.atanh, sp.erf, sp.erfi, sp.Si)
 # The first zero of J_nu, less nu, is 2.4048... at nu = 0 and grows with nu.
 _BESSEL_MARGIN = sp.Rational(12, 5)
@@ -26,6 +26,8 @@ def sign_carrier(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | No
 
     c is +1, -1 or 0 where the symbols' assumptions decide it. None means no proof was found.
     """
+    if function.has(sp.I):  # Its parts have no order, which all the arguments here rely on.
+        return None
     if not function.has(r):
         return _constant_carrier(function)
     carrier = _by_structure(function, low, high)
@@ -45,6 +47,12 @@ def common_carrier(carriers: Iterable[sp.Expr | None]) -> sp.Expr | None:
     return common
 
 
+def _is_never_negative(node: sp.Expr) -> bool:
+    if isinstance(node, sp.Heaviside):
+        return bool(node.args[1].is_nonnegative)
+    return isinstance(node, _NEVER_NEGATIVE)
+
+
 def _constant_carrier(constant: sp.Expr) -> sp.Expr:
     if constant.is_number:
         return sp.Integer(constant_sign(constant)) or constant
@@ -52,7 +60,7 @@ def _constant_carrier(constant: sp.Expr) -> sp.Expr:
     is_algebraic = not any(call.free_symbols for call in constant.atoms(sp.Function))
     if is_algebraic and (constant.is_nonnegative or constant.is_nonpositive):
         return _ONE if constant.is_nonnegative else -_ONE
-    if isinstance(constant, _NEVER_NEGATIVE):
+    if _is_never_negative(constant):
         return _ONE
     if isinstance(constant, (sp.gamma, sp.factorial, sp.rf)):
         return _ONE if all(_constant_carrier(part) == 1 for part in constant.args) else constant
@@ -84,7 +92,7 @@ def _by_structure(node: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
     def all_nonnegative(*parts: sp.Expr) -> sp.Expr | None:
         return _ONE if all(carrier(part) in (0, 1) for part in parts) else None
 
-    if node == r or isinstance(node, _NEVER_NEGATIVE):
+    if node == r or _is_never_negative(node):
         return _ONE
     if node.is_Mul:
         factors = [carrier(factor) for factor in node.args]
