@@ -13,9 +13,10 @@ from polysym.core.pickling import pickled_as
 from polysym.core.precision import Ball, bits_for, mpmath_bits, working_bits
 from polysym.inputs.reading import warn_rounded
 from polysym.rules.polyharmonic import require_order
-from polysym.theorems.actual import ENDS, actual_errors, total_radius
+from polysym.theorems.actual.errors import ENDS, actual_errors, total_radius
+from polysym.theorems.actual.stages import Stages
 from polysym.theorems.angular import angular_bound
-from polysym.theorems.estimates import Estimate, estimate
+from polysym.theorems.bound import Bound, bound_from
 from polysym.theorems.figures import (
     nearest,
     plain,
@@ -25,14 +26,12 @@ from polysym.theorems.figures import (
     uncertainty,
     upward,
 )
+from polysym.theorems.limits import BITS, MAX_DIGITS
+from polysym.theorems.measures.masses import Size
 from polysym.theorems.problem import Problem, checked_order, checked_seconds, heading, read_sizes
 from polysym.theorems.radial import radial_bound
-from polysym.theorems.stages import Stages
-from polysym.theorems.suprema import BITS
 from polysym.theorems.truncation import truncation_bound
 from polysym.weights.weight import Weight
-
-MAX_DIGITS = 300
 
 
 @pickled_as("Part")
@@ -53,7 +52,9 @@ class Part(Displayed):
     reason : str or None
         Why the bound is infinite.
     proved : bool
-        False if the bound rests on a norm of the weight that is known only numerically.
+        Whether every number in the bound is enclosed.
+    doubt : str or None
+        Otherwise, which number is not.
     """
 
     name: str
@@ -64,11 +65,12 @@ class Part(Displayed):
     order: int | None
     reason: str | None
     proved: bool
+    doubt: str | None = None
 
     def _row(self) -> list[Any]:
         with mpmath_bits(bits_for(None)) if hasattr(self.bound, "_mpf_") else nullcontext():
             ratio = self.bound / abs(self.actual) if self.actual and not self.reason else None
-        method = self.method + ("" if self.proved else " (norm of w estimated)")
+        method = self.method + ("" if self.proved else " (not proved)")
         cells = shown(self.actual, self.error), shown_bound(self.bound), shown(ratio, 0, 3)
         return [self.name, *cells, "" if self.reason else method]
 
@@ -84,7 +86,8 @@ class Part(Displayed):
 def _table(parts: Any) -> list[Any]:
     header = ("part", "actual", "bound", "bound/|actual|", "bound from")
     reasons = [f"No {part.name} bound: {part.reason}." for part in parts[:3] if part.reason]
-    return [Table(header, [part._row() for part in parts]), *reasons]
+    doubts = [f"The {p.name} bound is not proved: {p.doubt}." for p in parts[:3] if p.doubt]
+    return [Table(header, [part._row() for part in parts]), *reasons, *doubts]
 
 
 @pickled_as("Budget")
@@ -134,18 +137,20 @@ class Budget(Displayed):
         ]
 
 
-def _total(estimates: list[Estimate]) -> Estimate:
-    reason = "; ".join(dict.fromkeys(each.reason for each in estimates if each.reason))
-    bound, proved = sum(each.bound for each in estimates), all(each.proved for each in estimates)
-    return estimate(bound, "sum", reason, proved=proved)
+def _total(bounds: list[Bound]) -> Bound:
+    reason = "; ".join(dict.fromkeys(each.reason for each in bounds if each.reason))
+    doubt = "; ".join(dict.fromkeys(each.doubt for each in bounds if each.doubt))
+    return bound_from(Size(sum(each.value for each in bounds), doubt), "sum", reason)
 
 
-def _part(name: str, error: Ball, found: Estimate, digits: int | None) -> Part:
-    numbers = nearest(error, digits), uncertainty(error, digits), upward(found.bound, digits)
+def _part(name: str, error: Ball, found: Bound, digits: int | None) -> Part:
+    numbers = nearest(error, digits), uncertainty(error, digits), upward(found.value, digits)
     reason = found.reason
     if reason is None and numbers[2] == float("inf"):
         reason = "the bound is past the range of float64; pass digits"
-    return Part(name, *numbers, found.method, found.order, reason, found.proved)
+    return Part(
+        name, *numbers, found.method, found.order, reason, not found.doubt, found.doubt or None
+    )
 
 
 def _ends(stages: Stages, sizes: Any, error: Ball, digits: int | None) -> tuple[Any, Any, Any]:
@@ -193,7 +198,8 @@ def error_budget(
     -------
     Budget
         `.truncation`, `.radial`, `.angular` and `.total`, each with `.actual` and `.bound`. Where
-        a hypothesis fails, the bound is infinite and `.reason` says why.
+        a hypothesis fails, the bound is infinite and `.reason` says why. A bound is a proof
+        unless `.proved` is False; then `.doubt` names the number in it that is only estimated.
 
     Examples
     --------
@@ -216,16 +222,16 @@ def error_budget(
             best[1],
             angular_bound(problem, N, M, K, D) if D else best[2],
         ]
-        best, chosen = ([*estimates, _total(estimates)] for estimates in (best, chosen))
-    stages, bounds = Stages(problem), {n: each.bound for n, each in zip(ENDS, best, strict=True)}
-    errors = actual_errors(
-        stages,
-        (N, M, K),
-        bounds,
-        wanted=(digits or 16) + 1,
-        as_floats=not digits,
-        deadline=deadline,
-    )
+        best, chosen = ([*bounds, _total(bounds)] for bounds in (best, chosen))
+        stages = Stages(problem)
+        errors = actual_errors(
+            stages,
+            (N, M, K),
+            {name: each.value for name, each in zip(ENDS, best, strict=True)},
+            wanted=(digits or 16) + 1,
+            as_floats=not digits,
+            deadline=deadline,
+        )
     ends = _ends(stages, (N, M, K), errors["total"], digits)
     parts = (_part(n, errors[n], found, digits) for n, found in zip(ENDS, chosen, strict=True))
     return Budget(problem.formula, problem.weight, N, M, K, digits, *ends, *parts)

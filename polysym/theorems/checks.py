@@ -1,22 +1,22 @@
 """The paper's claims, checked on one integrand, weight and cubature."""
 
 import time
-from functools import partial
 from typing import Any
 
 from polysym.core.precision import working_bits
 from polysym.rules.polyharmonic import require_order
-from polysym.theorems.actual import actual_errors
-from polysym.theorems.angular import angular_bound
-from polysym.theorems.error_claims import angular_claim, radial_claim, truncation_claim
-from polysym.theorems.exactness import exactness
+from polysym.theorems.actual.errors import actual_errors
+from polysym.theorems.actual.stages import Stages
+from polysym.theorems.angular import angular_bound, angular_claim
+from polysym.theorems.chebyshev import chebyshev_claims
+from polysym.theorems.exactness import exactness_claims
+from polysym.theorems.limits import BITS
+from polysym.theorems.points import points_claim
 from polysym.theorems.problem import Problem, checked_order, checked_seconds, read_sizes
-from polysym.theorems.radial import radial_bound
+from polysym.theorems.radial import radial_bound, radial_claim
 from polysym.theorems.report import Report
-from polysym.theorems.rule_claims import chebyshev_inequalities, point_count, stability
-from polysym.theorems.stages import Stages
-from polysym.theorems.suprema import BITS
-from polysym.theorems.truncation import truncation_bound
+from polysym.theorems.stability import stability_claim
+from polysym.theorems.truncation import truncation_bound, truncation_claim
 
 
 def check_theorems(
@@ -62,27 +62,22 @@ def check_theorems(
     require_order(problem.weight, K)
     with working_bits(BITS):
         bounds = {
-            "truncation": truncation_bound(problem, K).bound,
-            "radial": radial_bound(problem, N, K).bound,
-            "angular": angular_bound(problem, N, M, K).bound,
+            "truncation": truncation_bound(problem, K).value,
+            "radial": radial_bound(problem, N, K).value,
+            "angular": angular_bound(problem, N, M, K).value,
         }
-        factor, space = exactness(problem, N, M, K)
+        factor, space = exactness_claims(problem, N, M, K)
         errors = actual_errors(
             Stages(problem), (N, M, K), bounds, wanted=6, as_floats=True, deadline=deadline
         )
-        radial = radial_bound(problem, N, K, theorem_only=True)
         claims = (
             factor,
-            point_count(problem, N, M, K),
-            stability(problem, N, M, K),
-            *chebyshev_inequalities(problem, N, K),
+            points_claim(problem, N, M, K),
+            stability_claim(problem, N, M, K),
+            *chebyshev_claims(problem, N, K),
             space,
-            truncation_claim(
-                problem, K, p, errors["truncation"], partial(truncation_bound, problem, K)
-            ),
-            radial_claim(problem, N, K, errors["radial"], radial),
-            angular_claim(
-                problem, N, M, K, D, errors["angular"], partial(angular_bound, problem, N, M, K)
-            ),
+            truncation_claim(problem, K, p, errors["truncation"]),
+            radial_claim(problem, N, K, errors["radial"]),
+            angular_claim(problem, N, M, K, D, errors["angular"]),
         )
     return Report(problem.formula, problem.weight, N, M, K, claims)

@@ -16,15 +16,13 @@ from polysym.core.pickling import pickled_as
 from polysym.core.precision import Array, working_bits
 from polysym.core.progress import Progress
 from polysym.rules.polyharmonic import require_order
-from polysym.theorems.actual import ENDS, LEAST_DIGITS
+from polysym.theorems.actual.errors import ENDS, LEAST_DIGITS
+from polysym.theorems.actual.stages import Stages
 from polysym.theorems.figures import nearest, plain, shown, uncertainty
+from polysym.theorems.limits import BITS, MAX_CUBATURES
 from polysym.theorems.problem import Problem, checked_seconds, heading, read_sizes
 from polysym.theorems.rates import Rate, rate
-from polysym.theorems.stages import Stages
-from polysym.theorems.suprema import BITS
 from polysym.weights.weight import Weight
-
-MAX_CUBATURES = 10_000
 
 
 @pickled_as("Study")
@@ -125,9 +123,9 @@ def convergence_study(f: Any, w: Any, N: Any, M: Any, K: Any, *, max_seconds: fl
     values, errors, uncertainties = (
         np.reshape(column, shape) for column in zip(*cells, strict=True)
     )
-    rates = tuple(
-        rate(problem, stages, lists, key, deadline) for key in lists if len(lists[key]) > 1
-    )
+    with working_bits(BITS):
+        varied = (key for key in lists if len(lists[key]) > 1)
+        rates = tuple(rate(problem, stages, lists, key, deadline) for key in varied)
     return Study(
         problem.formula,
         problem.weight,

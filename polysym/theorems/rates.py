@@ -8,16 +8,16 @@ from typing import Any
 
 from polysym.core.display import Displayed, Table
 from polysym.core.pickling import pickled_as
-from polysym.core.precision import Ball, log2_size, working_bits
-from polysym.theorems.actual import actual_errors
+from polysym.core.precision import Ball, log2_size
+from polysym.theorems.actual.errors import actual_errors
+from polysym.theorems.actual.stages import Stages
 from polysym.theorems.angular import angular_bound
-from polysym.theorems.estimates import Estimate
+from polysym.theorems.bound import Bound
 from polysym.theorems.figures import nearest, shown, shown_bound, uncertainty, upward
-from polysym.theorems.problem import Problem, mode_rules
-from polysym.theorems.profiles import rough_power
+from polysym.theorems.integrand.profiles import rough_power
+from polysym.theorems.measures.mode_rules import mode_rules
+from polysym.theorems.problem import Problem
 from polysym.theorems.radial import radial_bound
-from polysym.theorems.stages import Stages
-from polysym.theorems.suprema import BITS
 from polysym.theorems.truncation import truncation_bound
 
 PARTS = {"N": "radial", "M": "angular", "K": "truncation"}
@@ -31,6 +31,7 @@ class Rate(Displayed):
     An order q says that the error falls as N^-q, M^-q or (K + 1)^-q from the size before; under
     geometric convergence it keeps growing. It is None for the first size, and beside an error
     that is zero. `predicted` is the order of the bounds, unless `note` names another source.
+    The note also says why a bound is infinite, or is not proved.
     """
 
     parameter: str
@@ -72,16 +73,15 @@ def _order_at_center(problem: Problem, N: int, K: int) -> float | None:
     for rule in mode_rules(problem.weight, N, K):
         if problem.polar is None or not rule.mode.jacobi_sum:
             return None
-        if (s := rough_power(problem.polar, rule.wave)) is not None:
+        if (s := rough_power(problem.polar, rule.harmonic)) is not None:
             orders.append(float(2 * (s + min(form.alpha for form in rule.mode.jacobi_sum) + 1)))
     return min(orders, default=None)
 
 
-def _estimate(problem: Problem, parameter: str, N: int, M: int, K: int) -> Estimate:
-    with working_bits(BITS):
-        if parameter == "N":
-            return radial_bound(problem, N, K)
-        return angular_bound(problem, N, M, K) if parameter == "M" else truncation_bound(problem, K)
+def _bound(problem: Problem, parameter: str, N: int, M: int, K: int) -> Bound:
+    if parameter == "N":
+        return radial_bound(problem, N, K)
+    return angular_bound(problem, N, M, K) if parameter == "M" else truncation_bound(problem, K)
 
 
 def rate(
@@ -93,27 +93,28 @@ def rate(
 ) -> Rate:
     """The Rate along one of the lists of sizes, which are in increasing order."""
     name, sizes = PARTS[parameter], lists[parameter]
-    errors, estimates = [], []
+    errors, bounds = [], []
     for size in sizes:
         N, M, K = (size if key == parameter else lists[key][-1] for key in PARTS)
-        estimates.append(_estimate(problem, parameter, N, M, K))
-        bounds = {name: estimates[-1].bound}
+        bounds.append(_bound(problem, parameter, N, M, K))
         found = actual_errors(
-            stages, (N, M, K), bounds, wanted=5, as_floats=True, deadline=deadline
+            stages, (N, M, K), {name: bounds[-1].value}, wanted=5, as_floats=True, deadline=deadline
         )
         errors.append(found[name])
     lengths = [size + (parameter == "K") for size in sizes]
-    predicted = _orders(lengths, [each.bound for each in estimates])
-    note = next((f"No {name} bound: {each.reason}." for each in estimates[::-1] if each.reason), "")
+    predicted = _orders(lengths, [each.value for each in bounds])
+    note = next((f"No {name} bound: {each.reason}." for each in bounds[::-1] if each.reason), "")
     if note and parameter == "N" and (order := _order_at_center(problem, N, K)):
         predicted = (None, *[order] * (len(sizes) - 1))
         note += " The predicted order is 2(s + α + 1), for a term ρ^s against ρ^α."
+    if doubt := next((each.doubt for each in bounds if each.doubt), ""):
+        note = f"{note} The {name} bounds are not proved: {doubt}.".lstrip()
     return Rate(
         parameter,
         sizes,
         tuple(nearest(error, None) for error in errors),
         tuple(uncertainty(error, None) for error in errors),
-        tuple(upward(each.bound, None) for each in estimates),
+        tuple(upward(each.value, None) for each in bounds),
         _orders(lengths, errors),
         predicted,
         note,

@@ -19,10 +19,23 @@ _HEADER = ("claim", "version", "left", "", "right", "verdict")
 @pickled_as("Hypothesis")
 @dataclass(frozen=True)
 class Hypothesis:
-    """A condition of a claim. `holds` is None if it is neither proved nor refuted."""
+    """A condition of a claim. `holds` is None if it is open.
+
+    Unless `proved`, whether it holds was decided by a numerical check.
+    """
 
     text: str
     holds: bool | None
+    proved: bool = True
+
+    @property
+    def remark(self) -> str:
+        """What a report says of it; nothing if it is proved to hold."""
+        if self.holds is None:
+            return f"it is not proved that {self.text}"
+        if self.holds:
+            return "" if self.proved else f"it is checked numerically only that {self.text}"
+        return f"it needs that {self.text}" + ("" if self.proved else ", which numbers refute")
 
 
 @pickled_as("Statement")
@@ -78,13 +91,8 @@ class Claim(Displayed):
 
     def _rows(self) -> Iterator[list[Any]]:
         for index, (version, each) in enumerate(self._versions()):
-            verdict = Alert(each.status.upper()) if each.holds is False else each.status
-            unmet = [
-                f"{'it needs' if h.holds is False else 'it is not proved'} that {h.text}"
-                for h in each.hypotheses
-                if not h.holds
-            ]
-            remarks = "; ".join(filter(None, [*unmet, each.note]))
+            verdict = ("✗ ", Alert("VIOLATED")) if each.holds is False else each.status
+            remarks = "; ".join(filter(None, [*(h.remark for h in each.hypotheses), each.note]))
             sides = shown(each.left, each.error), each.relation, shown(each.right)
             yield [
                 "" if index else self.name,
@@ -160,6 +168,8 @@ class Report(Displayed):
         return [
             heading("The paper's claims", self.f, self.weight, (self.N, self.M, self.K)),
             Table(_HEADER, [row for claim in self.claims for row in claim._rows()]),
+            "The right sides of the corrected error estimates are bounds. "
+            "The other numbers are computed values.",
             f"Violated as printed: {', '.join(self.violations) or 'none'}. "
             f"As corrected: {', '.join(failing) or 'none'}.",
         ]

@@ -1,63 +1,105 @@
-"""The claims as formulas: each as the paper prints it, and as corrected."""
+"""What the theorems' checks share: the paper's hypotheses, and the comparison of two sides."""
+
+import math
+from collections.abc import Sequence
+
+import sympy as sp
+from flint import arb
 
 from polysym.core.display import Math
+from polysym.core.errors import ConvergenceError
+from polysym.core.precision import Ball
+from polysym.evaluate.balls import NAN, accurate_value
+from polysym.numerics.subdivision import INFINITE
+from polysym.theorems.bound import Bound
+from polysym.theorems.figures import nearest, uncertainty, upward
+from polysym.theorems.integrand.profiles import is_smooth
+from polysym.theorems.measures.masses import proved_tail
+from polysym.theorems.measures.mode_rules import ModeRule, sign_change
+from polysym.theorems.problem import Problem
+from polysym.theorems.report import Hypothesis, Statement
+from polysym.weights.norms.divergence import divergence
 
-_MASS = r"\int |w_{(k,l)}|\,r\,dr"
-_WEIGHTS = r"\sum |\text{weights}| \le "
-_ERROR = r"|\text{error}| \le "
-_ANGULAR = r"\frac{%d\pi\,\zeta(2D+1)}{M^{2D+1}} \sum_{k \le K} M_{k,l}(f)"
-_EXACT = Math(
-    "Q(f) = ∫ f w for f = r^(2s+k) Y(k,l), s ≤ 2N - 1, k ≤ M - 1 - K",
-    r"Q(f) = \int f w \text{ for } f = r^{2s+k} Y_{(k,l)},\ s \le 2N - 1,\ k \le M - 1 - K",
-)
+MASS = r"\int |w_{(k,l)}|\,r\,dr"
+ERROR_AT_MOST = r"|\text{error}| \le "
+# Two of the inequalities are sharp, and their sides are right to more bits than this.
+_SHARP_BITS = 50
 
-NORMALIZATION = (
-    Math("(π/M) Σ λ Y(0,1) = ∫ w", r"\frac{\pi}{M} \sum \lambda\,Y_{(0,1)} = \int w"),
-    Math("(2π/M) Σ λ Y(0,1) = ∫ w", r"\frac{2\pi}{M} \sum \lambda\,Y_{(0,1)} = \int w"),
-)
-POINTS = (
-    Math("nodes ≤ (2K - 1) N M", r"\text{nodes} \le (2K - 1) N M"),
-    Math("nodes ≤ (2K + 1) N M", r"\text{nodes} \le (2K + 1) N M"),
-)
-STABILITY = (
-    Math("Σ|weights| ≤ √π ‖w‖", _WEIGHTS + r"\sqrt{\pi}\,\|w\|"),
-    Math(
-        "Σ|weights| ≤ c Σ(k ≤ K) ∫|w(k,l)| r dr, with c = √(2π), "
-        "or 2√π where M divides 2k for a cosine mode k ≥ 1",
-        _WEIGHTS + rf"c \sum_{{k \le K}} {_MASS},\ c = \sqrt{{2\pi}}, \text{{ or }} 2\sqrt{{\pi}}"
-        r"\text{ where } M \text{ divides } 2k \text{ for a cosine mode } k \ge 1",
-    ),
-)
-CHEBYSHEV = Math("Σ|λ| t^(-k/2) ≤ ∫|w(k,l)| r dr", rf"\sum |\lambda_j|\,t_j^{{-k/2}} \le {_MASS}")
-EXACTNESS = (
-    _EXACT,
-    Math(
-        _EXACT.text + ", and k ≤ K or w(k,l) = 0",
-        _EXACT.latex + r", \text{ and } k \le K \text{ or } w_{(k,l)} = 0",
-    ),
-)
-TRUNCATION = (
-    Math(
-        "|error| ≤ √(2π) ‖∂²f/∂φ²‖ ‖w‖ / K^(2p)",
-        _ERROR + r"\frac{\sqrt{2\pi}}{K^{2p}} \|\partial_\varphi^2 f\|_\infty \|w\|",
-    ),
-    Math(
-        "|error| ≤ √(2π) ‖∂^(2p) f/∂φ^(2p)‖ Σ(k > K) ∫|w(k,l)| r dr / (K + 1)^(2p)",
-        _ERROR + r"\frac{\sqrt{2\pi}}{(K+1)^{2p}} \|\partial_\varphi^{2p} f\|_\infty "
-        rf"\sum_{{k \gt K}} {_MASS}",
-    ),
-)
-RADIAL = Math(
-    "|error| ≤ Σ ‖g^(2N)‖ / ((2N)! κ²) < ∞",
-    _ERROR + r"\sum_{k \le K} \frac{\|g^{(2N)}\|_\infty}{(2N)!\,\kappa^2} \lt \infty",
-)
-ANGULAR = (
-    Math(
-        "|error| ≤ 2π ζ(2D + 1) Σ M(k,l)(f) ∫ w(k,l) r dr / M^(2D+1)",
-        _ERROR + _ANGULAR % 2 + r"\int w_{(k,l)}\,r\,dr",
-    ),
-    Math(
-        "|error| ≤ 4π ζ(2D + 1) Σ M(k,l)(f) ∫|w(k,l)| r dr / M^(2D+1)",
-        _ERROR + _ANGULAR % 4 + _MASS,
-    ),
-)
+
+def definiteness(
+    rules: Sequence[ModeRule], text: str = "the modes in use keep their signs"
+) -> Hypothesis:
+    """The paper's general assumption."""
+    if sign_change(rules):
+        return Hypothesis(text, False, any(r.mode.proved for r in rules if r.changes_sign))
+    return Hypothesis(text, True, all(r.mode.proved and r.mode.sign for r in rules))
+
+
+def finite_norm(problem: Problem, norm: Ball, first: int = 0) -> Hypothesis:
+    """The paper's summability condition, given a value of the norm of the modes from `first` on."""
+    text, found = "the norm of w is finite", divergence(problem.weight)
+    if norm.is_finite():
+        return Hypothesis(text, True, proved_tail(problem.weight, first).is_finite())
+    return Hypothesis(text, False, found.is_proved) if found.is_seen else Hypothesis(text, None)
+
+
+def whole_norm(problem: Problem) -> Ball:
+    """The paper's norm of w, with its real and imaginary parts counted apart; NaN if unknown."""
+    if divergence(problem.weight).is_seen:
+        return INFINITE
+    total = arb(0)
+    for _, real in problem.weight.parts:
+        try:
+            norm = real.norm()
+        except ConvergenceError:
+            return NAN
+        # A Float is right to one unit of its last decimal, which is up to 2^7 of its last bit.
+        lost = max((arb(2) ** (7 - number._prec) for number in norm.atoms(sp.Float)), default=0)
+        total += INFINITE if norm == sp.oo else accurate_value(norm, 64) * arb(1, lost)
+    return total
+
+
+def smoothness_class(problem: Problem, order: int) -> Hypothesis:
+    """The smoothness that the paper assumes."""
+    holds = None if problem.polar is None else is_smooth(problem.polar, order)
+    return Hypothesis(f"f is in C^{order}", holds)
+
+
+def smoothness_in_phi(problem: Problem, order: int) -> Hypothesis:
+    """The smoothness that the proofs in phi need."""
+    holds = problem.sizes is not None and problem.sizes.smoothness >= order
+    return Hypothesis(f"f has {order} continuous derivatives in φ", holds or None)
+
+
+def at_most(
+    formula: Math, hypotheses: tuple[Hypothesis, ...], left: Ball, right: Ball, note: str = ""
+) -> Statement:
+    """An inequality between two computed values."""
+    holds = not left > right * (1 + arb(2) ** -_SHARP_BITS)
+    return Statement(
+        formula, hypotheses, nearest(left, None), upward(right, None), holds, "≤", note
+    )
+
+
+def error_at_most(
+    formula: Math,
+    hypotheses: tuple[Hypothesis, ...],
+    error: Ball,
+    right: Ball,
+    shown: Ball,
+    note: str,
+) -> Statement:
+    """An error estimate. `right` holds its right side, and `shown` is the likeliest value in it."""
+    left = arb(error.abs_lower())
+    comparison = None if not right.is_finite() else False if left > right else left <= right or None
+    sides = abs(nearest(error, None)), upward(shown, None) if right.is_finite() else math.inf
+    return Statement(formula, hypotheses, *sides, comparison, "≤", note, uncertainty(error, None))
+
+
+def error_within(
+    formula: Math, hypotheses: tuple[Hypothesis, ...], error: Ball, bound: Bound, note: str = ""
+) -> Statement:
+    """An error estimate whose right side is a Bound."""
+    doubt = bound.doubt and f"the right side is not proved: {bound.doubt}"
+    remarks = "; ".join(filter(None, (note, doubt)))
+    return error_at_most(formula, hypotheses, error, bound.value, bound.value, remarks)

@@ -10,11 +10,12 @@ from flint import arb
 
 from polysym import Weight, phi, r
 from polysym.core.precision import working_bits
-from polysym.theorems.chebyshev_tails import chebyshev_tails
-from polysym.theorems.continuation import is_regular_at_center
+from polysym.numerics.subdivision import Limits, supremum
+from polysym.theorems.integrand.chebyshev_tails import chebyshev_tails
+from polysym.theorems.integrand.continuation import is_regular_at_center
+from polysym.theorems.integrand.profiles import is_smooth
+from polysym.theorems.limits import BITS
 from polysym.theorems.problem import Problem
-from polysym.theorems.smoothness import is_smooth
-from polysym.theorems.suprema import BITS, span, supremum
 
 
 @pytest.fixture(autouse=True)
@@ -26,10 +27,10 @@ def precision():
 @pytest.mark.parametrize("splits", [0, 3, 500])
 def test_supremum_is_valid_however_early_it_stops(splits):
     def narrow_peak(box):
-        offset = span(box[0], arb(0), arb(1)) - 0.3137
+        offset = box[0].ball() - 0.3137
         return (-(10**6) * offset * offset).exp()
 
-    found = supremum(narrow_peak, (1,), slack=1.01, splits=splits)
+    found = supremum(narrow_peak, (1,), Limits(splits), slack=1.01)
     assert found.lower <= 1 <= found.upper
     assert splits < 500 or found.upper < 1.02
 

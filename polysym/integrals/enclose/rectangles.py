@@ -77,7 +77,7 @@ class Rectangle:
                 [mass(factor, *side) for factor, side in zip(monomial, sides, strict=True)]
                 for monomial in self.terms.monomials
             ]
-            self.value = self._from_range()
+            self.value, self.modulus = self._from_range()
             self.size = self._rough_size()  # an estimate of the integral of the modulus
 
     @property
@@ -89,11 +89,13 @@ class Rectangle:
             else INFINITE
         )
 
-    def _from_range(self) -> acb:
+    def _from_range(self) -> tuple[acb, arb]:
+        """An enclosure of the integral, and a ball whose upper end bounds that of the modulus."""
         first, second = (ball_array(_parts(low.union(high), 3)) for low, high in self.sides)
         ranges = self.terms.on_balls.run(on_real_balls, first[:, None], second[None, :])
         hulls = (reduce(acb.union, map(acb, _flat(values))) for values in ranges)
-        return sum((hull * a * b for hull, (a, b) in zip(hulls, self._masses, strict=True)), acb(0))
+        shares = [hull * a * b for hull, (a, b) in zip(hulls, self._masses, strict=True)]
+        return sum(shares, acb(0)), sum(map(abs, shares), arb(0))
 
     def _rough_size(self) -> arb:
         first, second = (ball_array([(3 * a + b) / 4, (a + 7 * b) / 8]) for a, b in self.sides)

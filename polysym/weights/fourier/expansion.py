@@ -58,6 +58,14 @@ class Expansion:
         return all(term.kernel.is_closed for term in self.terms)
 
     @cached_property
+    def doubt(self) -> str:
+        """Why nothing about the modes counts as proved; empty if there is no such reason."""
+        if sp.Tuple(self.polar, *self.breaks).free_symbols - {r, phi}:
+            return ""
+        is_proved = layout_of(self.polar, self.breaks[0], self.breaks[-1]).is_proved
+        return "" if is_proved else "it is not proved that every kink of the weight was found"
+
+    @cached_property
     def is_separable(self) -> bool:
         """Whether each term is a sum of products of a radial and an angular function."""
         return not any(term.kernel.is_radial for term in self.terms)

@@ -129,7 +129,7 @@ def _proved_orders(weight: Any, first: int, last: int) -> Ball:
 
 @lru_cache(maxsize=1024)
 def proved_norm(weight: Any, first: int, last: int | None = None) -> Ball:
-    """A bound of the sum of the masses of a real weight with first <= k <= last, or from `first`."""
+    """A bound of the masses of a real weight with first <= k <= last; None has no last."""
     expansion = weight.expansion
     if expansion.doubt:
         return INFINITE
@@ -146,7 +146,7 @@ def proved_norm(weight: Any, first: int, last: int | None = None) -> Ball:
         rest = _attempt(partial(within, FORMULA_SECONDS, majorant, NAN))
         if rest.is_finite():
             head = _proved_orders(weight, first, start - 1)
-            if count > MODES_TAKEN_SINGLY[0] or 10 * float(rest / head) <= 1:
+            if count > MODES_TAKEN_SINGLY[0] or _sum([rest] * 10) <= head:
                 return _sum([head, rest])
     return INFINITE
 

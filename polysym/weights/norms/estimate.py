@@ -15,7 +15,14 @@ from polysym.evaluate.symbols import phi
 from polysym.weights.fourier.orders import m
 from polysym.weights.norms.closed import mass_formulas
 from polysym.weights.norms.extrapolation import series_limit
-from polysym.weights.norms.limits import DOUBLING_VALUES, FIRST_TOP, FORMULA_SECONDS, FORMULA_TOP, LAST_TOP, NUMERIC_COST
+from polysym.weights.norms.limits import (
+    DOUBLING_VALUES,
+    FIRST_TOP,
+    FORMULA_SECONDS,
+    FORMULA_TOP,
+    LAST_TOP,
+    NUMERIC_COST,
+)
 from polysym.weights.norms.table import MassTable, mass_table
 
 _GOAL = 1e-13

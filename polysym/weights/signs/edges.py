@@ -192,7 +192,9 @@ class Edge:
         if not (node.is_Add or node.is_Mul or node.is_Pow or is_continuous(node)):
             return False
         parts = (part for part in node.args if part.has(r))
-        return all(self._has_no_jump(part) and self.leading(part).ball.is_finite() for part in parts)
+        return all(
+            self._has_no_jump(part) and self.leading(part).ball.is_finite() for part in parts
+        )
 
     def _limit(self, node: sp.Expr) -> sp.Expr | None:
         """The exact limit at the end of a formula without jumps, if its parts' limits give it."""

@@ -24,7 +24,13 @@ from polysym.weights.algebra.jacobi_form import Piece
 from polysym.weights.fourier.expansion import Expansion
 from polysym.weights.signs.certificates import bits_to_resolve, signs_of, values_at
 from polysym.weights.signs.edges import Edge
-from polysym.weights.signs.limits import FAR_DEPTHS, FORMULA_POINTS, MAX_TOUCHES, NUMERIC_POINTS, PROOF_SECONDS
+from polysym.weights.signs.limits import (
+    FAR_DEPTHS,
+    FORMULA_POINTS,
+    MAX_TOUCHES,
+    NUMERIC_POINTS,
+    PROOF_SECONDS,
+)
 from polysym.weights.signs.polynomials import as_formula, crossings_of_rational, odd_part
 from polysym.weights.signs.scan import Reading, scan
 from polysym.weights.signs.structure import sign_carrier

@@ -11,45 +11,47 @@ from polysym.core.precision import Array, Ball, ball_array
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import phi
 from polysym.rules.circles import unit_roots
-from polysym.theorems.continuation import PolarFormula, strip_bound
+from polysym.theorems.integrand.continuation import PolarFormula, strip_bound
 from polysym.weights.fourier.coefficients import normalisation
 
-Wave = tuple[int, int]  # the (k, l) of a harmonic Y
+Harmonic = tuple[int, int]  # This is the (k, l) of Y_(k,l).
 
 
-def wave_height(wave: Wave) -> Ball:
+def harmonic_height(harmonic: Harmonic) -> Ball:
     """The largest value of a harmonic."""
-    return ball_value(normalisation(sp.Integer(wave[0])))
+    return ball_value(normalisation(sp.Integer(harmonic[0])))
 
 
-def trapezoid_weights(waves: Sequence[Wave], M: int) -> Array:
+def trapezoid_weights(harmonics: Sequence[Harmonic], M: int) -> Array:
     """(2π/M) Y(2πs/M), a row for each s and a column for each harmonic."""
     roots, steps = unit_roots(M), np.arange(M)
     columns = [
-        roots[l - 1][k * steps % M] * (2 * arb.pi() / M * wave_height((k, l))) for k, l in waves
+        roots[l - 1][k * steps % M] * (2 * arb.pi() / M * harmonic_height((k, l)))
+        for k, l in harmonics
     ]
-    return ball_array(columns).reshape(len(waves), M).T
+    return ball_array(columns).reshape(len(harmonics), M).T
 
 
-def aliasing(n: int, wave: Wave, M: int) -> int:
+def aliasing(n: int, harmonic: Harmonic, M: int) -> int:
     """The rule's error for cos(n phi) cos(k phi), or for two sines if l = 2, in units of π."""
-    k, l = wave
+    k, l = harmonic
     difference, total = (m != 0 and m % M == 0 for m in (n - k, n + k))
     return difference + total if l == 1 else difference - total
 
 
 @lru_cache(maxsize=256)
-def _half_turn_sign(expression: sp.Expr) -> int | None:
+def half_turn_sign(expression: sp.Expr) -> int | None:
+    """The factor, +1 or -1, by which half a turn changes a formula, if algebra shows one."""
     turned = sp.expand_mul(expression.xreplace({phi: phi + sp.pi}))
     return next((sign for sign in (1, -1) if turned == sp.expand_mul(sign * expression)), None)
 
 
-def effective_angles(f: PolarFormula, wave: Wave, M: int) -> int:
+def effective_angles(f: PolarFormula, harmonic: Harmonic, M: int) -> int:
     """An odd M does as well as 2M, if f Y is unchanged by half a turn."""
-    return 2 * M if M % 2 and _half_turn_sign(f.expression) == (-1) ** wave[0] else M
+    return 2 * M if M % 2 and half_turn_sign(f.expression) == (-1) ** harmonic[0] else M
 
 
-def trapezoid_error(f: PolarFormula, wave: Wave, M: int, width: float) -> Ball:
+def trapezoid_error(f: PolarFormula, harmonic: Harmonic, M: int, width: float) -> Ball:
     """A bound of the error for f Y on any circle, from the size of f on a strip."""
-    size = strip_bound(f, width) * wave_height(wave) * (wave[0] * arb(width)).cosh()
+    size = strip_bound(f, width) * harmonic_height(harmonic) * (harmonic[0] * arb(width)).cosh()
     return 4 * arb.pi() * size / (M * arb(width)).expm1()

@@ -19,27 +19,31 @@ from polysym.core.precision import (
     Ball,
     ball_array,
     bits_for,
+    blurred,
     matrix_product,
     upper_sizes,
     working_bits,
 )
 from polysym.integrals.integrate import integrate
 from polysym.rules.sums import to_balls
-from polysym.theorems.problem import Problem, mode_rules
-from polysym.theorems.radial_integrals import (
-    LAST_LEVEL,
-    blurred,
+from polysym.theorems.actual.radial_integrals import (
     expansion_samples,
     radial_integrals,
 )
-from polysym.theorems.spectrum import FLOAT_SAMPLE_BITS, Spectrum
-from polysym.theorems.suprema import BITS
-from polysym.theorems.trapezoid import trapezoid_weights
+from polysym.theorems.actual.spectrum import FLOAT_SAMPLE_BITS, Spectrum
+from polysym.theorems.integrand.trapezoid import trapezoid_weights
+from polysym.theorems.limits import (
+    BITS,
+    EVALUATIONS_OF_A_CALLABLE,
+    LAST_LEVEL_OF_A_CALLABLE,
+    LAST_LEVEL_OF_A_FORMULA,
+    SEARCHED_NODES,
+)
+from polysym.theorems.measures.mode_rules import mode_rules
+from polysym.theorems.problem import Problem
 from polysym.weights.weight import weight_on
 
 _GUARD_BITS = 24
-_LAST_LEVEL_OF_A_CALLABLE = 5
-_EVALUATIONS_OF_A_CALLABLE = 100_000
 
 
 class Stages:
@@ -54,6 +58,13 @@ class Stages:
     def is_float_only(self) -> bool:
         """Whether f computes in float64, so that more digits cannot be had."""
         return self._spectrum.is_float_only
+
+    def is_cheap(self, N: int, M: int, K: int) -> bool:
+        """Whether the cubature is small, and the modes of both f and w have formulas."""
+        weight = self._problem.weight
+        is_closed = all(real.expansion.is_closed for _, real in weight.parts)
+        nodes = N * M * len(mode_rules(weight, N, K))
+        return is_closed and self._spectrum.is_closed and nodes <= SEARCHED_NODES
 
     def _remembered(self, compute: Callable[..., Ball], digits: int, *sizes: int) -> Ball:
         key = compute.__name__, *sizes
@@ -91,7 +102,7 @@ class Stages:
         problem = self._problem
         options: dict[str, Any] = {"rtol": 1e-13} if self.is_float_only else {"digits": digits}
         if problem.formula is None and not self.is_float_only:
-            options["max_evaluations"] = _EVALUATIONS_OF_A_CALLABLE
+            options["max_evaluations"] = EVALUATIONS_OF_A_CALLABLE
         # Bare copies: the user asked for other digits, and has had any warning that is due.
         f = partial(problem.f) if problem.formula is None else problem.formula
         weight = weight_on(problem.weight.expression, replace(problem.weight.domain, rounded=()))
@@ -105,16 +116,16 @@ class Stages:
 
     def _series(self, digits: int, K: int) -> Ball:
         weight, bits = self._problem.weight, self._bits(digits)
-        waves = sorted({(m.k, m.l) for _, real in weight.parts for m in real.modes(K)})
+        harmonics = sorted({(m.k, m.l) for _, real in weight.parts for m in real.modes(K)})
         mass, height = self._mass_and_height(K)
         self._spectrum.doubt = arb(0)
 
         def products(near: Ball, radii: Array, allowed: Array) -> Array:
             finest = np.full(len(radii), height * arb(2) ** -bits, dtype=object)
-            of_f = self._spectrum.coefficients(radii, waves, finest, near)
+            of_f = self._spectrum.coefficients(radii, harmonics, finest, near)
             size = upper_sizes(of_f).sum(axis=1) + finest
             share = [a / s if s > 0 else arb(0) for a, s in zip(allowed / radii, size, strict=True)]
-            of_w = expansion_samples(weight, radii, waves, ball_array(share), near)
+            of_w = expansion_samples(weight, radii, harmonics, ball_array(share), near)
             return ((of_f * of_w).sum(axis=1) * radii)[:, None]
 
         is_formula = self._problem.formula is not None
@@ -124,7 +135,7 @@ class Stages:
             bits,
             breaks=self._spectrum.breaks,
             floor=mass * height * arb(2) ** -bits,
-            last_level=LAST_LEVEL if is_formula else _LAST_LEVEL_OF_A_CALLABLE,
+            last_level=LAST_LEVEL_OF_A_FORMULA if is_formula else LAST_LEVEL_OF_A_CALLABLE,
         )[0]
         return blurred(total, self._spectrum.doubt * mass)
 
@@ -134,7 +145,7 @@ class Stages:
         total = arb(0)
         for rule in mode_rules(self._problem.weight, N, K, bits_for(digits) + _GUARD_BITS):
             allowed = np.full(len(rule.radii), height * arb(2) ** -bits, dtype=object)
-            values = self._spectrum.coefficients(rule.radii, [rule.wave], allowed)[:, 0]
+            values = self._spectrum.coefficients(rule.radii, [rule.harmonic], allowed)[:, 0]
             terms = rule.unit * rule.factors * values
             total += blurred(terms.sum(), upper_sizes(terms).sum() * arb(2) ** -bits)
         return blurred(total, mass * (height * arb(2) ** -bits + self._spectrum.doubt))
@@ -143,7 +154,7 @@ class Stages:
         total = arb(0)
         for rule in mode_rules(self._problem.weight, N, K, bits_for(digits) + _GUARD_BITS):
             samples = self._spectrum.on_circles(rule.radii, M)
-            values = matrix_product(samples, trapezoid_weights([rule.wave], M))[:, 0]
+            values = matrix_product(samples, trapezoid_weights([rule.harmonic], M))[:, 0]
             size = (upper_sizes(samples).max(axis=1) * upper_sizes(rule.factors)).sum()
             value = rule.unit * (rule.factors * values).sum()
             total += blurred(value, 4 * size * arb(2) ** -self._bits(digits))

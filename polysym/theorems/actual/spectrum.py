@@ -22,10 +22,10 @@ from polysym.core.precision import (
 from polysym.evaluate.balls import ball_value
 from polysym.rules.circles import unit_roots
 from polysym.rules.sums import to_balls
+from polysym.theorems.actual.radial_integrals import expansion_samples
+from polysym.theorems.integrand.trapezoid import Harmonic, trapezoid_weights
+from polysym.theorems.limits import BITS
 from polysym.theorems.problem import Problem
-from polysym.theorems.radial_integrals import expansion_samples
-from polysym.theorems.suprema import BITS
-from polysym.theorems.trapezoid import Wave, trapezoid_weights
 from polysym.weights.weight import Weight, weight_on
 
 # Primes, so that no low harmonic is aliased in the same way on two of them.
@@ -38,7 +38,7 @@ class Spectrum:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self.doubt = arb(0)  # the largest error so far in a coefficient of a callable
+        self.doubt = arb(0)  # This is the largest error so far in a coefficient of a callable.
 
     @cached_property
     def _as_weight(self) -> Weight | None:
@@ -54,6 +54,12 @@ class Spectrum:
         """The radii at which the coefficients may fail to be analytic."""
         parts = self._as_weight.parts if self._as_weight else ()
         return [edge for _, real in parts for edge in real.expansion.breaks]
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the coefficients have formulas."""
+        parts = self._as_weight.parts if self._as_weight else ()
+        return bool(parts) and all(real.expansion.is_closed for _, real in parts)
 
     @cached_property
     def is_float_only(self) -> bool:
@@ -87,28 +93,28 @@ class Spectrum:
         return values.reshape(len(radii), M)
 
     def coefficients(
-        self, radii: Array, waves: Sequence[Wave], allowed: Array, near: Ball | None = None
+        self, radii: Array, harmonics: Sequence[Harmonic], allowed: Array, near: Ball | None = None
     ) -> Array:
         """f_(k,l), a row for each radius. With `near`, no break lies between it and the radii."""
         if self._as_weight is None:
-            return self._by_trapezoid(radii, waves)
+            return self._by_trapezoid(radii, harmonics)
         if near is not None:
-            return expansion_samples(self._as_weight, radii, waves, allowed, near)
+            return expansion_samples(self._as_weight, radii, harmonics, allowed, near)
         edges = [ball_value(edge) for edge in self.breaks]
         groups = itertools.groupby(range(len(radii)), lambda j: sum(radii[j] > e for e in edges))
         runs = [list(indices) for _, indices in groups]
         return np.concatenate(
-            [self.coefficients(radii[run], waves, allowed[run], radii[run[0]]) for run in runs]
+            [self.coefficients(radii[run], harmonics, allowed[run], radii[run[0]]) for run in runs]
         )
 
-    def _by_trapezoid(self, radii: Array, waves: Sequence[Wave]) -> Array:
+    def _by_trapezoid(self, radii: Array, harmonics: Sequence[Harmonic]) -> Array:
         bits = FLOAT_SAMPLE_BITS if self.is_float_only else ctx.prec - 24
-        result = np.full((len(radii), len(waves)), arb("nan"), dtype=object)
+        result = np.full((len(radii), len(harmonics)), arb("nan"), dtype=object)
         pending = np.arange(len(radii))
         for count in _ANGLE_COUNTS:
-            M = count + 2 * max(k for k, _ in waves) * (count == _ANGLE_COUNTS[-1])
+            M = count + 2 * max(k for k, _ in harmonics) * (count == _ANGLE_COUNTS[-1])
             samples = self.on_circles(radii[pending], M)
-            values = midpoints(matrix_product(samples, trapezoid_weights(waves, M)))
+            values = midpoints(matrix_product(samples, trapezoid_weights(harmonics, M)))
             changes = upper_sizes(values - result[pending]).max(axis=1)
             result[pending] = values
             settled = changes <= upper_sizes(samples).max(axis=1) * arb(2) ** -bits

@@ -8,16 +8,16 @@ from flint import acb, arb
 
 from polysym.core.precision import Ball, bits_for, blurred, log2_size, working_bits
 from polysym.core.progress import Progress
-from polysym.theorems.stages import Stages
+from polysym.theorems.actual.stages import Stages
+from polysym.theorems.limits import SEARCHED_DIGITS
 
 # Each error is the difference of two stages.
 ENDS = {"truncation": (0, 1), "radial": (1, 2), "angular": (2, 3), "total": (0, 3)}
 LEAST_DIGITS = 30
 _SPARE_DIGITS = 13
-_SEARCHED_DIGITS = 150  # how far below the terms an error of unknown size is looked for
-_SEARCH_SECONDS = 4
 _DIGITS_BELOW_A_BOUND = 4
 _LEAST_FLOAT = -325
+# The digits grow by at most this factor in a step, and the time with about their square.
 _GROWTH, _COST_EXPONENT = 2.5, 2
 
 
@@ -57,6 +57,7 @@ def actual_errors(
     """The errors named in `bounds`, to `wanted` digits unless that would pass the deadline.
 
     The bounds say how far down to look for an error that cannot yet be told from zero.
+    The deadline is the user's; no other choice here depends on the time.
     """
     used = {
         stage: max(wanted + _SPARE_DIGITS, LEAST_DIGITS) for name in bounds for stage in ENDS[name]
@@ -82,15 +83,13 @@ def actual_errors(
                 is_stuck, radii[name] = radius > radii[name] - 1, radius
                 if is_stuck or stages.is_float_only or _log10(bounds[name]) <= floor:
                     continue
-                missing, limit = _missing_digits(error, bounds[name], wanted, floor), deadline
-                if not missing > 0 and error.contains(0):
-                    # It may be zero by symmetry, so the search goes on only while it is cheap.
-                    missing = min(wanted + _SEARCHED_DIGITS - level, radius - floor)
-                    limit = min(deadline, finish + _SEARCH_SECONDS)
+                missing = _missing_digits(error, bounds[name], wanted, floor)
+                if not missing > 0 and error.contains(0) and stages.is_cheap(*sizes):
+                    missing = min(wanted + SEARCHED_DIGITS - level, radius - floor)
                 goal = math.ceil(min(level + max(missing, 0) + 3, level * _GROWTH))
                 behind = [stage for stage in ENDS[name] if used[stage] < goal]
                 cost = sum(costs[s] * (goal / before[s]) ** _COST_EXPONENT for s in behind)
-                if missing > 0 and finish + cost < limit:
+                if missing > 0 and finish + cost < deadline:
                     finish += cost
                     used.update(dict.fromkeys(behind, goal))
             if used == before:

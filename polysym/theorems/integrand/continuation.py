@@ -1,24 +1,31 @@
 """Bounds of f where one of r and phi is complex, and the other stays real.
 
 The formula need be analytic in the complex variable only: r^(5/2) exp(x) has a bound on a strip.
+For their use, see L. N. Trefethen and J. A. C. Weideman, The exponentially convergent trapezoidal
+rule, SIAM Review 56 (2014).
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy as sp
 from flint import acb, arb
 
-from polysym.core.precision import Ball, working_bits
+from polysym.core.precision import Ball, log2_size, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.charts.bounds import INFINITE, Region, interval, strip, upper_bound
+from polysym.geometry.charts.bounds import Region, interval, strip, upper_bound
 from polysym.geometry.polar.smoothness import is_periodic
-from polysym.theorems.suprema import BITS
+from polysym.numerics.subdivision import INFINITE, upper_end
+from polysym.theorems.limits import BITS, EDGE_BOXES, STRIP_BOXES
 
 _TRIAL_HEIGHTS = [8.0**-power for power in range(5)]
 _ANGLE = sp.Dummy("angle")
-_ANY_FINITE = arb(2) ** 2**40  # a slack that the first finite bound meets
+_ANY_FINITE = arb((1, 2**40))  # The first finite bound meets this slack.
+_STEPS_AN_OCTAVE = 64
+_RUNGS = range(-14 * _STEPS_AN_OCTAVE, 8 * _STEPS_AN_OCTAVE + 1)
 _EVEN = (sp.cos, sp.cosh, sp.sech, sp.sinc)
 _ODD = (sp.sin, sp.sinh, sp.tanh, sp.atan, sp.asin, sp.asinh, sp.atanh, sp.erf, sp.Si)
 
@@ -41,12 +48,14 @@ def _on_strip(
         regions = {angle: region, other: values}
         return upper_bound(expression, regions, real=[other], slack=slack, max_boxes=boxes)
 
-    crude = bound(strip(height), _ANY_FINITE, 3000)
+    crude = bound(strip(height), _ANY_FINITE, STRIP_BOXES)
     if not crude.is_finite():
         return INFINITE
-    # It is analytic inside, so it is largest on the edges, and a real formula alike on both.
+    # By the maximum principle it is largest on an edge. A real formula has one size on both edges.
     edges = (height, -height) if expression.has(sp.I) else (height,)
-    return min(crude, max(bound(Region(strip(0).box + acb(0, edge)), 2, 600) for edge in edges))
+    return min(
+        crude, max(bound(Region(strip(0).box + acb(0, edge)), 2, EDGE_BOXES) for edge in edges)
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -68,7 +77,7 @@ def ellipse_bound(f: PolarFormula, height: float) -> Ball:
     with working_bits(BITS):
         if f.low == 0 and is_regular_at_center(f.expression):
             radius = f.high * sp.cos(_ANGLE / 2)
-        elif ball_value(middle / half) > arb(height).cosh():  # the ellipse leaves the centre out
+        elif ball_value(middle / half) > arb(height).cosh():  # The centre lies outside.
             radius = sp.sqrt(middle + half * sp.cos(_ANGLE))
         else:
             return INFINITE
@@ -118,3 +127,36 @@ def _grade(node: sp.Basic) -> int | None:
     if isinstance(node, _ODD):
         return known[0]
     return 0 if isinstance(node, _EVEN) or not any(grade % 2 for grade in known) else None
+
+
+def best_width(bound_at: Callable[[float], Ball]) -> tuple[Ball, float]:
+    """The least value found of a bound that holds for every width > 0, and its width.
+
+    The bound is taken to fall and then rise, perhaps to infinity. Widths come from one fixed
+    ladder, so that callers can cache what they compute for each.
+    """
+    sizes: dict[int, float] = {}
+
+    def width(rung: int) -> float:
+        return 2.0 ** (rung / _STEPS_AN_OCTAVE)
+
+    def size(rung: int) -> float:
+        if rung not in sizes:
+            sizes[rung] = log2_size(bound_at(width(rung))) if rung in _RUNGS else math.inf
+        return sizes[rung]
+
+    starts = range(0, _RUNGS.start, -3 * _STEPS_AN_OCTAVE)
+    best = next((rung for rung in starts if size(rung) < math.inf), None)
+    if best is None:
+        return INFINITE, 0.0
+    step = _STEPS_AN_OCTAVE
+    while step:
+        neighbours = best + step, best - step
+        better = next((rung for rung in neighbours if size(rung) < size(best)), None)
+        if better is not None:
+            best = better
+        elif max(map(size, neighbours)) < size(best) + 0.5:
+            break
+        else:
+            step //= 2
+    return upper_end(bound_at(width(best))), width(best)

@@ -2,7 +2,8 @@
 
 If |g| <= G on the ellipse of parameter e^T, the coefficient of T_j is at most 2 G e^(-jT). That
 overstates it some hundredfold, so the leading coefficients are enclosed from samples, with the
-aliasing in rho and in phi bounded in the same way.
+aliasing in rho and in phi bounded in the same way. See L. N. Trefethen, Approximation Theory and
+Approximation Practice, SIAM 2013, chapters 4 and 8.
 """
 
 import math
@@ -16,13 +17,17 @@ from flint import acb, arb, fmpq
 from polysym.core.precision import Array, Ball, ball_array, log2_size, matrix_product, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.charts.bounds import INFINITE
-from polysym.theorems.continuation import PolarFormula, ellipse_bound, strip_bound
-from polysym.theorems.suprema import BITS, best_width, upper_end
-from polysym.theorems.trapezoid import Wave, trapezoid_error, trapezoid_weights
+from polysym.numerics.subdivision import INFINITE, upper_end
+from polysym.theorems.integrand.continuation import (
+    PolarFormula,
+    best_width,
+    ellipse_bound,
+    strip_bound,
+)
+from polysym.theorems.integrand.trapezoid import Harmonic, trapezoid_error, trapezoid_weights
+from polysym.theorems.limits import BITS, CHEBYSHEV_SAMPLES
 
-_MARGIN = 20  # natural logarithm of the factor by which unsampled coefficients are smaller
-_MAX_SAMPLES = 250_000  # at up to 1000 bits
+_MARGIN = 20  # The coefficients that are not sampled are smaller by the factor e^_MARGIN.
 
 
 @dataclass(frozen=True)
@@ -70,14 +75,14 @@ def _best_height(f: PolarFormula, degree: int) -> float:
     return best_width(lambda height: _tail(f, 0, degree, height).distance)[1]
 
 
-def chebyshev_tails(f: PolarFormula, waves: Sequence[Wave], order: int) -> list[Tail]:
+def chebyshev_tails(f: PolarFormula, harmonics: Sequence[Harmonic], order: int) -> list[Tail]:
     """The Tail of each profile for m = `order`, infinite unless f is proved analytic."""
     with working_bits(BITS):
         height = _best_height(f, order)
         if not height:
-            return [Tail()] * len(waves)
-        crude = [_tail(f, k, order, height) for k, _ in waves]
-    sampled = _sampled_tails(f, waves, order)
+            return [Tail()] * len(harmonics)
+        crude = [_tail(f, k, order, height) for k, _ in harmonics]
+    sampled = _sampled_tails(f, harmonics, order)
     return [a.sharpened(b) for a, b in zip(crude, sampled, strict=True)] if sampled else crude
 
 
@@ -87,8 +92,8 @@ def _fewest(count_for: Callable[[float], Ball]) -> tuple[float, float]:
     return (float(count_for(width)) if width else math.inf), width
 
 
-def _sampled_tails(f: PolarFormula, waves: Sequence[Wave], order: int) -> list[Tail]:
-    top = max(k for k, _ in waves)
+def _sampled_tails(f: PolarFormula, harmonics: Sequence[Harmonic], order: int) -> list[Tail]:
+    top = max(k for k, _ in harmonics)
     with working_bits(BITS):
         height, radius = _best_height(f, order + 4), ball_value(f.high)
         target = _majorant(f, 0, height) * arb(-_MARGIN - (order + 4) * height).exp()
@@ -98,19 +103,19 @@ def _sampled_tails(f: PolarFormula, waves: Sequence[Wave], order: int) -> list[T
             return (size / target).log() / height
 
         circles, height = _fewest(circles_for)
-        if not circles < _MAX_SAMPLES:
+        if not circles < CHEBYSHEV_SAMPLES:
             return []
         count = max(math.ceil(circles), order + 4)
         # Dividing by r^k on the innermost circle magnifies the errors of the samples.
         accuracy = target / arb(2 * count) ** top
         angles, width = _fewest(lambda s: top + 1 + (1 + strip_bound(f, s) / accuracy).log() / s)
         bits = BITS + max(0, log2_size(ellipse_bound(f, height / 8)) - log2_size(accuracy))
-    if not count * (angles + count) * max(1, bits / 1000) ** 1.5 < _MAX_SAMPLES:
+    if not count * (angles + count) * max(1, bits / 1000) ** 1.5 < CHEBYSHEV_SAMPLES:
         return []
     with working_bits(math.ceil(bits)):
-        interpolants = _interpolants(f, waves, count, math.ceil(angles), width)
+        interpolants = _interpolants(f, harmonics, count, math.ceil(angles), width)
         q, tails = arb(-height).exp(), []
-        for (k, _), column in zip(waves, interpolants.T, strict=True):
+        for (k, _), column in zip(harmonics, interpolants.T, strict=True):
             aliasing = _majorant(f, k, height) / (1 - q)
             leading = [
                 abs(column[j]) + aliasing * q ** (2 * count - j) for j in range(order, count)
@@ -120,7 +125,7 @@ def _sampled_tails(f: PolarFormula, waves: Sequence[Wave], order: int) -> list[T
 
 
 def _interpolants(
-    f: PolarFormula, waves: Sequence[Wave], count: int, angles: int, width: float
+    f: PolarFormula, harmonics: Sequence[Harmonic], count: int, angles: int, width: float
 ) -> Array:
     """Balls around the Chebyshev coefficients of the interpolants, a column for each profile."""
     cosines = ball_array([arb.cos_pi_fmpq(fmpq(j, 2 * count)) for j in range(4 * count)])
@@ -130,10 +135,10 @@ def _interpolants(
     turns = ball_array([arb(fmpq(2 * s, angles)) for s in range(angles)])
     samples = ball_value(f.expression, {r: radii[:, None], phi: turns[None, :] * arb.pi()})
     samples = np.broadcast_to(samples, (count, angles))
-    values = matrix_product(samples, trapezoid_weights(waves, angles))
-    for column, wave in zip(values.T, waves, strict=True):
-        error = arb(0, trapezoid_error(f, wave, angles, width).abs_upper())
+    values = matrix_product(samples, trapezoid_weights(harmonics, angles))
+    for column, harmonic in zip(values.T, harmonics, strict=True):
+        error = arb(0, trapezoid_error(f, harmonic, angles, width).abs_upper())
         column += acb(error, error) if f.expression.has(sp.I) else error
-        column /= radii ** wave[0]
+        column /= radii ** harmonic[0]
     transform = cosines[np.outer(np.arange(count), odd) % (4 * count)]
     return matrix_product(transform, values) * arb(fmpq(2, count))
