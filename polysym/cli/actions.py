@@ -20,6 +20,7 @@ from polysym.core.digits import right_digits, short_number
 from polysym.core.display import latex
 from polysym.core.errors import ConvergenceError, InputError, PrecisionWarning
 from polysym.core.precision import FLOAT_BITS, mpmath_bits
+from polysym.integrals.exact.exact import NoConditionsError
 from polysym.integrals.result import Result
 from polysym.rules.files import OTHER_FORMATS
 from polysym.weights.description import describe
@@ -115,8 +116,18 @@ def _integrate(options: Namespace) -> bool:
 
 
 def _exact(options: Namespace) -> bool:
-    value = ps.exact(**read_call(options, symbolic=True))
-    return _show(options, value, {"value": str(value), "latex": latex(value)})
+    call = read_call(options, symbolic=True)
+    try:
+        value, where = ps.exact(**call, conditions=True)
+    except NoConditionsError as error:
+        value, where = error.formula, None
+    remark = "for values that were not found" if where is None else f"for {where}"
+    data = {
+        "value": str(value),
+        "latex": latex(value),
+        "conditions": None if where is None else str(where),
+    }
+    return _show(options, value if where == sp.true else f"{value}\n{remark}", data)
 
 
 def _weight(options: Namespace) -> bool:

@@ -130,6 +130,7 @@ def test_certify(run):
 def test_exact(run):
     assert run(f"exact {POLE_PROBLEM}") == "43*pi/20\n"
     assert json.loads(run("exact 1 --radius R --json"))["value"] == "pi*R**2"
+    assert run("exact x^2 --weight r^a") == "pi/(a + 4)\nfor a > -4\n"
     assert "digits" in run("exact 'exp(cos(x y))'", status=1)
 
 

@@ -1,101 +1,175 @@
-"""Holding a closed form against the numerical integral."""
+"""Holding a closed form against numerical integrals, in each region of its parameters.
 
-import itertools
-from collections.abc import Iterable, Iterator
+The numbers owe nothing to the search for the closed form: one value is an enclosure wherever
+`enclose` can give one, and the others are float64 integrals over cells.
+"""
+
+from collections.abc import Iterable
+from enum import Enum
 from functools import partial
+from typing import Any
 
 import sympy as sp
 
-from polysym.core.errors import PolysymError
-from polysym.core.precision import working_bits
+from polysym.core.errors import ConvergenceError, InputError, PolysymError
+from polysym.core.precision import mpmath_bits
 from polysym.core.time_limit import within
-from polysym.evaluate.constants import between
-from polysym.evaluate.floats import approximately
-from polysym.evaluate.symbols import COORDINATES
+from polysym.evaluate.constants import literal_bits
 from polysym.geometry.domain import Domain, read_domain
-from polysym.integrals.exact.cases import thresholds
+from polysym.geometry.polar.identities import SYMPY_FAILURES
+from polysym.inputs.parameters import parameters_in
+from polysym.integrals.enclose.enclose import enclose
+from polysym.integrals.exact import limits
+from polysym.integrals.exact.borders import borders_of
+from polysym.integrals.exact.regions import Region, all_regions, condition_for, moves, region_of
 from polysym.integrals.integrate import integrate
 from polysym.weights.algebra.trial_values import Trial, trials
-from polysym.weights.fourier.expansion import FAILURES
 from polysym.weights.weight import weight_on
 
-_DIGITS = 18
-_MAX_INTEGRALS = 20
-_SECONDS_A_TRIAL = 12.0
+
+class Outcome(Enum):
+    """What a comparison at some values of the parameters shows."""
+
+    HOLDS = "the closed form is the integral"
+    WRONG = "the closed form is not the integral"
+    NO_INTEGRAL = "the integral diverges, or is not real"
+    UNKNOWN = "the integral could not be computed"
 
 
-def verdict(formula: sp.Expr, f: sp.Expr, w: sp.Expr, domain: Domain) -> bool | None:
-    """Whether `formula` is the integral of f w at every trial; None if none could be made.
+class Confirmation:
+    """The comparisons of `formula` with the integral of `product`; the parameters must be real.
 
-    A trial is made if it gives a parameter a new value, or reaches a new case of a Piecewise.
+    `with_borders` compares on the borders between the regions too, as `conditions` needs.
     """
-    parameters = (f.free_symbols | w.free_symbols | domain.free_symbols) - set(COORDINATES)
-    conditions = sp.Tuple(*formula.atoms(sp.Rel))
-    passed: list[Trial] = []
-    seen: set[object] = set()
 
-    def all_hold(candidates: Iterable[Trial], *, values_count: bool = True) -> bool:
+    def __init__(
+        self, formula: sp.Expr, product: sp.Expr, domain: Domain, *, with_borders: bool
+    ) -> None:
+        self._formula, self._product, self._domain = formula, product, domain
+        self._with_borders = with_borders
+        self._parameters = parameters_in(product, formula, domain)
+        self._borders = borders_of(formula, product, domain) if self._parameters else []
+        self._whole = {symbol for symbol in self._parameters if symbol.is_integer}
+        self._outcomes: dict[Region, set[Outcome]] = {}
+        self._passed: list[Trial] = []
+        self._explore(trials(self._parameters))
+        exponents = sp.Tuple(*(power.exp for power in product.atoms(sp.Pow))).free_symbols
+        if self.outcome is Outcome.UNKNOWN and (whole := exponents & set(self._parameters)):
+            # Some integrals exist only for whole exponents, as that of x^n does.
+            self._whole, self._outcomes = self._whole | whole, {}
+            self._explore(
+                trial | {symbol: sp.ceiling(trial[symbol]) + 1 for symbol in whole}
+                for trial in trials(self._parameters)
+            )
+
+    @property
+    def outcome(self) -> Outcome:
+        """WRONG if any comparison failed; else HOLDS, or UNKNOWN if none could be made."""
+        if any(Outcome.WRONG in outcomes for outcomes in self._outcomes.values()):
+            return Outcome.WRONG
+        return Outcome.HOLDS if self._passed else Outcome.UNKNOWN
+
+    def conditions(self) -> sp.Basic | None:
+        """Where the closed form holds, or None if the borders do not explain the comparisons."""
+        if any({Outcome.HOLDS, Outcome.NO_INTEGRAL} <= seen for seen in self._outcomes.values()):
+            return None
+        chosen = {region for region, seen in self._outcomes.items() if Outcome.HOLDS in seen}
+        regions = all_regions(self._passed, self._borders, self._whole) | set(self._outcomes)
+        whole = (sp.Eq(sp.Mod(symbol, 1), 0) for symbol in self._whole)
+        return sp.And(condition_for(chosen, regions - chosen, self._borders), *whole)
+
+    def _explore(self, seeds: Iterable[Trial]) -> None:
+        """From the first seed with an integral, move on through the regions that have one."""
+        budget = limits.MAX_INTEGRALS_FOR_CONDITIONS if self._with_borders else limits.MAX_INTEGRALS
+        for seed in seeds:
+            self._compare(seed)
+            if not self._passed and self.outcome is not Outcome.WRONG:
+                budget -= self._compare_all(self._moves(seed), budget)
+            if self.outcome is not Outcome.UNKNOWN:
+                break
+        # Along the lines through the first values, a region is tried more than once. That would
+        # show a border that is not on the list.
+        for trial in self._moves(self._passed[0]) if self._passed else ():
+            if self.outcome is Outcome.HOLDS and trial not in self._passed:
+                self._compare(trial)
+        for trial in self._passed:  # the list grows
+            if budget > 0:
+                budget -= self._compare_all(self._moves(trial), budget)
+
+    def _moves(self, trial: Trial) -> list[Trial]:
+        return moves(trial, self._borders, onto=self._with_borders, whole=self._whole)
+
+    def _compare_all(self, candidates: list[Trial], budget: int) -> int:
+        """Compare in the regions that are new, and count the integrals."""
+        count = 0
         for trial in candidates:
-            features = {conditions.xreplace(trial), *(trial.items() if values_count else ())}
-            if not features <= seen and len(passed) < _MAX_INTEGRALS and _is_admissible(trial):
-                check = partial(_holds_at, trial, formula, f, w, domain)
-                if (holds := within(_SECONDS_A_TRIAL, check, None)) is False:
-                    return False
-                if holds:
-                    passed.append(trial)
-                    seen.update(features)
-        return True
+            is_new = region_of(trial, self._borders) not in self._outcomes
+            if is_new and count < budget and self.outcome is not Outcome.WRONG:
+                count += self._compare(trial) is not Outcome.NO_INTEGRAL
+        return count
 
-    if not all_hold(trials(parameters)):
-        return False
-    if parameters and not passed and not all_hold(_whole_trials(parameters)):
-        return False
-    if not passed:
-        return None
-    return all_hold(_across_cases(conditions, passed[0]), values_count=False)
+    def _compare(self, trial: Trial) -> Outcome:
+        region = region_of(trial, self._borders)
+        check = partial(_outcome_at, trial, self._formula, self._product, self._domain)
+        outcome = within(limits.TRIAL_SECONDS, partial(check, not self._passed), Outcome.UNKNOWN)
+        if outcome is Outcome.WRONG and 0 in region:  # on a border it may read 0/0
+            outcome = Outcome.NO_INTEGRAL
+        self._outcomes.setdefault(region, set()).add(outcome)
+        self._passed += [trial] if outcome is Outcome.HOLDS else []
+        return outcome
 
 
-def _whole_trials(parameters: set[sp.Symbol]) -> Iterator[Trial]:
-    """Some integrals exist only for whole or for large values, as that of x^n does."""
-    for start in (2, 7, 24):
-        yield {p: sp.S(start + i) for i, p in enumerate(sorted(parameters, key=str))}
-
-
-def _across_cases(conditions: sp.Tuple, trial: Trial) -> Iterator[Trial]:
-    """The trial with one parameter moved into each stretch between the ends of the cases."""
-    for parameter in sorted(conditions.free_symbols, key=str):
-        others = {p: value for p, value in trial.items() if p != parameter}
-        gaps = [(condition.lhs - condition.rhs).xreplace(others) for condition in conditions]
-        ends = sorted(map(sp.Rational, map(approximately, thresholds(gaps, parameter))))
-        ends = [ends[0] - abs(ends[0]) - 1, *ends, ends[-1] + abs(ends[-1]) + 1] if ends else []
-        for low, high in itertools.pairwise(ends):
-            place = between(low, high)
-            yield trial | {parameter: place.limit_denominator(int(64 / (high - low)) + 64)}
-
-
-def _is_admissible(trial: Trial) -> bool:
-    return all(sp.check_assumptions(value, symbol) is not False for symbol, value in trial.items())
-
-
-def _holds_at(
-    trial: Trial, formula: sp.Expr, f: sp.Expr, w: sp.Expr, domain: Domain
-) -> bool | None:
-    """None if there is no integral at these values."""
-    place, integrand, weight = domain.xreplace(trial), f.xreplace(trial), w.xreplace(trial)
-    if (integrand * weight).has(sp.I) and not (f * w).has(sp.I):
-        return None
+def _outcome_at(
+    trial: Trial, formula: sp.Expr, product: sp.Expr, domain: Domain, is_precise: bool
+) -> Outcome:
+    place, integrand = domain.xreplace(trial), product.xreplace(trial)
+    if integrand.has(sp.nan, sp.zoo) or (integrand.has(sp.I) and not product.has(sp.I)):
+        return Outcome.NO_INTEGRAL
     try:
         place = read_domain(place.radius, place.center, place.inner_radius)
-        weight_on(integrand * weight, place)
-        result = integrate(integrand, weight_on(weight, place), digits=_DIGITS)
+        weight_on(integrand, place)
+    except InputError:
+        return Outcome.NO_INTEGRAL
+    value = _value(formula, trial)
+    try:
+        if not is_precise and _agrees(value, *_in_float64(integrand, place)):
+            return Outcome.HOLDS
+        is_right = value is not None and _agrees(value, *_to_many_digits(integrand, place))
     except PolysymError:
-        return None
-    with working_bits(128):
-        try:  # by SymPy, as users will evaluate it
-            value = formula.xreplace(trial).evalf(_DIGITS + 6, maxn=1000)
-        except FAILURES:
-            return False
-        expected = sp.Float(result.value.real, 40) + sp.I * sp.Float(result.value.imag, 40)
-        slack = 4 * sp.Float(result.error, 15) + abs(expected) / 10 ** (_DIGITS - 1)
-        gap = abs(value - expected)
-        return bool(gap.is_Number and gap.is_finite and gap <= slack)
+        return Outcome.UNKNOWN
+    return Outcome.HOLDS if is_right else Outcome.WRONG
+
+
+def _value(formula: sp.Expr, trial: Trial) -> sp.Expr | None:
+    """By SymPy, as users will evaluate it."""
+    most = 1000 + literal_bits(formula)
+    with mpmath_bits(128):
+        try:
+            value = formula.xreplace(trial).evalf(limits.CHECK_DIGITS + 6, maxn=most)
+        except SYMPY_FAILURES:
+            return None
+    return value if value.is_number and value.is_finite else None
+
+
+def _in_float64(integrand: sp.Expr, domain: Domain) -> tuple[Any, Any]:
+    result = integrate(integrand, weight_on(sp.S.One, domain))
+    return result.value, 4 * result.error + 1e-14 * abs(result.value)
+
+
+def _to_many_digits(integrand: sp.Expr, domain: Domain) -> tuple[Any, Any]:
+    one, digits = weight_on(sp.S.One, domain), limits.CHECK_DIGITS
+    try:
+        proof = enclose(integrand, one, digits=digits, max_evaluations=limits.ENCLOSURE_EVALUATIONS)
+        value, error = proof.value, proof.radius
+    except (ConvergenceError, InputError):
+        value, error = integrate(integrand, one, digits=digits)
+    with mpmath_bits(128):
+        return value, 4 * error + abs(value) / 10 ** (digits - 1)
+
+
+def _agrees(value: sp.Expr | None, expected: Any, slack: Any) -> bool:
+    if value is None:
+        return False
+    with mpmath_bits(128):
+        gap = abs(value - sp.Float(expected.real) - sp.I * sp.Float(expected.imag))
+        return bool(gap.is_Number and gap <= sp.Float(slack))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NoReturn
 
+import numpy as np
 import sympy as sp
 
 from polysym.core.errors import InputError, InputTypeError, NoClosedFormError, WeightError
@@ -10,15 +11,29 @@ from polysym.core.keywords import with_keyword_hints
 from polysym.core.time_limit import within
 from polysym.inputs.misreadings import warn_of_lookalikes
 from polysym.inputs.reading import warn_rounded
-from polysym.integrals.exact.confirmation import verdict
-from polysym.integrals.exact.parameters import in_users_symbols, stand_ins
+from polysym.integrals.exact.confirmation import Confirmation, Outcome
+from polysym.integrals.exact.limits import SEARCH_SECONDS
+from polysym.integrals.exact.parameters import as_real, in_users_symbols, stand_ins
 from polysym.integrals.exact.polish import polished
 from polysym.integrals.exact.search import closed_form
 from polysym.integrals.problem import read_problem
 from polysym.weights.weight import weight_on
 
-_SEARCH_SECONDS = 10.0
 _DIGITS_IMPLIED = 50  # for the warning about decimals that look rounded
+
+
+class NoConditionsError(NoClosedFormError):
+    """There is a closed form, `formula`, but it was not found where it holds."""
+
+    def __init__(self, formula: sp.Expr) -> None:
+        super().__init__(formula)
+        self.formula = formula
+
+    def __str__(self) -> str:
+        return (
+            f"it was not found for which values {self.formula!s:.120} holds; leave out "
+            "conditions=True for the formula alone, or give the values with params="
+        )
 
 
 @with_keyword_hints
@@ -30,10 +45,11 @@ def exact(
     center: Any = None,
     inner_radius: Any = None,
     params: Mapping[Any, Any] | None = None,
-) -> sp.Expr:
+    conditions: bool = False,
+) -> Any:
     """The integral of f w over the domain of w, as a SymPy expression.
 
-    The formula is held against `integrate` before it is returned, at several values of its
+    The formula is held against numerical integrals before it is returned, in each region of its
     parameters. It is meant for those values at which the integral converges; where it reads 0/0,
     take the limit.
 
@@ -46,6 +62,9 @@ def exact(
         Each replaces that of a `Weight`, or of the unit disc.
     params : dict
         Values for the parameters in f, w and the domain, by name.
+    conditions : bool
+        If true, return a pair: the formula, and a SymPy Boolean that says for which values of the
+        parameters the integral exists and the formula gives it.
 
     Raises
     ------
@@ -58,7 +77,11 @@ def exact(
     43*pi/20
     >>> ps.exact("x^2", "(1 - r^2)^a")
     pi/(2*(a + 1)*(a + 2))
+    >>> ps.exact("x^2", "(1 - r^2)^a", conditions=True)
+    (pi/(2*(a + 1)*(a + 2)), a > -1)
     """
+    if not isinstance(conditions, bool | np.bool_):
+        raise InputTypeError(f"conditions must be True or False, not {conditions!r:.40}")
     problem = read_problem(
         f, w, radius=radius, center=center, inner_radius=inner_radius, params=params
     )
@@ -73,22 +96,33 @@ def exact(
     )
     warn_rounded(problem.rounded, _DIGITS_IMPLIED)
     real = stand_ins(integrand, weight.expression, weight.domain)
-    factors = integrand.xreplace(real), weight.expression.xreplace(real)
+    product = integrand.xreplace(real) * weight.expression.xreplace(real)
     domain = weight.domain.xreplace(real)
-    product = sp.Mul(*factors)
     try:
         weight_on(product, domain)
     except WeightError as error:
         raise InputError(str(error).replace("the weight", "the product f w")) from None
-    found = within(_SEARCH_SECONDS, lambda: closed_form(product, domain), None)
+    found = within(SEARCH_SECONDS, lambda: closed_form(product, domain), None)
     if found is None:
         _refuse("no closed form was found for this integral")
-    formula = polished(found)
-    holds = verdict(formula, *factors, domain)
-    if not holds:
-        doubt = "could not be checked against" if holds is None else "disagrees with"
+    formula = in_users_symbols(polished(found), real)
+    # The check takes the formula as it is handed out, and forgets what the search assumed.
+    plain, back = as_real(real)
+    check = Confirmation(
+        formula.xreplace(plain),
+        (integrand * weight.expression).xreplace(plain),
+        weight.domain.xreplace(plain),
+        with_borders=conditions,
+    )
+    if check.outcome is not Outcome.HOLDS:
+        is_wrong = check.outcome is Outcome.WRONG
+        doubt = "disagrees with" if is_wrong else "could not be checked against"
         _refuse(f"the only closed form that was found {doubt} the numerical integral")
-    return in_users_symbols(formula, real)
+    if not conditions:
+        return formula
+    if (where := check.conditions()) is None:
+        raise NoConditionsError(formula)
+    return formula, where.xreplace(back)
 
 
 def _refuse(reason: str) -> NoReturn:

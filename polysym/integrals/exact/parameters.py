@@ -1,5 +1,7 @@
 """Symbols that carry what is known of the parameters, which those of users seldom do."""
 
+from collections.abc import Iterable
+
 import sympy as sp
 
 from polysym.core.errors import InputError
@@ -41,6 +43,17 @@ def in_users_symbols(formula: sp.Expr, real: StandIns) -> sp.Expr:
             powers = (p for p in formula.atoms(sp.Pow) if p.base == stand_in and p.exp.is_even)
             back |= {power: own**power.exp for power in powers}
     return formula.xreplace(back)
+
+
+def as_real(symbols: Iterable[sp.Symbol]) -> tuple[StandIns, StandIns]:
+    """A symbol for each name that is real, and otherwise as its user declared it; and back."""
+    forth, back = {}, {}
+    for name, namesakes in sp.sift(symbols, str).items():
+        own = _best_known(namesakes)
+        real = sp.Symbol(name, **own.assumptions0 | {"real": True})
+        forth |= dict.fromkeys(namesakes, real)
+        back[real] = own
+    return forth, back
 
 
 def _best_known(namesakes: list[sp.Symbol]) -> sp.Symbol:

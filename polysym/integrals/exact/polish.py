@@ -6,11 +6,10 @@ from functools import partial
 import sympy as sp
 
 from polysym.integrals.exact.cases import in_order
+from polysym.integrals.exact.limits import POLISH_SECONDS
 from polysym.weights.algebra.sympy_heuristics import attempt
 from polysym.weights.algebra.tidy import tidy
 from polysym.weights.calculus.summands import INVERSE_ANGLES
-
-_SECONDS_A_STEP = 0.5
 
 Step = Callable[[sp.Expr], sp.Expr]
 
@@ -41,7 +40,7 @@ def _signs_turned(product: sp.Expr) -> sp.Expr:
 
 
 def _rewritten(step: Step, formula: sp.Expr) -> sp.Expr:
-    return attempt(_SECONDS_A_STEP, partial(step, formula), formula)
+    return attempt(POLISH_SECONDS, partial(step, formula), formula)
 
 
 def _size(formula: sp.Expr) -> int:

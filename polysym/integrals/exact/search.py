@@ -13,10 +13,9 @@ from polysym.geometry.polar.symmetry import cancels
 from polysym.integrals.exact.chords import by_chords
 from polysym.integrals.exact.circles import by_circles
 from polysym.integrals.exact.lenses import by_lens
+from polysym.integrals.exact.limits import SYMPY_SECONDS
 from polysym.weights.calculus.elementary import total
 from polysym.weights.fourier.expansion import FAILURES
-
-_SYMPY_SECONDS = 1.0
 
 
 def closed_form(product: sp.Expr, domain: Domain) -> sp.Expr | None:
@@ -71,7 +70,7 @@ def _without_polynomials(term: sp.Expr) -> sp.Expr:
 
 def _stubborn_integral(product: sp.Expr, domain: Domain) -> sp.Expr | None:
     found = _in_either_order(product, domain)
-    with_sympy = partial(by_circles, sympy_seconds=_SYMPY_SECONDS)
+    with_sympy = partial(by_circles, sympy_seconds=SYMPY_SECONDS)
     return _attempt(with_sympy, product, domain) if found is None else found
 
 

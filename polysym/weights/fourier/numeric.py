@@ -22,7 +22,7 @@ from polysym.core.precision import (
     working_bits,
 )
 from polysym.evaluate.balls import ball_value
-from polysym.evaluate.constants import GENERIC_FRACTION
+from polysym.evaluate.constants import GENERIC_FRACTION, literal_bits
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.rings.partition import Layout
 from polysym.numerics.gauss.legendre import legendre_rule
@@ -60,7 +60,7 @@ class NumericKernel:
         """The same for one radius. The balls' radii are estimates."""
         bits, total = ctx.prec, np.full(top + 1, acb(0), dtype=object)
         allowed = allowed.lower() / 16 if allowed.is_finite() else arb(0)
-        extra = 2 * self._closeness(radius)
+        extra = 2 * (self._closeness(radius) + literal_bits(self.core))
 
         @cache
         def arcs(precision: int) -> list[tuple[Ball, Ball]]:
@@ -82,7 +82,7 @@ class NumericKernel:
                     continue
             sums = None
             if not is_singular:
-                sums = self._gauss_legendre(radius, start, end, top, allowed)
+                sums = self._gauss_legendre(radius, start, end, top, allowed, extra)
             total += self._tanh_sinh(radius, ends, top, allowed) if sums is None else sums
         return total
 
@@ -94,15 +94,15 @@ class NumericKernel:
         return int(min(max(-nearest, 0), radius.bits())) + 8
 
     def _gauss_legendre(
-        self, radius: Ball, start: Ball, end: Ball, top: int, allowed: Ball
+        self, radius: Ball, start: Ball, end: Ball, top: int, allowed: Ball, extra: int
     ) -> Array | None:
         """A tenth of the work, between kinks and jumps; None if it does not converge soon."""
         bits, waves = ctx.prec, top * float(end - start) / 2
         count = _STEP * math.ceil((waves / 2 + (bits * bits * waves) ** (1 / 3) / 5 + 6) / _STEP)
         before = None
-        with working_bits(bits + 32):
+        with working_bits(bits + 32 + extra):
             for _ in range(_GAUSS_ATTEMPTS):
-                nodes, weights = legendre_rule(count, -(-ctx.prec // 64) * 64)
+                nodes, weights = legendre_rule(count, -(-(bits + 32) // 64) * 64)
                 angles = midpoints(start + nodes * (end - start))
                 shares = ball_value(self.core, {r: radius, phi: angles}) * weights
                 shares *= end - start
