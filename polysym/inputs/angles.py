@@ -17,6 +17,7 @@ from polysym.core.precision import Array
 from polysym.evaluate.constants import constant_sign
 from polysym.evaluate.floats import float_value
 from polysym.evaluate.symbols import phi, r, x, y
+from polysym.inputs.text import shortcuts
 
 TURN = 2 * sp.pi
 _CIRCULAR = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
@@ -66,7 +67,7 @@ def bounds_on_angle(formula: sp.Expr) -> frozenset[sp.Expr]:
 
 def _at_most(low: sp.Expr, high: sp.Expr) -> bool:
     """Whether one constant is at most another."""
-    return constant_sign((high - low) / sp.pi) >= 0
+    return low == high or constant_sign(high / sp.pi - low / sp.pi) >= 0
 
 
 def _ends(angles: Sequence[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
@@ -112,6 +113,7 @@ def _start_of_turn(bounds: frozenset[sp.Expr]) -> sp.Expr:
     return next(start for start, holds in _choices(*_ends(numbers), _at_most) if holds)
 
 
+@lru_cache(maxsize=64)
 def _angle(start: sp.Expr) -> sp.Expr:
     """The angle on the turn from `start`, in terms of that on [0, 2π)."""
     turns = sp.floor(start / TURN)
@@ -130,7 +132,7 @@ def _on_turn(formula: sp.Expr, start: sp.Expr) -> sp.Expr:
     def moved(node: sp.Basic) -> sp.Basic:
         if is_plainly_periodic(node):
             return node
-        return angle if node == phi else node.func(*map(moved, node.args))
+        return angle if node == phi else shortcuts.rebuilt(node, list(map(moved, node.args)))
 
     return moved(formula)
 

@@ -2,6 +2,8 @@
 
 import contextlib
 import math
+import re
+from pathlib import Path
 
 import pytest
 import sympy as sp
@@ -13,6 +15,7 @@ from sympy import Abs, I, Rational, cos, exp, log, pi, sin, sqrt
 from polysym import FormulaError, phi, r, x, y
 from polysym.inputs.reading import read_formula
 from polysym.inputs.text import limits
+from polysym.inputs.text.vocabulary import function_named
 
 HALF = Rational(1, 2)
 a, mu = sp.symbols("a mu")
@@ -270,3 +273,13 @@ def test_any_text_is_read_or_refused(text):
         expression = read(text)
         assert isinstance(expression, sp.Expr)
         assert not expression.has(sp.Float, sp.nan, sp.zoo)
+
+
+def test_every_function_that_the_manual_names_is_known():
+    page = (Path(__file__).parents[2] / "docs" / "formulas.md").read_text(encoding="utf-8")
+    section = page[page.index("## Functions") : page.index("## Decimals")]
+    rows = "".join(line for line in section.splitlines() if line.startswith("|"))
+    names = re.findall(r"`(?:(\w+)\.)?([\w/]+)(\[?)[^`]*`", re.sub("[{}]", "", rows))
+    assert len(names) > 140
+    for module, name, bracket in names:
+        assert function_named(name, module, bracket or "("), name

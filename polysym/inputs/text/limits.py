@@ -12,6 +12,7 @@ import sympy as sp
 from polysym.core.errors import FormulaError
 from polysym.core.precision import log2_size
 from polysym.evaluate.balls import accurate_value
+from polysym.inputs.text import shortcuts
 
 MAX_LENGTH = 20_000
 MAX_NESTING = 50
@@ -21,7 +22,7 @@ MAX_FACTORIAL = 1000
 MAX_ORDER = 200
 MAX_SECONDS = 10
 
-NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
+NOT_FINITE = frozenset((sp.nan, sp.zoo, sp.oo, -sp.oo))
 TOO_LARGE = f"a number here is past the limit of {MAX_NUMBER_DIGITS} digits"
 
 _MAX_BITS = math.ceil(MAX_NUMBER_DIGITS * math.log2(10))
@@ -44,7 +45,7 @@ def _bits(value: sp.Expr) -> float:
     if value.is_Rational:
         return math.log2(max(abs(value.p), value.q))
     if value.is_Pow and value.exp.is_Rational and value.base.is_number:
-        return _bits(value.base) * float(min(abs(value.exp), MAX_EXPONENT))
+        return _bits(value.base) * min(abs(value.exp.p), MAX_EXPONENT * value.exp.q) / value.exp.q
     if value.is_Mul or (value.is_Add and value.is_number):
         return sum(map(_bits, value.args))
     return 0
@@ -56,7 +57,7 @@ def _require_bits(bits: Any) -> None:
 
 
 def _require_exponent(exponent: sp.Expr) -> None:
-    if exponent.is_Rational and abs(exponent) > MAX_EXPONENT:
+    if exponent.is_Rational and abs(exponent.p) > MAX_EXPONENT * exponent.q:
         raise FormulaError(f"an exponent here is past the limit of {MAX_EXPONENT:,}")
 
 
@@ -66,11 +67,11 @@ def checked(value: Any) -> Any:
         return value
     for term in sp.Add.make_args(value):
         for factor in sp.Mul.make_args(term):
-            if factor in NOT_FINITE or isinstance(factor, sp.AccumBounds):
-                raise FormulaError("this is infinite or undefined, as 1/0 and log(0) are")
             if factor.is_Rational:
                 _require_bits(_bits(factor))
                 continue
+            if factor in NOT_FINITE or isinstance(factor, sp.AccumBounds):
+                raise FormulaError("this is infinite or undefined, as 1/0 and log(0) are")
             if factor.is_Pow:
                 _require_exponent(factor.exp)
             if factor.is_number and not factor.is_Atom:
@@ -95,16 +96,21 @@ def total(terms: Sequence[sp.Expr]) -> sp.Expr:
 def product(factors: Sequence[sp.Expr]) -> sp.Expr:
     """The product of `factors`."""
     _require_bits(sum(map(_bits, factors)) / 4)  # some may cancel
-    return checked(sp.Mul(*factors))
+    quick = shortcuts.product(factors)
+    return checked(sp.Mul(*factors) if quick is None else quick)
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     """`base` to the power `exponent`."""
     if base is sp.E:
         return applied(sp.exp, [exponent])
+    if exponent is sp.S.NegativeOne and base.is_Rational and base.p:
+        return sp.Rational(base.q, base.p)
     constant = exponent.as_coeff_Add()[0]
     _require_exponent(constant)
-    _require_bits(_bits(base) * float(abs(constant)))
+    _require_bits(_bits(base) * (abs(constant.p) / constant.q))
+    if (quick := shortcuts.power(base, exponent)) is not None:
+        return quick
     coefficient, rest = base.as_coeff_Mul()
     if exponent.is_Rational and exponent.q > _MAX_BITS / max(_bits(coefficient), 1e-3) > 0:
         # For 12^(p/q) SymPy builds an integer of about q digits, but not for each prime alone.
@@ -125,4 +131,5 @@ def applied(function: Any, arguments: Sequence[Any]) -> Any:
             coefficient, rest = term.as_coeff_Mul()
             if isinstance(rest, sp.log):
                 return product([power(rest.args[0], coefficient), power(sp.E, arguments[0] - term)])
-    return checked(function(*arguments))
+    quick = shortcuts.applied(function, arguments)
+    return checked(function(*arguments)) if quick is None else quick

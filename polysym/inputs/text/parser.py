@@ -12,7 +12,7 @@ import sympy as sp
 
 from polysym.core.errors import FormulaError
 from polysym.evaluate.symbols import coordinates
-from polysym.inputs.text import limits, second_readings
+from polysym.inputs.text import limits, second_readings, shortcuts
 from polysym.inputs.text.arguments import Function, as_condition, as_number, call, is_condition
 from polysym.inputs.text.bars import resolve_bars
 from polysym.inputs.text.cursor import Cursor
@@ -162,7 +162,7 @@ class _Parser(Cursor):
             return sp.Not(_at(token, as_condition, self.nested(self.signed)))
         if token := self.take("+", "-"):
             value = _at(token, as_number, self.nested(self.signed))
-            return -value if token.kind == "-" else value
+            return shortcuts.negative(value) if token.kind == "-" else value
         return self.power()
 
     def power(self) -> Any:
