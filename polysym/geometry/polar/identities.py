@@ -6,6 +6,7 @@ from functools import lru_cache
 import sympy as sp
 from flint import ctx
 
+from polysym.core.pickling import pickled_as
 from polysym.core.precision import Ball, working_bits
 from polysym.core.time_limit import within
 from polysym.evaluate.analytic import range_value
@@ -26,6 +27,7 @@ SYMPY_FAILURES = (
 )
 
 
+@pickled_as("Root")
 class Root(NumericConstant):
     """`Root(function, variable, low, high)`: where a function changes sign in a bracket."""
 
