@@ -20,3 +20,8 @@ LAST_LEVEL = 13
 MAX_END_BITS = 2**17
 # How far the tanh-sinh variable may run. Near an end at 0 the distance is then exp(-exp(1500)).
 MAX_REACH = 1500
+
+# Each round of an adaptive rule shrinks a panel by 2 or 4, so these reach the spacing of floats.
+ADAPTIVE_ROUNDS = 32
+# Up to this many failed panels are cut in four, which saves rounds; more are halved.
+FEW_PANELS = 16
