@@ -9,6 +9,7 @@ import sympy as sp
 
 from polysym.core.arguments import whole_number
 from polysym.core.display import Displayed, Table
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.pickling import pickled_as
 from polysym.core.precision import Ball, bits_for, mpmath_bits, working_bits
 from polysym.inputs.reading import warn_rounded
@@ -163,6 +164,7 @@ def _ends(stages: Stages, sizes: Any, error: Ball, digits: int | None) -> tuple[
     return nearest(ends[0], digits), nearest(ends[1], digits), doubt
 
 
+@with_keyword_hints
 def error_budget(
     f: Any,
     w: Any,

@@ -3,6 +3,7 @@
 import time
 from typing import Any
 
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import working_bits
 from polysym.rules.polyharmonic import require_order
 from polysym.theorems.actual.errors import actual_errors
@@ -19,6 +20,7 @@ from polysym.theorems.stability import stability_claim
 from polysym.theorems.truncation import truncation_bound, truncation_claim
 
 
+@with_keyword_hints
 def check_theorems(
     f: Any,
     w: Any,

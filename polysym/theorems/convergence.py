@@ -12,6 +12,7 @@ import sympy as sp
 from polysym.core.arguments import whole_number
 from polysym.core.display import Displayed, Table
 from polysym.core.errors import InputError
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.pickling import pickled_as
 from polysym.core.precision import Array, working_bits
 from polysym.core.progress import Progress
@@ -83,6 +84,7 @@ def _sizes(name: str, given: Any, least: int) -> tuple[int, ...]:
     return tuple(sorted({whole_number(name, item, least) for item in items}))
 
 
+@with_keyword_hints
 def convergence_study(f: Any, w: Any, N: Any, M: Any, K: Any, *, max_seconds: float = 45) -> Study:
     """Tabulate `polyharmonic_rule(w, N, M, K)(f)` and its error over lists of sizes.
 

@@ -230,3 +230,10 @@ def test_a_bound_is_rounded_up_in_json():
     # The error and the bound are both pi/12 = 0.2618.
     radial = ps.error_budget("r^4", 1, 1, 4, 0, digits=2).as_dict()["radial"]
     assert (radial["actual"], radial["bound"]) == ("0.26", "0.27")
+
+
+def test_a_profile_with_a_cusp_gets_no_bound_of_zero():
+    budget = ps.error_budget("sqrt(Abs(r - 1/2)) + r^2", 1, 2, 4, 0)
+    assert budget.radial.actual == pytest.approx(0.187, abs=1e-3)
+    assert budget.radial.bound == math.inf
+    assert ps.check_theorems("sqrt(Abs(r - 1/2)) + r^2", 1, 2, 4, 0).holds

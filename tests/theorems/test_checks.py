@@ -122,3 +122,15 @@ def test_an_unknown_norm_leaves_only_the_printed_claims_open(monkeypatch):
             "undecided",
             "holds",
         )
+
+
+def test_a_violation_is_marked_in_plain_text():
+    rows = str(ps.check_theorems(1, 1, 2, 5, 0)["stability"]).splitlines()[2:4]
+    assert ["✗ VIOLATED" in row for row in rows] == [True, False]
+
+
+def test_a_hypothesis_that_is_only_checked_says_so():
+    statement = ps.check_theorems(1, "exp(cos(x)/3)", 1, 3, 0, max_seconds=0)["stability"].corrected
+    (signs,) = statement.hypotheses
+    assert (signs.holds, signs.proved) == (True, False)
+    assert signs.remark.startswith("it is checked numerically only that")

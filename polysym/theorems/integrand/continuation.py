@@ -15,6 +15,7 @@ from flint import acb, arb
 
 from polysym.core.precision import Ball, log2_size, working_bits
 from polysym.evaluate.balls import ball_value
+from polysym.evaluate.functions import classes_where
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.charts.bounds import Region, interval, strip, upper_bound
 from polysym.geometry.polar.smoothness import is_periodic
@@ -26,8 +27,8 @@ _ANGLE = sp.Dummy("angle")
 _ANY_FINITE = arb((1, 2**40))  # The first finite bound meets this slack.
 _STEPS_AN_OCTAVE = 64
 _RUNGS = range(-14 * _STEPS_AN_OCTAVE, 8 * _STEPS_AN_OCTAVE + 1)
-_EVEN = (sp.cos, sp.cosh, sp.sech, sp.sinc)
-_ODD = (sp.sin, sp.sinh, sp.tanh, sp.atan, sp.asin, sp.asinh, sp.atanh, sp.erf, sp.Si)
+_EVEN = classes_where(lambda function: function.parity == 1)
+_ODD = classes_where(lambda function: function.parity == -1)
 
 
 @dataclass(frozen=True)

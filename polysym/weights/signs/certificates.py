@@ -12,17 +12,17 @@ import sympy as sp
 from flint import acb, arb
 
 from polysym.core.errors import PolysymError
-from polysym.core.precision import Array, Ball, elementwise, sign_of, working_bits
+from polysym.core.precision import Array, Ball, ball_array, elementwise, sign_of, working_bits
 from polysym.evaluate.analytic import analytic_value
 from polysym.evaluate.balls import NAN, ball_value
 from polysym.evaluate.constants import literal_bits
+from polysym.evaluate.degree import polynomial_degree
 from polysym.evaluate.symbols import r
-from polysym.geometry.polar.roots import real_roots
+from polysym.geometry.polar.roots import locate_roots, real_roots
 from polysym.numerics.roots import scan_points
 from polysym.numerics.subdivision import Box, graded, holds_everywhere
-from polysym.weights.signs.edges import Edge, is_continuous
-from polysym.weights.signs.limits import EDGE_DEPTHS, SIGN_BOXES
-from polysym.weights.signs.polynomials import crossings_of_rational
+from polysym.weights.signs.edges import Edge, is_smooth_function
+from polysym.weights.signs.limits import EDGE_DEPTHS, MAX_DEGREE, SIGN_BOXES
 
 signs_of = elementwise(sign_of)
 
@@ -44,7 +44,7 @@ def values_at(function: sp.Expr, radii: Array) -> Array:
 def range_of(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> Callable[[Box], Ball]:
     """Encloses a formula on parts of an interval; use it at the precision at which it was made."""
     ends = ball_value(low), ball_value(high)
-    has_slope = not function.has(sp.I) and all(map(is_continuous, function.atoms(sp.Function)))
+    has_slope = not function.has(sp.I) and all(map(is_smooth_function, function.atoms(sp.Function)))
     slope = function.diff(r) if has_slope else sp.nan
     has_slope = not slope.has(sp.nan, sp.Derivative)
 
@@ -65,6 +65,23 @@ def range_of(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> Callable[[Box], 
     return on_box
 
 
+def is_short_rational(function: sp.Expr) -> bool:
+    """Whether a formula is a quotient of polynomials in r whose roots are quickly isolated."""
+    if not function.is_rational_function(r):
+        return False
+    degrees = list(map(polynomial_degree, sp.fraction(sp.together(function))))
+    return None not in degrees and sum(filter(None, degrees)) <= MAX_DEGREE
+
+
+def radii_between_roots(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> Array | None:
+    """A radius in each interval on which a rational function is proved to keep its sign."""
+    if not is_short_rational(function):
+        return None
+    roots, is_proved = locate_roots(function, r, low, high)
+    marks = ball_array([ball_value(mark) for mark in (low, *roots, high)])
+    return (marks[:-1] + marks[1:]) / 2 if is_proved else None
+
+
 @lru_cache(maxsize=4096)
 def proved_sign(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> int | None:
     """+1 if the formula is proved to be >= 0 for low < r < high, -1 if <= 0, otherwise None."""
@@ -74,9 +91,8 @@ def proved_sign(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> int | None:
         if len(seen) != 1:
             return None
         sign = seen.pop()
-        crossings = crossings_of_rational(function, low, high)
-        if crossings is not None:
-            return None if crossings else sign
+        if (radii := radii_between_roots(function, low, high)) is not None:
+            return sign if (signs_of(values_at(function, radii)) == sign).all() else None
         if _is_positive(sign * function, low, high):
             return sign
         # A zero that the formula only touches can be approached like an end. The roots need no

@@ -5,6 +5,7 @@ for all 0 < d <= 2^-depth at once. The depth is at least 4, so that L > e and lo
 The formula is taken to be real there.
 """
 
+from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -14,27 +15,27 @@ from flint import arb
 from polysym.core.errors import FormulaError
 from polysym.core.precision import Ball
 from polysym.evaluate.balls import ball_value
+from polysym.evaluate.functions import record_of
+from polysym.evaluate.singularities import switch_arguments
 from polysym.evaluate.symbols import r
 from polysym.weights.signs.limits import MAX_DERIVATIVES
 
-# These are continuous in their last argument wherever they are real and finite.
-_CONTINUOUS = (
-    *(sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.sinc),
-    *(sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch),
-    *(sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh),
-    *(sp.erf, sp.erfc, sp.erfi, sp.Si, sp.Ci, sp.Shi, sp.Ei, sp.fresnels, sp.fresnelc),
-    *(sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.airyai, sp.airybi),
-    *(sp.gamma, sp.loggamma, sp.polygamma, sp.lowergamma, sp.uppergamma, sp.expint),
-    *(sp.hyper, sp.elliptic_k, sp.elliptic_e, sp.polylog, sp.LambertW),
-)
 _ZERO = sp.S.Zero
 
 
-def is_continuous(call: sp.Expr) -> bool:
-    """Whether a function is continuous in r wherever it is finite and its argument continuous."""
+def is_smooth_function(call: sp.Expr) -> bool:
+    """Whether only the last argument holds r, and the function is analytic between its poles."""
     if not call.has(r):
         return True
-    return isinstance(call, _CONTINUOUS) and not any(order.has(r) for order in call.args[:-1])
+    record = record_of(call)
+    if record is None or record.continuation or record.needs_real or not record.is_provable:
+        return False
+    return not switch_arguments(call) and not any(order.has(r) for order in call.args[:-1])
+
+
+def _poles(call: sp.Expr, arguments: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """Formulas at whose zeros a function may be unbounded, or may jump as acot does."""
+    return record.poles(*arguments) if (record := record_of(call)) else []
 
 
 class Leading(NamedTuple):
@@ -189,7 +190,9 @@ class Edge:
             return True
         if node.is_Pow and node.exp.has(r) and not self.leading(node.base).ball > 0:
             return False
-        if not (node.is_Add or node.is_Mul or node.is_Pow or is_continuous(node)):
+        if not (node.is_Add or node.is_Mul or node.is_Pow or is_smooth_function(node)):
+            return False
+        if not all(self.leading(pole).is_signed for pole in _poles(node, node.args)):
             return False
         parts = (part for part in node.args if part.has(r))
         return all(
@@ -208,6 +211,8 @@ class Edge:
             for part in node.args
         ]
         if any(limit is None for limit in limits):
+            return None
+        if not all(self._plainly(pole).is_signed for pole in _poles(node, limits)):
             return None
         limit = node.func(*limits)
         value = self._plainly(limit).ball

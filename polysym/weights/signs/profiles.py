@@ -1,6 +1,5 @@
 """A mode on one piece, as a function of the radius whose sign is in question."""
 
-import itertools
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -22,7 +21,13 @@ from polysym.geometry.polar.roots import real_roots
 from polysym.numerics.roots import refine_root
 from polysym.weights.algebra.jacobi_form import Piece
 from polysym.weights.fourier.expansion import Expansion
-from polysym.weights.signs.certificates import bits_to_resolve, signs_of, values_at
+from polysym.weights.signs.certificates import (
+    bits_to_resolve,
+    is_short_rational,
+    radii_between_roots,
+    signs_of,
+    values_at,
+)
 from polysym.weights.signs.edges import Edge
 from polysym.weights.signs.limits import (
     FAR_DEPTHS,
@@ -31,14 +36,12 @@ from polysym.weights.signs.limits import (
     NUMERIC_POINTS,
     PROOF_SECONDS,
 )
-from polysym.weights.signs.polynomials import as_formula, crossings_of_rational, odd_part
 from polysym.weights.signs.scan import Reading, scan
 from polysym.weights.signs.structure import sign_carrier
 
 _BLOCK = 32  # Numeric modes are sampled this many at a time.
 _NUMERIC_BITS = 80
 _ROOT_BITS = 44
-_EXACT_DEGREE = 12
 _SAFETY = 256  # A numeric value has a sign only if it exceeds its estimated error this many times.
 
 
@@ -72,7 +75,7 @@ def carrier_of(low: sp.Expr, high: sp.Expr, formula: sp.Expr) -> sp.Expr | None:
         return None
     try:
         return within(PROOF_SECONDS, lambda: sign_carrier(formula, low, high), None)
-    except (PolysymError, sp.PolynomialError):  # a part of the formula that balls cannot take
+    except (PolysymError, sp.PolynomialError):  # The formula has a part that balls cannot take.
         return None
 
 
@@ -105,8 +108,8 @@ class FormulaProfile:
             depths = np.geomspace(80, self.bits - 64, 4).astype(int).tolist()
             extra = [a + (b - a) / 2**j for j in depths for a, b in ((low, high), (high, low))]
             for factor in sp.Mul.make_args(sp.factor_terms(self.formula)):
-                roots = crossings_of_rational(factor, self.low, self.high) or []
-                extra += [(a + b) / 2 for a, b in itertools.pairwise([low, *sorted(roots), high])]
+                if (radii := radii_between_roots(factor, self.low, self.high)) is not None:
+                    extra += list(radii)
             return scan(self.values, (low, high), FORMULA_POINTS, extra)
 
     def beside_an_end(self, sign: int) -> sp.Expr | None:
@@ -129,13 +132,10 @@ class FormulaProfile:
         """The radius between two readings at which the sign changes."""
         start, end = rational(before.radius), rational(after.radius)
         radial = self.formula.as_independent(r, as_Add=False)[1]
-        if (odd := odd_part(radial)) is not None:
-            radial = as_formula(odd)
-            exact = real_roots(radial, r, start, end) if odd.degree() <= _EXACT_DEGREE else ()
-            if len(exact) == 1:
-                return exact[0]
+        if is_short_rational(radial) and len(exact := real_roots(radial, r, start, end)) == 1:
+            return exact[0]
         with working_bits(self.bits):
-            for _ in range(MAX_TOUCHES):  # the root may be one at which the sign stays
+            for _ in range(MAX_TOUCHES):  # The root found may be one at which the sign stays.
                 root = Root(radial, r, start, end)
                 step = ball_value(end - start) * arb(2) ** -_ROOT_BITS
                 sides = midpoints(root.as_ball() + ball_array([-step, step]))
@@ -174,7 +174,7 @@ class NumericProfile:
     @cached_property
     def _scanned(self) -> tuple[int, list[Reading]]:
         least = _NUMERIC_BITS + literal_bits(self.expansion.polar)
-        for bits in (least, 3 * least):  # a high mode may lie far below the weight
+        for bits in (least, 3 * least):  # A high mode may lie far below the weight.
             with working_bits(bits):
                 ends = self.expansion.breaks[self.piece : self.piece + 2]
                 readings = scan(self.values, tuple(map(ball_value, ends)), NUMERIC_POINTS)

@@ -9,13 +9,14 @@ from functools import lru_cache
 import sympy as sp
 
 from polysym.evaluate.constants import constant_sign
+from polysym.evaluate.functions import classes_where
 from polysym.evaluate.symbols import r
 from polysym.weights.signs.certificates import proved_sign
 from polysym.weights.signs.monomials import gathered, monomials, with_two_bessel_orders
 
 _ONE = sp.S.One
-_NEVER_NEGATIVE = (sp.exp, sp.cosh, sp.sech, sp.Abs, sp.erfc, sp.acos, sp.acosh)
-_SIGN_OF_ARGUMENT = (sp.sinh, sp.tanh, sp.atan, sp.asin, sp.asinh, sp.atanh, sp.erf, sp.erfi, sp.Si)
+_NEVER_NEGATIVE = classes_where(lambda function: function.sign == "nonnegative")
+_SIGN_OF_ARGUMENT = classes_where(lambda function: function.sign == "of its argument")
 # The first zero of J_nu, less nu, is 2.4048... at nu = 0 and grows with nu.
 _BESSEL_MARGIN = sp.Rational(12, 5)
 

@@ -141,3 +141,32 @@ def test_a_proof_for_every_k_holds_for_each_k(core, factor):
     else:
         mode, positive_at, negative_at = verdict.witness
         assert mode.coefficient.subs(r, positive_at) > 0 > mode.coefficient.subs(r, negative_at)
+
+
+@pytest.mark.parametrize(
+    ("weight", "function"),
+    [
+        (
+            "sign(exp(r) - 4/(1 + 10^10 (r - 1/3)^2))",
+            lambda t: mpmath.exp(t) - 4 / (1 + 10**10 * (t - 1 / 3) ** 2),
+        ),
+        (
+            "(atan(tan(r + 1)) + pi/2 - 1/1000) Abs(cos(phi))",
+            lambda t: mpmath.atan(mpmath.tan(t + 1)) + mpmath.pi / 2 - 0.001,
+        ),
+    ],
+)
+def test_a_thin_ring_of_the_other_sign_is_found(weight, function):
+    verdict = ps.Weight(weight).pseudo_definite()
+    assert (verdict.holds, verdict.proved) == (False, True)
+    _, positive_at, negative_at = verdict.witness
+    assert function(float(positive_at)) > 0 > function(float(negative_at))
+
+
+def test_a_kink_that_may_have_been_missed_is_carried_as_a_doubt():
+    # The level touches zero at the root of cos(r) = r, which no interval search can settle.
+    weight = ps.Weight("2 + sign(cosh(cos(r) - r) - 1)")
+    verdict = weight.pseudo_definite()
+    assert (verdict.holds, verdict.proved, weight.mode(0).proved) == (True, False, False)
+    assert "kink" in verdict.reason
+    assert weight.norm().is_Float

@@ -8,6 +8,7 @@ from scipy import special
 
 import polysym as ps
 from polysym.weights.fourier.orders import m
+from polysym.weights.norms import divergence
 from polysym.weights.norms.extrapolation import series_limit
 from polysym.weights.norms.series import series_sum
 
@@ -86,8 +87,25 @@ def test_parameters_and_radii_stay_symbolic():
         "a^2 sign(y) + sign(y)",
     ],
 )
+@pytest.mark.filterwarnings("error")
 def test_infinite_norms(weight):
     assert ps.Weight(weight).norm() is sp.oo
+
+
+def test_an_infinite_norm_without_a_proof_says_so():
+    with pytest.warns(RuntimeWarning, match="numerical evidence only"):
+        assert ps.Weight("floor(3x)").norm() is sp.oo
+
+
+@pytest.mark.parametrize(
+    "weight", ["|y|", "phi (2pi - phi)", "sqrt(|x - 1/3|)", "1/((x - 1/2)^2 + y^2)^(1/4)"]
+)
+def test_no_proof_of_an_infinite_norm_for_a_finite_one(weight, monkeypatch):
+    # The search is made to raise a false alarm everywhere, which the proofs must not confirm.
+    monkeypatch.setattr(divergence, "_seems_discontinuous", lambda *_: True)
+    monkeypatch.setattr(divergence, "diverges_at_zero", lambda _: True)
+    found = divergence._of_real_weight.__wrapped__(ps.Weight(weight).polar, sp.S.Zero, sp.S.One)
+    assert found == (True, False)
 
 
 def test_a_jump_along_a_circle_about_the_centre_is_harmless():

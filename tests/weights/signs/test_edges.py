@@ -56,3 +56,21 @@ def test_the_enclosure_holds_at_every_distance(formula, end, depth):
             d = mpmath.mpf(2) ** -octaves
             scale = d ** mpmath.mpf(term.power) * (-mpmath.log(d)) ** mpmath.mpf(term.logs)
             assert low - d**3 <= function(abs(end - d)) / scale <= high + d**3
+
+
+@pytest.mark.parametrize(
+    ("formula", "values"),
+    [
+        # The base and the exponent both tend to 0, and the power is e throughout.
+        (sp.Pow(r / 2, 1 / sp.log(r / 2), evaluate=False), [sp.E]),
+        # The derivative is the constant 1000, and the formula jumps down by pi again and again.
+        (sp.atan(sp.tan(1000 * r)) + 1, [2, -half]),
+        (sp.acot(-r) + 1, [-half - sp.Rational(7, 100)]),
+        (sp.frac(1000 * r) - half, [half / 2, -half / 2]),
+    ],
+)
+def test_limits_and_derivatives_are_not_taken_across_a_jump(formula, values):
+    with working_bits(128):
+        edge = Edge(sp.S.Zero, sp.S.One, 8)
+        enclosure = edge.values(edge.leading(formula))
+    assert all(enclosure.overlaps(arb(float(value), 1e-3)) for value in values)
