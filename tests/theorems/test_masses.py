@@ -37,6 +37,7 @@ def sampled(function):
     ("text", "function", "slack"),
     [
         ("exp(sin(x + y^2))", lambda x, y: np.exp(np.sin(x + y * y)), 0.05),
+        ("sin(3 x y)", lambda x, y: np.sin(3 * x * y), 0.2),
         ("exp(x) |y|/r", lambda x, y: np.exp(x) * abs(y) / np.hypot(x, y), 0.08),
         ("cos(3x) sign(x - y^2)", lambda x, y: np.cos(3 * x) * np.sign(x - y * y), 0.15),
         (

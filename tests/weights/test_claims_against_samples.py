@@ -1,4 +1,4 @@
-"""Claims of sign and of size on treacherous weights, against NumPy's values of the same formulas."""
+"""Claims of sign and of size on treacherous weights, against NumPy's values of them."""
 
 import numpy as np
 from hypothesis import given, settings

@@ -40,15 +40,15 @@ def aliasing(n: int, harmonic: Harmonic, M: int) -> int:
 
 
 @lru_cache(maxsize=256)
-def half_turn_sign(expression: sp.Expr) -> int | None:
-    """The factor, +1 or -1, by which half a turn changes a formula, if algebra shows one."""
-    turned = sp.expand_mul(expression.xreplace({phi: phi + sp.pi}))
+def turning_sign(expression: sp.Expr, n: int) -> int | None:
+    """The factor, +1 or -1, by which a turn through π/n changes a formula, if algebra shows one."""
+    turned = sp.expand_mul(expression.xreplace({phi: phi + sp.pi / n}))
     return next((sign for sign in (1, -1) if turned == sp.expand_mul(sign * expression)), None)
 
 
 def effective_angles(f: PolarFormula, harmonic: Harmonic, M: int) -> int:
     """An odd M does as well as 2M, if f Y is unchanged by half a turn."""
-    return 2 * M if M % 2 and half_turn_sign(f.expression) == (-1) ** harmonic[0] else M
+    return 2 * M if M % 2 and turning_sign(f.expression, 1) == (-1) ** harmonic[0] else M
 
 
 def trapezoid_error(f: PolarFormula, harmonic: Harmonic, M: int, width: float) -> Ball:

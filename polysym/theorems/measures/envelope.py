@@ -25,7 +25,7 @@ from polysym.geometry.polar.smoothness import is_periodic
 from polysym.integrals.enclose.modulus import modulus_bound
 from polysym.numerics.subdivision import INFINITE, upper_end
 from polysym.theorems.integrand.continuation import PolarFormula, best_width, has_strip, strip_bound
-from polysym.theorems.integrand.trapezoid import Harmonic, half_turn_sign, harmonic_height
+from polysym.theorems.integrand.trapezoid import Harmonic, turning_sign, harmonic_height
 from polysym.theorems.limits import ARCS, RINGS
 from polysym.weights.norms.upper_sums import absolute_integral_bound
 from polysym.weights.weight import Weight
@@ -70,8 +70,11 @@ class Envelope:
             return all(pair[l - 1] == 0 for order, *pair in harmonics(h) if order == k)
         if not is_periodic(h):
             return harmonic == (0, 2)
-        is_cancelled_by_mirror = h.xreplace({phi: -phi}) == (h if l == 2 else -h)
-        return harmonic == (0, 2) or is_cancelled_by_mirror or half_turn_sign(h) == -((-1) ** k)
+        if harmonic == (0, 2) or h.xreplace({phi: -phi}) == (h if l == 2 else -h):
+            return True
+        # If a turn through π/n keeps h, its orders are even multiples of n; if it negates h, odd.
+        signs = ((n, turning_sign(h, n)) for n in (1, 2))
+        return any(sign and k % (2 * n) != (0 if sign > 0 else n) for n, sign in signs)
 
     def _by_strip(self, k: int, *, is_tail: bool) -> Ball:
         if not has_strip(self._angular):

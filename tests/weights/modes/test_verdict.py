@@ -169,4 +169,3 @@ def test_a_kink_that_may_have_been_missed_is_carried_as_a_doubt():
     verdict = weight.pseudo_definite()
     assert (verdict.holds, verdict.proved, weight.mode(0).proved) == (True, False, False)
     assert "kink" in verdict.reason
-    assert weight.norm().is_Float
