@@ -25,7 +25,7 @@ from polysym.geometry.polar.smoothness import is_periodic
 from polysym.integrals.enclose.modulus import modulus_bound
 from polysym.numerics.subdivision import INFINITE, upper_end
 from polysym.theorems.integrand.continuation import PolarFormula, best_width, has_strip, strip_bound
-from polysym.theorems.integrand.trapezoid import Harmonic, turning_sign, harmonic_height
+from polysym.theorems.integrand.trapezoid import Harmonic, harmonic_height, turning_sign
 from polysym.theorems.limits import ARCS, RINGS
 from polysym.weights.norms.upper_sums import absolute_integral_bound
 from polysym.weights.weight import Weight

@@ -12,6 +12,7 @@ from polysym.core.precision import Array, Ball, ball_array, working_bits
 from polysym.core.time_limit import within
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import phi
+from polysym.weights.fourier.numeric import NumericKernel
 from polysym.weights.fourier.orders import m
 from polysym.weights.norms.closed import mass_formulas
 from polysym.weights.norms.extrapolation import series_limit
@@ -50,7 +51,8 @@ def _whole_series(weight: Any) -> tuple[MassTable, float, float]:
         if error < 1e-3 * total:
             return table, total, error
     tolerance, work = _GOAL, 0
-    cost = 1 if all(part.expansion.is_closed for _, part in weight.parts) else NUMERIC_COST
+    kernels = (term.kernel for _, part in weight.parts for term in part.expansion.terms)
+    cost = NUMERIC_COST if any(isinstance(k, NumericKernel) and k.is_radial for k in kernels) else 1
     while True:
         table = mass_table(weight, top, tolerance)
         total, error = series_limit(table.masses.sum(axis=1))

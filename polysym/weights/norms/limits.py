@@ -20,9 +20,9 @@ MODES_SKIPPED = (0, 4, 16)
 # With formulas for the masses, it takes the third at once.
 FIRST_TOP, LAST_TOP, FORMULA_TOP = 32, 4096, 2**13
 # The doubling also ends once this many values of modes have been computed. The larger number
-# applies while few digits are known, or while all the digits are in reach. A value without a
-# formula is an integral round a circle, and counts as several.
-DOUBLING_VALUES = 40_000, 200_000
-NUMERIC_COST = 4
+# applies while few digits are known, or while all the digits are in reach. A value that takes a
+# quadrature on each arc of a circle counts as several.
+DOUBLING_VALUES = 70_000, 200_000
+NUMERIC_COST = 12
 # Past this many values on one piece, a table of masses is returned with the error that it has.
 TABLE_VALUES = 600_000

@@ -9,14 +9,14 @@ from functools import lru_cache
 
 import numpy as np
 import sympy as sp
-from flint import acb, arb
+from flint import arb
 
 from polysym.core.errors import PolysymError
 from polysym.core.precision import Array, Ball, ball_array, elementwise, sign_of, working_bits
-from polysym.evaluate.analytic import analytic_value
 from polysym.evaluate.balls import NAN, ball_value
 from polysym.evaluate.constants import literal_bits
 from polysym.evaluate.degree import polynomial_degree
+from polysym.evaluate.singularities import nodes, singular_arguments, switch_arguments
 from polysym.evaluate.symbols import r
 from polysym.geometry.polar.roots import locate_roots, real_roots
 from polysym.numerics.roots import scan_points
@@ -47,15 +47,19 @@ def range_of(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> Callable[[Box], 
     has_slope = not function.has(sp.I) and all(map(is_smooth_function, function.atoms(sp.Function)))
     slope = function.diff(r) if has_slope else sp.nan
     has_slope = not slope.has(sp.nan, sp.Derivative)
+    parts = nodes(function) if has_slope else ()
+    levels = {
+        level for part in parts for level in singular_arguments(part) + switch_arguments(part)
+    }
 
     def on_box(box: Box) -> Ball:
         radii = box[0].ball(*ends)
         plain = _real(ball_value(function, {r: radii}))
         if not has_slope or plain.rel_accuracy_bits() >= 2:
             return plain
-        # The mean value theorem needs a formula without a jump on the box. A finite range and a
-        # finite slope do not show that, as atan(tan(r)) has both.
-        if not analytic_value(function, {r: acb(radii)}).is_finite():
+        # The mean value theorem needs a box on which no part of the formula is singular. A finite
+        # range and a finite slope do not show that, as atan(tan(r)) has both.
+        if not all(sign_of(_real(ball_value(level, {r: radii}))) for level in levels):
             return plain
         middle = radii.mid()
         change = ball_value(slope, {r: radii}) * (radii - middle)

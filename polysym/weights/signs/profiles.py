@@ -147,7 +147,7 @@ class FormulaProfile:
                 else:
                     break
         known = recognised(root)
-        return known if start < known < end else root
+        return known if known == root or start < known < end else root
 
 
 @dataclass(frozen=True)

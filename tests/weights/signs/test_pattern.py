@@ -70,6 +70,11 @@ def test_a_change_closer_to_an_end_than_any_sample(weight, is_negative_at):
     assert is_negative_at(verdict.witness.negative_at)
 
 
+def test_a_change_that_is_nearly_a_fraction():
+    (change,) = ps.Weight("(1 - r^2)^1000 + 1/2 - r").mode(0).sign_changes
+    assert float((change - sp.S.Half).evalf(20, maxn=300)) == pytest.approx(0.75**1000, rel=1e-10)
+
+
 def test_changes_are_the_zeros_of_a_bessel_function():
     changes = ps.Weight("cos(12x)").mode(2).sign_changes
     zeros = [float(mpmath.besseljzero(2, index)) / 12 for index in (1, 2, 3)]
