@@ -1,6 +1,7 @@
-"""The values of x, y, r and phi at offsets from a centre, in floats and in balls."""
+"""The values of the coordinates at offsets from a centre, in floats and in balls."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import sympy as sp
 from flint import arb
 
 from polysym.core.precision import Array, Ball, elementwise
-from polysym.evaluate.symbols import phi, r, x, y
+from polysym.evaluate.symbols import cartesian, r, theta
 
 _BELOW_FULL_TURN = np.nextafter(2 * np.pi, 0)
 
@@ -27,19 +28,33 @@ def _ball_angle(dx: Ball, dy: Ball) -> Ball:
     return angle + 2 * arb.pi() if dy < 0 else angle.union(angle + 2 * arb.pi())
 
 
-_FLOATS: dict[sp.Symbol, Any] = {r: np.hypot, phi: _float_angle}
-_BALLS = {
-    r: elementwise(lambda dx, dy: (dx * dx + dy * dy).nonnegative_part().sqrt(), 2),
-    phi: elementwise(_ball_angle, 2),
-}
+_ball_root = elementwise(lambda square: square.nonnegative_part().sqrt())
+_ball_angles = elementwise(_ball_angle, 2)
+_ball_atan2 = elementwise(arb.atan2, 2)
 
 
-def coordinate_values(
-    symbols: Sequence[sp.Symbol], dx: Array, dy: Array, center: Sequence[Any]
-) -> list[Array]:
-    """The values of `symbols` at center + (dx, dy), with phi in [0, 2π)."""
-    polar = _BALLS if dx.dtype == object else _FLOATS
+def _distance(*offsets: Array) -> Array:
+    if offsets[0].dtype != object:
+        return reduce(np.hypot, offsets)
+    return _ball_root(sum(offset * offset for offset in offsets))
+
+
+def _spherical(symbol: sp.Symbol, dx: Array, dy: Array, *dz: Array) -> Array:
+    in_balls = dx.dtype == object
+    if symbol == r:
+        return _distance(dx, dy, *dz)
+    if symbol == theta:
+        return (_ball_atan2 if in_balls else np.arctan2)(_distance(dx, dy), *dz)
+    return (_ball_angles if in_balls else _float_angle)(dx, dy)
+
+
+def coordinate_values(symbols: Sequence[sp.Symbol], *place: Any) -> list[Array]:
+    """The values of `symbols`, with phi in [0, 2π). `place` is dx, dy, (dz) and the centre."""
+    *offsets, center = place
+    axes = cartesian(len(offsets))
     return [
-        dx + center[0] if symbol is x else dy + center[1] if symbol is y else polar[symbol](dx, dy)
+        offsets[axes.index(symbol)] + center[axes.index(symbol)]
+        if symbol in axes
+        else _spherical(symbol, *offsets)
         for symbol in symbols
     ]

@@ -1,4 +1,4 @@
-"""The disc or annulus of integration."""
+"""The disc or annulus of integration, or in three dimensions the ball or shell."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from polysym.core.arguments import whole_number
 from polysym.core.errors import InputError, InputTypeError
 from polysym.core.pickling import pickled_as
 from polysym.evaluate.balls import accurate_value
@@ -20,13 +21,18 @@ class Domain:
     """The points with `inner_radius` < r < `radius` about `center`, in exact SymPy numbers."""
 
     radius: sp.Expr = sp.S.One
-    center: tuple[sp.Expr, sp.Expr] = (sp.S.Zero, sp.S.Zero)
+    center: tuple[sp.Expr, ...] = (sp.S.Zero, sp.S.Zero)
     inner_radius: sp.Expr = sp.S.Zero
     rounded: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
+    def dim(self) -> int:
+        """2 for a disc, and 3 for a ball."""
+        return len(self.center)
+
+    @property
     def lengths(self) -> tuple[sp.Expr, ...]:
-        """The radius, the inner radius, and the centre's x and y."""
+        """The radius, the inner radius, and the centre's coordinates."""
         return self.radius, self.inner_radius, *self.center
 
     @property
@@ -48,19 +54,38 @@ class Domain:
         if not values or self.free_symbols.isdisjoint(values):
             return self
         outer, inner, *center = (with_values(length, values, "domain") for length in self.lengths)
-        return replace(read_domain(outer, center, inner), rounded=self.rounded)
+        return replace(read_domain(outer, center, inner, self.dim), rounded=self.rounded)
 
     def xreplace(self, rule: dict[sp.Symbol, sp.Expr]) -> "Domain":
         """The domain with other symbols or values for its parameters, unchecked."""
         lengths = sp.Tuple(*self.lengths).xreplace(rule)
-        return Domain(lengths[0], (lengths[2], lengths[3]), lengths[1], self.rounded)
+        return Domain(lengths[0], tuple(lengths[2:]), lengths[1], self.rounded)
 
     def __str__(self) -> str:
+        whole, hollow = ("disc", "annulus") if self.dim == 2 else ("ball", "shell")
         if self.inner_radius != 0:
-            shape = f"the annulus {self.inner_radius} < r < {self.radius}"
+            shape = f"the {hollow} {self.inner_radius} < r < {self.radius}"
         else:
-            shape = "the unit disc" if self.radius == 1 else f"the disc of radius {self.radius}"
-        return shape if self.center == (0, 0) else f"{shape} about {self.center}"
+            shape = (
+                f"the unit {whole}" if self.radius == 1 else f"the {whole} of radius {self.radius}"
+            )
+        return shape if set(self.center) == {0} else f"{shape} about {self.center}"
+
+
+def read_dim(dim: Any, default: int = 2) -> int:
+    """The dimension that a call asks for, or `default` if it is None."""
+    return default if dim is None else whole_number("dim", dim, 2, 3)
+
+
+def unit_domain(dim: int) -> Domain:
+    """The unit disc or the unit ball."""
+    return Domain(center=(sp.S.Zero,) * dim)
+
+
+def require_disc(domain: Domain, user: str) -> None:
+    """Refuse a ball, in the name of something that is only built for discs."""
+    if domain.dim != 2:
+        raise InputError(f"{user} is only for discs, not for {domain}")
 
 
 def _may_be_positive(value: sp.Expr) -> bool:
@@ -69,24 +94,28 @@ def _may_be_positive(value: sp.Expr) -> bool:
     return value.is_positive is not False
 
 
-def center_pair(center: Any) -> tuple[Any, ...]:
-    """The two coordinates of a centre, as they were given."""
+def center_pair(center: Any, dim: int = 2) -> tuple[Any, ...]:
+    """The coordinates of a centre, as they were given."""
     if isinstance(center, str | bytes | set | dict) or not hasattr(center, "__len__"):
-        raise InputTypeError(f"center must be a pair such as (0, 0), not {center!r:.60}")
-    if len(center) != 2:
-        many = "; for many centres write (xs, ys)" if any(map(is_array, center)) else ""
-        raise InputError(f"center must have two coordinates, not {len(center)}{many}")
+        kind = "a pair" if dim == 2 else "a triple"
+        raise InputTypeError(f"center must be {kind} such as {(0,) * dim}, not {center!r:.60}")
+    if len(center) != dim:
+        count, arrays = ("two", "xs, ys") if dim == 2 else ("three", "xs, ys, zs")
+        advice = "; for a ball add dim=3" if len(center) == 3 else ""
+        advice = f"; for many centres write ({arrays})" if any(map(is_array, center)) else advice
+        raise InputError(f"center must have {count} coordinates, not {len(center)}{advice}")
     return tuple(center)
 
 
-def read_domain(radius: Any = 1, center: Any = (0, 0), inner_radius: Any = 0) -> Domain:
+def read_domain(radius: Any = 1, center: Any = None, inner_radius: Any = 0, dim: int = 2) -> Domain:
     """Read and check a domain; each number may be anything that `read_number` takes."""
+    center = (0,) * dim if center is None else center_pair(center, dim)
     formulas = [
-        read_number(radius, "radius"),
-        read_number(inner_radius, "inner radius"),
-        *(read_number(coordinate, "center") for coordinate in center_pair(center)),
+        read_number(radius, "radius", dim),
+        read_number(inner_radius, "inner radius", dim),
+        *(read_number(coordinate, "center", dim) for coordinate in center),
     ]
-    outer, inner, center_x, center_y = (formula.expression for formula in formulas)
+    outer, inner, *middle = (formula.expression for formula in formulas)
     if not _may_be_positive(outer):
         raise InputError(f"the radius must be positive, not {outer}")
     if inner.is_negative:
@@ -94,4 +123,4 @@ def read_domain(radius: Any = 1, center: Any = (0, 0), inner_radius: Any = 0) ->
     if not _may_be_positive(outer - inner):
         raise InputError(f"the inner radius {inner} must be less than the radius {outer}")
     rounded = dict.fromkeys(text for formula in formulas for text in formula.rounded)
-    return Domain(outer, (center_x, center_y), inner, tuple(rounded))
+    return Domain(outer, tuple(middle), inner, tuple(rounded))

@@ -17,7 +17,7 @@ from polysym.evaluate.balls import ball_arithmetic
 from polysym.evaluate.coordinates import coordinate_values
 from polysym.evaluate.floats import float_arithmetic
 from polysym.evaluate.program import Program
-from polysym.evaluate.symbols import COORDINATES, cartesian
+from polysym.evaluate.symbols import cartesian, coordinates
 from polysym.inputs.angles import is_plainly_periodic, on_one_turn
 from polysym.inputs.float_calls import FloatCalls, Points, joined
 from polysym.inputs.misreadings import advice_on_lookalikes, warn_of_angle, warn_of_samples
@@ -31,16 +31,16 @@ _TOLERATED_LOSS = 24  # bits, against the largest sample
 
 
 @lru_cache(maxsize=1024)
-def _compiled(expressions: tuple[sp.Expr, ...]) -> tuple[Program, tuple[sp.Symbol, ...]]:
+def _compiled(expressions: tuple[sp.Expr, ...], dim: int) -> tuple[Program, tuple[sp.Symbol, ...]]:
     """The program of `expressions`, and the coordinates that it takes."""
     symbols = set().union(*(expression.free_symbols for expression in expressions))
-    if names := sorted(map(str, symbols - set(COORDINATES))):
+    if names := sorted(map(str, symbols - set(coordinates(dim)))):
         raise FormulaError(
             f"the integrand has no value for the parameter{'s' * (len(names) > 1)} "
             f"{', '.join(names)}; write its value into the formula"
-            + advice_on_lookalikes(names, expressions)
+            + advice_on_lookalikes(names, expressions, dim)
         )
-    used = tuple(symbol for symbol in COORDINATES if symbol in symbols)
+    used = tuple(symbol for symbol in coordinates(dim) if symbol in symbols)
     return Program(expressions, used), used
 
 
@@ -75,16 +75,25 @@ def _doubtful(values: Array, bits: int, least: int) -> Array:
     return np.flatnonzero(doubtful)
 
 
-def require_finite(finite: Array, dx: Array, dy: Array, center: Sequence[Any]) -> None:
-    """Raise a SampleError that names the first point center + (dx, dy) that is not `finite`."""
+def require_finite(finite: Array, *place: Any) -> None:
+    """Raise a SampleError that names the first point that is not `finite`.
+
+    `place` is the offsets along each axis, and then the centre.
+    """
     if finite.all():
         return
-    x, y = (array.ravel() for array in np.broadcast_arrays(dx + center[0], dy + center[1]))
-    point = np.flatnonzero(~finite.reshape(-1, len(x)).all(axis=0))[0]
+    names = cartesian(len(place) - 1)
+    axes = [axis.ravel() for axis in np.broadcast_arrays(*coordinate_values(names, *place))]
+    first = np.flatnonzero(~finite.reshape(-1, len(axes[0])).all(axis=0))[0]
     raise SampleError(
-        f"the integrand is NaN or infinite at (x, y) = ({float(x[point])}, {float(y[point])}); "
+        f"the integrand is NaN or infinite at {names} = {tuple(float(a[first]) for a in axes)}; "
         "it must be defined at every node, so move a singular factor into the weight"
     )
+
+
+def _shape(dx: Array, *others: Any) -> tuple[int, ...]:
+    """The shape of the points. In float64, the centre may vary along an axis of its own."""
+    return dx.shape if dx.dtype == object else np.broadcast(dx, others[-1][0]).shape
 
 
 class Integrand:
@@ -96,23 +105,23 @@ class Integrand:
 
     expression: sp.Expr | tuple[sp.Expr, ...] | None
 
-    def __init__(self, f: Any, w: sp.Expr | None = None) -> None:
-        self.source = f
-        f = applied_if_lambda(f)
+    def __init__(self, f: Any, w: sp.Expr | None = None, dim: int = 2) -> None:
+        self.source, self.dim = f, dim
+        f = applied_if_lambda(f, dim)
         if callable(f) and not isinstance(f, sp.Basic):
-            self._takes = coordinates_of(f)
+            self._takes = coordinates_of(f, dim)
             self.expression = None
             self._function, self._float_calls, self._probed = f, FloatCalls(f), False
             return
         entries, self.shape = entries_of(f)
-        formulas = [read_formula(entry, "integrand") for entry in entries]
+        formulas = [read_formula(entry, "integrand", dim) for entry in entries]
         self._expressions = tuple(formula.expression for formula in formulas)
         if w is not None and not all(map(is_plainly_periodic, self._expressions)):
             warn_of_angle((*self._expressions, w))
             self._expressions = tuple(on_one_turn((w, *self._expressions))[1:])
         self.expression = self._expressions if self.shape else self._expressions[0]
         self._rounded = tuple(text for formula in formulas for text in formula.rounded)
-        _compiled(self._expressions)
+        _compiled(self._expressions, self.dim)
 
     @property
     def rounded(self) -> tuple[str, ...]:
@@ -123,17 +132,20 @@ class Integrand:
         self, dx: Array, dy: Array, center: Sequence[Any], mapper: Mapper | None = None
     ) -> Array:
         """The values at center + (dx, dy), of shape (..., n), in float64 or complex128."""
-        if mapper is None and len(dx) <= MAX_POINTS_A_CALL:
-            return self._float_piece(center, (dx, dy))
+        return self.floats_at((dx, dy), center, mapper)
+
+    def floats_at(self, offsets: Any, center: Sequence[Any], mapper: Mapper | None = None) -> Array:
+        """The same in any dimension, with one row of `offsets` for each axis."""
+        if mapper is None and len(offsets[0]) <= MAX_POINTS_A_CALL:
+            return self._float_piece(center, offsets)
         sample = partial(self._float_piece, center)
-        return joined(map_pieces(mapper, sample, np.array([dx, dy]), MAX_POINTS_A_CALL))
+        return joined(map_pieces(mapper, sample, np.array(offsets), MAX_POINTS_A_CALL))
 
     def _float_piece(self, center: Sequence[float], offsets: Any) -> Array:
-        dx, dy = offsets
         values = self.unchecked_floats(
-            lambda: (dx + center[0], dy + center[1]), lambda: (dx, dy, center)
+            lambda: list(map(np.add, offsets, center)), lambda: (*offsets, center)
         )
-        require_finite(np.isfinite(values), dx, dy, center)
+        require_finite(np.isfinite(values), *offsets, center)
         return values
 
     def unchecked_floats(self, points: Points, offsets: Callable[[], tuple[Any, ...]]) -> Array:
@@ -143,24 +155,23 @@ class Integrand:
         dx, dy and the centre, and may broadcast.
         """
         if self.expression is None:
-            is_plain = self._takes == cartesian(2)
+            is_plain = self._takes == cartesian(self.dim)
             return self._float_calls(points if is_plain else lambda: self._arguments(*offsets()))
         with np.errstate(all="ignore"):
             return self._evaluate(float_arithmetic, *offsets())
 
-    def _arguments(self, dx: Array, dy: Array, center: Any) -> list[Array]:
+    def _arguments(self, *place: Any) -> list[Array]:
         """The coordinates that a callable takes, each as a flat array of its own."""
-        values = coordinate_values(self._takes, dx, dy, center)
-        shape = dx.shape if dx.dtype == object else np.broadcast(dx, center[0]).shape
-        return [np.broadcast_to(value, shape).flatten() for value in values]
+        values = coordinate_values(self._takes, *place)
+        return [np.broadcast_to(value, _shape(*place)).flatten() for value in values]
 
-    def _evaluate(self, arithmetic: Any, dx: Array, dy: Array, center: Any) -> Array:
-        program, symbols = _compiled(self._expressions)
-        results = program.run(arithmetic, *coordinate_values(symbols, dx, dy, center))
-        points = dx.shape if dx.dtype == object else np.broadcast(dx, center[0]).shape
+    def _evaluate(self, arithmetic: Any, *place: Any) -> Array:
+        program, symbols = _compiled(self._expressions, self.dim)
+        results = program.run(arithmetic, *coordinate_values(symbols, *place))
+        points = _shape(*place)
         if not self.shape and np.shape(results[0]) == points:
             return results[0].ravel()
-        kind = object if dx.dtype == object else np.result_type(float, *results)
+        kind = object if place[0].dtype == object else np.result_type(float, *results)
         values = np.empty((len(results), *points), kind)
         for row, result in zip(values, results, strict=True):
             row[...] = result
@@ -175,9 +186,16 @@ class Integrand:
         gain from the retries at higher precision. A callable's values are taken as they come.
         Do not hold `working_bits` when passing a `mapper`.
         """
-        if not len(dx):
-            return np.empty(self.floats(np.empty(0), np.empty(0), (0.0, 0.0)).shape, object)
-        points = ball_array([dx, dy, [center[0]] * len(dx), [center[1]] * len(dx)])
+        return self.balls_at((dx, dy), center, bits, mapper)
+
+    def balls_at(
+        self, offsets: Any, center: Sequence[Ball], bits: int, mapper: Mapper | None = None
+    ) -> Array:
+        """The same in any dimension, with one row of `offsets` for each axis."""
+        if not (count := len(offsets[0])):
+            nothing = self.floats_at(np.empty((self.dim, 0)), np.zeros(self.dim))
+            return np.empty(nothing.shape, object)
+        points = ball_array([*offsets, *([coordinate] * count for coordinate in center)])
         values = self._ball_pass(points, bits, mapper)
         if self.expression is not None:
             # The last retry is dear, so it is not spent on NaN, inexact points or likely zeros.
@@ -188,9 +206,9 @@ class Integrand:
                     break
                 values[..., again] = self._ball_pass(points[:, again], more, mapper)
         with working_bits(bits):
-            require_finite(are_finite(values).astype(bool), dx, dy, center)
+            require_finite(are_finite(values).astype(bool), *offsets, center)
             if self.expression is None and not self._probed:
-                refuse_hidden_floats(self._function, self._arguments(dx, dy, center), bits)
+                refuse_hidden_floats(self._function, self._arguments(*offsets, center), bits)
                 self._probed = True
         return values
 
@@ -202,8 +220,8 @@ class Integrand:
         return unpack(joined(packed))
 
     def _ball_piece(self, bits: int, points: Array) -> Array:
-        dx, dy, center = points[0], points[1], points[2:]
+        place = *points[: self.dim], points[self.dim :]
         with working_bits(bits):
             if self.expression is None:
-                return call_precisely(self._function, *self._arguments(dx, dy, center))
-            return self._evaluate(ball_arithmetic, dx, dy, center)
+                return call_precisely(self._function, *self._arguments(*place))
+            return self._evaluate(ball_arithmetic, *place)

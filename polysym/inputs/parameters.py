@@ -9,7 +9,7 @@ import sympy as sp
 from polysym.core.errors import FormulaError, InputError, InputTypeError
 from polysym.core.precision import Array
 from polysym.evaluate.floats import approximately
-from polysym.evaluate.symbols import COORDINATES
+from polysym.evaluate.symbols import coordinates
 from polysym.inputs.angles import as_written
 from polysym.inputs.reading import read_formula, read_number
 
@@ -28,16 +28,19 @@ _ASSUMPTIONS = {
 
 def parameters_in(*parts: Any) -> tuple[sp.Symbol, ...]:
     """The free symbols of expressions and domains, other than the coordinates, by name."""
-    symbols = set().union(*(part.free_symbols for part in parts)) - set(COORDINATES)
+    dim = max((getattr(part, "dim", 2) for part in parts), default=2)
+    symbols = set().union(*(part.free_symbols for part in parts)) - set(coordinates(dim))
     return tuple(sorted(symbols, key=str))
 
 
-def matched(given: Mapping[Any, Any], parameters: Iterable[sp.Symbol]) -> dict[sp.Symbol, Any]:
+def matched(
+    given: Mapping[Any, Any], parameters: Iterable[sp.Symbol], dim: int = 2
+) -> dict[sp.Symbol, Any]:
     """The given values under the symbols that have their names. Every name must be in use."""
     namesakes = sp.sift(parameters, str)
     values: dict[sp.Symbol, Any] = {}
     for key, value in given.items():
-        name = str(key) if str(key) in namesakes else parameter_name(key)
+        name = str(key) if str(key) in namesakes else parameter_name(key, dim)
         if name not in namesakes:
             known = f"there is only {', '.join(namesakes)}" if namesakes else "there is none"
             raise InputError(f"no formula has the parameter {name:.40}; {known}")
@@ -47,22 +50,24 @@ def matched(given: Mapping[Any, Any], parameters: Iterable[sp.Symbol]) -> dict[s
     return values
 
 
-def parameter_name(key: Any) -> str:
+def parameter_name(key: Any, dim: int = 2) -> str:
     """The name that formulas know a parameter by. Coordinates and constants are refused."""
     if not isinstance(key, str | sp.Symbol):
         raise InputTypeError(f"a parameter is named by text or a symbol, not by {key!r:.40}")
     try:
-        meaning = read_formula(str(key)).expression
+        meaning = read_formula(str(key), dim=dim).expression
     except FormulaError:
         return str(key)
-    if meaning in COORDINATES or meaning.is_number:
-        kind = "a coordinate" if meaning in COORDINATES else f"the constant {meaning}"
+    if meaning in coordinates(dim) or meaning.is_number:
+        kind = "a coordinate" if meaning in coordinates(dim) else f"the constant {meaning}"
         kind += {sp.E: " (Euler's number)", sp.I: " (the imaginary unit)"}.get(meaning, "")
         raise InputError(f"in a formula {key} is {kind}; give the parameter another name")
     return str(meaning if meaning.is_Symbol else key)
 
 
-def with_values(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr], role: str) -> sp.Expr:
+def with_values(
+    expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr], role: str, dim: int = 2
+) -> sp.Expr:
     """The expression with values for its parameters."""
     if not values or expression.free_symbols.isdisjoint(values):
         return expression
@@ -70,7 +75,7 @@ def with_values(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr], role: 
     # It stays unevaluated, so that the reader applies its limits to what the values make of it.
     with sp.evaluate(False):
         unevaluated = expression.xreplace(values)
-    return read_formula(unevaluated, role).expression
+    return read_formula(unevaluated, role, dim).expression
 
 
 def is_array(value: Any) -> bool:

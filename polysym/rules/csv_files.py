@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,11 @@ from polysym.rules import storage, sums
 # A CSV file does not say on which disc its rule lives. These parameters record that.
 UNKNOWN_DISC = {"disc": "not stated"}
 
-_HEADERS = ["x", "y", "weight"], ["x", "y", "weight_real", "weight_imag"]
+_HEADERS = [
+    [*axes, *weights]
+    for axes in ("xy", "xyz")
+    for weights in (["weight"], ["weight_real", "weight_imag"])
+]
 _START = re.compile(r'\s*(?:"?sep=."?\s+)?(?=["\s]*x["\s]*?([,;\t]))', re.IGNORECASE)
 _FLOAT_PLACES = 19  # `numpy.savetxt` writes this many for a float64.
 _SPARE_PLACES = 7  # `to_csv` writes at most this many beyond the rule's digits.
@@ -31,9 +36,13 @@ def is_csv(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def csv_fields(text: str, domain: Domain | None) -> dict[str, Any]:
-    """The fields of the rule in a CSV file. Its weight function is unknown, and is called w."""
-    columns = _columns(text)
+def csv_fields(text: str, stated: Callable[[int], Domain | None]) -> dict[str, Any]:
+    """The fields of the rule in a CSV file. Its weight function is unknown, and is called w.
+
+    `stated` gives the domain that the user named, if any, in the file's dimension.
+    """
+    dim, columns = _columns(text)
+    domain = stated(dim)
     places = max((_places(cell) for column in columns for cell in column), default=0)
     digits = checked_digits(places - _SPARE_PLACES if places > _FLOAT_PLACES else None)
     if places in _ROUNDED_PLACES:
@@ -41,15 +50,15 @@ def csv_fields(text: str, domain: Domain | None) -> dict[str, Any]:
             f"the numbers in this file have at most {places} digits, and so will the rule's "
             "results; a spreadsheet may have saved only the digits that it showed"
         )
-    x, y, *weights = (storage.read_decimals(column, digits) for column in columns)
-    if digits is None and not np.isfinite([x, y, *weights]).all():
+    numbers = [storage.read_decimals(column, digits) for column in columns]
+    if digits is None and not np.isfinite(numbers).all():
         raise InputError("a number is too large for float64")
-    nodes = np.array([x, y])
+    nodes, weights = np.array(numbers[:dim]), numbers[dim:]
     return {
         "offsets": nodes if domain is None else _offsets(nodes, domain, digits),
         "weights": storage.joined_weights(weights, digits),
         "digits": digits,
-        "domain": domain or read_domain(max(1, math.ceil(_reach(nodes)))),
+        "domain": domain or read_domain(max(1, math.ceil(_reach(nodes))), dim=dim),
         "weight": sp.Symbol("w"),
         "method": "csv",
         "parameters": UNKNOWN_DISC if domain is None else {},
@@ -64,8 +73,8 @@ def warn_of_unknown_disc(domain: Domain, use: str) -> None:
     )
 
 
-def _columns(text: str) -> list[list[str]]:
-    """The decimals under each name of the header."""
+def _columns(text: str) -> tuple[int, list[list[str]]]:
+    """The dimension, and the decimals under each name of the header."""
     start = _START.match(text)
     assert start is not None
     skipped = start.group().count("\n")
@@ -85,7 +94,7 @@ def _columns(text: str) -> list[list[str]]:
                     raise InputError(f"{line} has {cell!r:.40}, which is not a finite number")
     except csv.Error as error:
         raise InputError(f"line {reader.line_num + skipped} is damaged ({error})") from None
-    return [[row[index] for row in rows] for index in range(len(header))]
+    return 2 + ("z" in header), [[row[index] for row in rows] for index in range(len(header))]
 
 
 def _cells(row: list[str]) -> list[str]:
@@ -102,7 +111,7 @@ def _places(decimal: str) -> int:
 
 def _reach(offsets: Array) -> float:
     """The largest distance from the centre, less what rounding may have added."""
-    return min(float(np.hypot(*offsets.astype(float)).max(initial=0)), 1e300) * (1 - 1e-4)
+    return min(float(np.hypot.reduce(offsets.astype(float)).max(initial=0)), 1e300) * (1 - 1e-4)
 
 
 def _offsets(nodes: Array, domain: Domain, digits: int | None) -> Array:

@@ -1,4 +1,4 @@
-"""One rule, moved and scaled to many discs."""
+"""One rule, moved and scaled to many discs or balls."""
 
 from functools import partial
 from numbers import Real
@@ -22,16 +22,16 @@ from polysym.rules.sums import center_point, finite_sums, precise_sum, sampling_
 _POINTS_A_BLOCK = 2**14
 
 
-def _table(centers: Any, radii: Any) -> tuple[Array, Array]:
-    """Centres of shape (n, 2) and radii of shape () or (n,), of whatever type they were given."""
+def _table(centers: Any, radii: Any, dim: int) -> tuple[Array, Array]:
+    """Centres of shape (n, dim) and radii of shape () or (n,), of whatever type they were given."""
     centers, radii = (
         value if isinstance(value, np.ndarray) else np.array(value, dtype=object)
         for value in (centers, radii)
     )
     if centers.shape == (0,):
-        centers = centers.reshape(0, 2)
-    if centers.ndim != 2 or centers.shape[1] != 2:
-        raise InputError(f"centers must have shape (n, 2), not {centers.shape}")
+        centers = centers.reshape(0, dim)
+    if centers.ndim != 2 or centers.shape[1] != dim:
+        raise InputError(f"centers must have shape (n, {dim}), not {centers.shape}")
     if radii.shape not in ((), (len(centers),)):
         raise InputError(
             f"radii must be one number or one for each of the {len(centers)} centers, "
@@ -53,23 +53,23 @@ def _as_floats(values: Array, name: str) -> Array:
 
 
 def _block_sums(f: Integrand, lifted: Array, weights: Array, discs: Array) -> Array:
-    """The sums on a few discs, unscaled. `lifted` holds the rows (dx, 1) and (dy, 1)."""
-    x, y, scales = discs[:, :, None]
+    """The sums on a few discs, unscaled. `lifted` holds the rows (dx, 1), (dy, 1) and so on."""
+    *center, scales = discs[:, :, None]
 
-    def points() -> tuple[Array, Array]:
+    def points() -> list[Array]:
         # scale·dx + x as a matrix product is five times as fast as broadcasting it. With a vector
         # BLAS rounds differently, and a result would depend on how the discs are cut into blocks.
-        if 1 in (len(x), len(weights)):
-            return (scales * lifted[0, 0] + x).ravel(), (scales * lifted[1, 0] + y).ravel()
-        return (discs[[2, 0]].T @ lifted[0]).ravel(), (discs[[2, 1]].T @ lifted[1]).ravel()
+        if 1 in (len(scales), len(weights)):
+            return [(scales * rows[0] + center[axis]).ravel() for axis, rows in enumerate(lifted)]
+        return [(discs[[-1, axis]].T @ rows).ravel() for axis, rows in enumerate(lifted)]
 
     def offsets() -> tuple[Any, ...]:
         scale = scales[:1] if (scales == scales[:1]).all() else scales
-        return scale * lifted[0, 0], scale * lifted[1, 0], (x, y)
+        return *(scale * rows[0] for rows in lifted), center
 
     values = f.unchecked_floats(points, offsets)
     sums = np.einsum(
-        "...j,j->...", values.reshape(*values.shape[:-1], len(x), len(weights)), weights
+        "...j,j->...", values.reshape(*values.shape[:-1], len(scales), len(weights)), weights
     )
     if not np.isfinite(sums).all():
         require_finite(np.isfinite(values), *offsets())
@@ -77,7 +77,7 @@ def _block_sums(f: Integrand, lifted: Array, weights: Array, discs: Array) -> Ar
 
 
 def _float_integrals(f: Integrand, offsets: Array, weights: Array, discs: Array) -> Array:
-    """The rows of `discs` are x, y and scale."""
+    """The rows of `discs` are the centres' coordinates and the scale."""
     lifted = np.stack([offsets, np.ones_like(offsets)], axis=1)
     step = max(_POINTS_A_BLOCK // max(len(weights), 1), 1)
     starts = range(0, max(discs.shape[1], 1), step)
@@ -86,7 +86,7 @@ def _float_integrals(f: Integrand, offsets: Array, weights: Array, discs: Array)
         for start in tracked(starts, "discs", len(starts), "blocks")
     ]
     with np.errstate(all="ignore"):
-        return finite_sums(joined(sums) * discs[2] ** 2)
+        return finite_sums(joined(sums) * discs[-1] ** len(offsets))
 
 
 def floats_over(
@@ -99,21 +99,21 @@ def floats_over(
     mapper: Mapper | None,
 ) -> Array:
     """The integrals, of shape (..., n), by a float64 rule for a disc of that `radius`."""
-    centers, radii = _table(centers, radii)
-    discs = np.empty((3, len(centers)))
-    discs[:2], discs[2] = _as_floats(centers, "centers").T, _as_floats(radii, "radii") / radius
-    if (discs[2] <= 0).any():
-        disc = int(np.argmax(discs[2] <= 0))
+    centers, radii = _table(centers, radii, len(offsets))
+    discs = np.empty((len(offsets) + 1, len(centers)))
+    discs[:-1], discs[-1] = _as_floats(centers, "centers").T, _as_floats(radii, "radii") / radius
+    if (discs[-1] <= 0).any():
+        disc = int(np.argmax(discs[-1] <= 0))
         raise InputError(f"radii must be positive, and that of disc {disc} is not")
     integrals = partial(_float_integrals, f, offsets, weights)
     return joined(map_pieces(mapper, integrals, discs, max(len(centers), 1), least=1))
 
 
-def exact_discs(centers: Any, radii: Any) -> list[Domain]:
+def exact_discs(centers: Any, radii: Any, dim: int) -> list[Domain]:
     """The discs as exact numbers, so that decimals mean what they say."""
-    centers, radii = _table(centers, radii)
+    centers, radii = _table(centers, radii, dim)
     pairs = zip(np.broadcast_to(radii, len(centers)), centers, strict=True)
-    return [read_domain(radius, center) for radius, center in pairs]
+    return [read_domain(radius, center, dim=dim) for radius, center in pairs]
 
 
 def precise_over(
@@ -124,14 +124,14 @@ def precise_over(
     discs: list[Domain],
     mapper: Mapper | None,
 ) -> Array:
-    """The integrals, of shape (..., n), by a rule whose rows of `balls` are dx, dy and weights."""
+    """The integrals, of shape (..., n), by a rule whose rows of `balls` are offsets and weights."""
     sums = []
     for disc in tracked(discs, "discs", len(discs), "discs"):
         bits = sampling_bits(disc, digits)
         with working_bits(bits):
             scale = accurate_value(disc.radius / domain.radius, bits)
-            dx, dy = midpoints(balls[:2] * scale)
-            weights = balls[2] * scale**2
-        values = f.balls(dx, dy, center_point(disc, bits), bits, mapper)
+            offsets = midpoints(balls[:-1] * scale)
+            weights = balls[-1] * scale**domain.dim
+        values = f.balls_at(offsets, center_point(disc, bits), bits, mapper)
         sums.append(np.array(precise_sum(values, weights, bits, digits), dtype=object)[..., None])
     return joined(sums) if sums else np.empty(0, object)

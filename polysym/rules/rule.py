@@ -24,7 +24,7 @@ from polysym.core.precision import (
 )
 from polysym.core.workers import Mapper, worker_map
 from polysym.evaluate.floats import approximately
-from polysym.evaluate.symbols import phi, r
+from polysym.evaluate.symbols import phi, r, theta
 from polysym.geometry.domain import Domain, read_domain
 from polysym.inputs.integrand import MAX_POINTS_A_CALL, Integrand, require_finite
 from polysym.inputs.reading import warn_rounded
@@ -64,9 +64,9 @@ class Rule(Displayed):
 
     Attributes
     ----------
-    nodes : ndarray, shape (2, n)
-        Absolute x and y, so that ``f(*rule.nodes)`` samples f.
-    offsets : ndarray, shape (2, n)
+    nodes : ndarray, shape (2, n), or (3, n) in a ball
+        Absolute coordinates, so that ``f(*rule.nodes)`` samples f.
+    offsets : ndarray, of the same shape
         The nodes measured from the centre. They keep their digits on a tiny or far-away disc.
     weights : ndarray, shape (n,)
         Real or complex. They include the weight function and the Jacobian.
@@ -118,16 +118,16 @@ class Rule(Displayed):
 
     @cached_property
     def _balls(self) -> Array:
-        """The rows dx, dy and weights."""
+        """The rows of the offsets, and the weights."""
         return sums.to_balls(np.vstack([self.offsets, self.weights]))
 
     @cached_property
     def nodes(self) -> Array:
-        """Absolute x and y, of shape (2, n)."""
+        """Absolute coordinates, with a row for each axis."""
         if self.digits is None:
             return _read_only(self.offsets + np.array(self._center)[:, None])
         with working_bits(self._bits):
-            return _read_only(to_mpmath(self._balls[:2] + ball_array(self._center)[:, None]))
+            return _read_only(to_mpmath(self._balls[:-1] + ball_array(self._center)[:, None]))
 
     @cached_property
     def _has_unknown_center(self) -> bool:
@@ -160,27 +160,26 @@ class Rule(Displayed):
         SampleError
             If f is NaN or infinite at a node, or computes in float64 when `digits` is set.
         """
-        integrand = Integrand(f, self.weight)
+        integrand = Integrand(f, self.weight, self.domain.dim)
         warn_rounded(integrand.rounded, self.digits)
-        if self._has_unknown_center and sp.Tuple(integrand.expression or 0).has(r, phi):
+        if self._has_unknown_center and sp.Tuple(integrand.expression or 0).has(r, phi, theta):
             csv_files.warn_of_unknown_disc(self.domain, "a formula in r or phi")
         with worker_map(workers) as mapper:
             if self.digits is None:
                 return self._float_integral(integrand, mapper)
-            dx, dy, weights = self._balls
-            values = integrand.balls(dx, dy, self._center, self._bits, mapper)
+            *offsets, weights = self._balls
+            values = integrand.balls_at(offsets, self._center, self._bits, mapper)
         return sums.precise_sum(values, weights, self._bits, self.digits)
 
     def _float_integral(self, f: Integrand, mapper: Mapper | None) -> Any:
-        (dx, dy), center = self.offsets, self._center
+        offsets, center = self.offsets, self._center
         if mapper is None and len(self) <= MAX_POINTS_A_CALL:
-            x, y = self.nodes
-            values = f.unchecked_floats(lambda: (x, y), lambda: (dx, dy, center))
+            values = f.unchecked_floats(lambda: tuple(self.nodes), lambda: (*offsets, center))
         else:
-            values = f.floats(dx, dy, center, mapper)
+            values = f.floats_at(offsets, center, mapper)
         total = sums.float_sum(values, self.weights)
         if not np.isfinite(total).all():  # a bad sample spoils the sum, so one look serves all
-            require_finite(np.isfinite(values), dx, dy, center)
+            require_finite(np.isfinite(values), *offsets, center)
         return sums.finite_sums(total) if total.ndim else sums.finite_sums(total).item()
 
     def over(self, f: Any, centers: Any, radii: Any, *, workers: Any = None) -> Array:
@@ -188,13 +187,14 @@ class Rule(Displayed):
 
         The weight function goes with the rule. If the rule is for w on the disc of radius R about
         c0, the disc of radius s about c gets the weight function w(c0 + (p - c) R/s) at the point
-        p. So the rule's weights scale by (s/R)², and an annulus keeps its proportions.
+        p. So the rule's weights scale by (s/R)², or (s/R)³ in a ball, and an
+        annulus keeps its proportions.
 
         Parameters
         ----------
         f : expression, str, number, list of those, or callable
             x and y are absolute; r and phi are measured from the centre of each disc.
-        centers : array_like, shape (n, 2)
+        centers : array_like, shape (n, 2), or (n, 3) for balls
         radii : number or array_like of shape (n,)
         workers : int or map-like callable, optional
 
@@ -208,7 +208,7 @@ class Rule(Displayed):
         >>> ps.midpoint_rule(4, 4).over("x/pi", [(1, 0), (5, 5)], [1, 2]).round(12).tolist()
         [1.0, 20.0]
         """
-        integrand = Integrand(f, self.weight)
+        integrand = Integrand(f, self.weight, self.domain.dim)
         if self.parameters == csv_files.UNKNOWN_DISC:
             csv_files.warn_of_unknown_disc(self.domain, "rule.over")
         with worker_map(workers) as mapper:
@@ -217,7 +217,7 @@ class Rule(Displayed):
                 return many_discs.floats_over(
                     integrand, self.offsets, self.weights, radius, centers, radii, mapper
                 )
-            discs = many_discs.exact_discs(centers, radii)
+            discs = many_discs.exact_discs(centers, radii, self.domain.dim)
             first_rounded = next((disc.rounded[:1] for disc in discs if disc.rounded), ())
             warn_rounded(integrand.rounded + first_rounded, self.digits)
             return many_discs.precise_over(
@@ -230,7 +230,7 @@ class Rule(Displayed):
         write_atomically(path, storage.json_lines(self._fields()))
 
     def to_csv(self, path: Location | TextIO) -> None:
-        """Write the columns x, y and weight under a header, to a path or to an open file."""
+        """Write the columns x, y, (z) and weight under a header, to a path or to an open file."""
         check_suffix(path, "csv")
         write_atomically(path, storage.csv_lines(self.nodes, self.weights, self.digits))
 
@@ -301,13 +301,15 @@ def load_rule(path: Location, *, radius: Any = None, center: Any = None) -> Rule
     InputError
         If the file is damaged, is not a rule, or comes from a newer version; it names the cause.
     """
-    domain = None
-    if radius is not None or center is not None:
-        domain = read_domain(1 if radius is None else radius, (0, 0) if center is None else center)
+    is_stated = radius is not None or center is not None
+
+    def stated(dim: int) -> Domain | None:
+        return read_domain(1 if radius is None else radius, center, dim=dim) if is_stated else None
+
     try:
         if csv_files.is_csv(text := read_text(path)):
-            return Rule(**csv_files.csv_fields(text, domain))
-        if domain is not None:
+            return Rule(**csv_files.csv_fields(text, stated))
+        if is_stated:
             raise InputError("radius and center are for a CSV file; a JSON file holds its own disc")
         return Rule(**storage.json_fields(text))
     except PolysymError as error:

@@ -18,7 +18,9 @@ from polysym.geometry.domain import read_domain
 from polysym.inputs.reading import read_formula
 
 FORMAT = "polysym-rule"
-VERSION = 1
+# Files of discs keep version 1, which every release reads. Version 2 adds dz, for balls.
+VERSION = 2
+_OFFSETS = ("dx", "dy", "dz")
 
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?")
 
@@ -40,9 +42,10 @@ def _spelled(numbers: list[Any], digits: int | None) -> list[Any]:
 
 
 def csv_lines(nodes: Array, weights: Array, digits: int | None) -> Iterator[str]:
-    """A header, then x, y and the weight of each node."""
+    """A header, then the coordinates and the weight of each node."""
     columns = [*nodes.tolist(), *_weight_columns(weights)]
-    yield "x,y,weight\n" if len(columns) == 3 else "x,y,weight_real,weight_imag\n"
+    weight = "weight" if len(columns) == len(nodes) + 1 else "weight_real,weight_imag"
+    yield ",".join([*"xyz"[: len(nodes)], weight]) + "\n"
     for row in zip(*(_spelled(column, digits) for column in columns), strict=True):
         yield ",".join(map(str, row)) + "\n"
 
@@ -51,10 +54,10 @@ def json_lines(fields: dict[str, Any]) -> Iterator[str]:
     """The rule as JSON, a key to a line."""
     domain, digits = fields["domain"], fields["digits"]
     columns = [*fields["offsets"].tolist(), *_weight_columns(fields["weights"])]
-    names = ("dx", "dy", "weights", "weights_imag")
+    names = (*_OFFSETS[: domain.dim], "weights", "weights_imag")
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if domain.dim == 2 else VERSION,
         "method": fields["method"],
         "parameters": fields["parameters"],
         "weight": str(fields["weight"]),
@@ -145,22 +148,31 @@ def json_fields(text: str) -> dict[str, Any]:
     """The fields of the rule in a JSON file."""
     document = _document(text)
     digits = checked_digits(_entry(document, "digits", int | None))
-    dx, dy, weights = (_column(document, key, digits) for key in ("dx", "dy", "weights"))
+    dim = 3 if "dz" in document else 2
+    if dim == 2 and float(document["version"]) > 1:
+        raise InputError(
+            f'it has version {document["version"]}, newer than the 1 of a disc, but lacks the "dz" '
+            "of a ball; upgrade polysym"
+        )
+    *offsets, weights = (_column(document, key, digits) for key in (*_OFFSETS[:dim], "weights"))
     if "weights_imag" in document:
         weights = joined_weights([weights, _column(document, "weights_imag", digits)], digits)
     rounded = _entry(document, "rounded", list)
     if not all(map(is_decimal, rounded)):
         raise InputError('"rounded" must list decimals in quotes')
     return {
-        "offsets": np.array([dx, dy]),
+        "offsets": np.array(offsets),
         "weights": weights,
         "digits": digits,
         "domain": read_domain(
             _entry(document, "radius", str),
             _entry(document, "center", list),
             _entry(document, "inner_radius", str),
+            dim,
         ),
-        "weight": read_formula(_entry(document, "weight", str), "weight", warn=False).expression,
+        "weight": read_formula(
+            _entry(document, "weight", str), "weight", dim, warn=False
+        ).expression,
         "method": _entry(document, "method", str),
         "parameters": _entry(document, "parameters", dict),
         "rounded": tuple(rounded),

@@ -33,10 +33,9 @@ def sampling_bits(domain: Domain, digits: int | None) -> int:
     return bits_for(digits) + _SUM_GUARD_BITS + int(max(0, max(center) - radius))
 
 
-def center_point(domain: Domain, bits: int) -> tuple[Ball, Ball]:
+def center_point(domain: Domain, bits: int) -> tuple[Ball, ...]:
     """The centre, rounded to `bits`, as exact balls."""
-    x, y = (accurate_value(coordinate, bits).mid() for coordinate in domain.center)
-    return x, y
+    return tuple(accurate_value(coordinate, bits).mid() for coordinate in domain.center)
 
 
 def finite_sums(sums: Any) -> Any:
