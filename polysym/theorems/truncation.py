@@ -14,7 +14,7 @@ from flint import arb
 
 from polysym.core.display import Math
 from polysym.core.precision import Ball, log2_size
-from polysym.numerics.subdivision import INFINITE, Supremum
+from polysym.numerics.subdivision import INFINITE, Supremum, upper_end
 from polysym.theorems.bound import (
     CALLABLE,
     Bound,
@@ -47,6 +47,7 @@ from polysym.theorems.statements import (
     smoothness_in_phi,
     whole_norm,
 )
+from polysym.weights.norms.bounds import proved_norm
 from polysym.weights.norms.divergence import divergence
 from polysym.weights.weight import Weight
 
@@ -65,24 +66,26 @@ class _Dropped:
     """Bounds the sum, over the dropped orders k, of their norms times a factor that falls with k.
 
     The first `singly` orders are taken one by one, and the rest by the norm of their tail. Where
-    that has no proof, the integral of |w| bounds each order, and the factors are summed instead.
+    the modes' formulas do not prove that norm, more are taken one by one; the integral of |w|
+    then bounds each further order, and the factors are summed instead.
     """
 
     def __init__(self, weight: Weight, K: int, singly: int, *, needs_tail: bool = False) -> None:
-        self.is_termwise = (
-            not needs_tail
-            and not proved_tail(weight, K + 1 + singly).is_finite()
-            and largest_order_norm(weight).is_finite()
-        )
-        self._first = K + 1 + (ORDERS_TAKEN_SINGLY if self.is_termwise else singly)
-        self._norms = {k: order_norm(weight, k) for k in range(K + 1, self._first)}
-        self.rest = (
-            Size(largest_order_norm(weight)) if self.is_termwise else tail(weight, self._first)
-        )
+        parts = (real for _, real in weight.parts)
+        has_tail = needs_tail or all(proved_norm(w, K + 1 + singly).is_finite() for w in parts)
+        self._each = INFINITE if has_tail else largest_order_norm(weight)
+        self.is_termwise = self._each.is_finite()
+        self._first = first = K + 1 + (ORDERS_TAKEN_SINGLY if self.is_termwise else singly)
+        self._norms = {k: order_norm(weight, k) for k in range(K + 1, first)}
+        self._tail = Size(proved_tail(weight, first)) if self.is_termwise else tail(weight, first)
+        self.is_bounded = self.is_termwise or self._tail.value.is_finite()
 
     def weighted(self, factor: Callable[[int], Ball], sum_from: Callable[[int], Ball]) -> Size:
-        last = (sum_from if self.is_termwise else factor)(self._first), self.rest
-        return weighted_sum([*((factor(k), norm) for k, norm in self._norms.items()), last])
+        head = [(factor(k), norm) for k, norm in self._norms.items()]
+        rests = [(factor(self._first), self._tail)]
+        rests += [(sum_from(self._first), Size(self._each))] if self.is_termwise else []
+        sums = (weighted_sum([*head, rest]) for rest in rests)
+        return min(sums, key=lambda size: upper_end(size.value))
 
     def by_powers(self, size: Ball, p: int) -> Size:
         """For coefficients of f that are at most sqrt(2π) size / k^(2p)."""
@@ -119,7 +122,7 @@ def truncation_bound(
     if (sizes := problem.sizes) is None:
         return CALLABLE
     dropped = _Dropped(problem.weight, K, 0, needs_tail=theorem_only)
-    if not dropped.rest.value.is_finite():
+    if not dropped.is_bounded:
         return no_bound("the norm of the weight has no known bound")
 
     def at_order(order: int) -> Bound:

@@ -200,7 +200,8 @@ class Weight(Displayed):
         -------
         SymPy expression
             A closed form where one is found, `oo` if the sum diverges, and otherwise a `Float`
-            with as many digits as are right, by an estimate of its error.
+            with as many digits as are right, by an estimate of its error. An `oo` that rests on
+            samples alone comes with a RuntimeWarning.
 
         Examples
         --------

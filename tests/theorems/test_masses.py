@@ -38,6 +38,11 @@ def sampled(function):
     [
         ("exp(sin(x + y^2))", lambda x, y: np.exp(np.sin(x + y * y)), 0.05),
         ("sin(3 x y)", lambda x, y: np.sin(3 * x * y), 0.2),
+        (
+            "exp(x) log(|r - 1/3|)",
+            lambda x, y: np.exp(x) * np.log(abs(np.hypot(x, y) - 1 / 3)),
+            0.1,
+        ),
         ("exp(x) |y|/r", lambda x, y: np.exp(x) * abs(y) / np.hypot(x, y), 0.08),
         ("cos(3x) sign(x - y^2)", lambda x, y: np.cos(3 * x) * np.sign(x - y * y), 0.15),
         (

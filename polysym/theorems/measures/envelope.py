@@ -1,7 +1,7 @@
 """Proved bounds of the masses of modes that have no formula, from the weight's own formula.
 
 The weight is written as g(r) h(r, phi), so that a singularity at the centre or along a circle
-stays in g. Three bounds follow, none of which uses the Fourier expansion:
+stays in g. Three bounds follow, none of which rests on the Fourier expansion:
 
 - If h is analytic and at most B for |Im phi| <= s, then |h_(k,l)| <= 2 sqrt(π) B e^(-ks).
 - If h is bounded, its enclosures on a polar grid enclose h_(k,l) on each ring.
@@ -21,6 +21,7 @@ from polysym.evaluate.analytic import range_value
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import harmonics, is_trigonometric
+from polysym.geometry.polar.ordering import inside
 from polysym.geometry.polar.smoothness import is_periodic
 from polysym.integrals.enclose.modulus import modulus_bound
 from polysym.numerics.subdivision import INFINITE, upper_end
@@ -94,8 +95,10 @@ class Envelope:
     @cached_property
     def _rings(self) -> list[tuple[sp.Expr, sp.Expr]]:
         low, high = self._angular.low, self._angular.high
-        marks = (low + (high - low) * sp.Rational(j, RINGS) for j in range(RINGS + 1))
-        return list(itertools.pairwise(marks))
+        marks = [low + (high - low) * sp.Rational(j, RINGS) for j in range(1, RINGS)]
+        # A singularity of g must lie at the end of a ring. The breaks only suggest where to cut.
+        marks = inside([*marks, *self._weight.expansion.breaks], low, high)
+        return list(itertools.pairwise([low, *marks, high]))
 
     @cached_property
     def _ring_masses(self) -> Array:
@@ -109,7 +112,7 @@ class Envelope:
         rings = ball_array([ball_value(low).union(ball_value(high)) for low, high in self._rings])
         arcs = ball_array([arb(s + 0.5, 0.5) * self._arc for s in range(ARCS)])
         values = range_value(self._angular.expression, {r: rings[:, None], phi: arcs[None, :]})
-        values = np.broadcast_to(values, (RINGS, ARCS))
+        values = np.broadcast_to(values, (len(rings), ARCS))
         balls = itertools.chain(values.flat, self._ring_masses)
         return values if all(isinstance(b, arb) and b.is_finite() for b in balls) else None
 

@@ -2,16 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 
 import sympy as sp
 from flint import arb, arb_poly
 
 from polysym.core.precision import Ball, log2_size, working_bits
+from polysym.core.time_limit import within
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import r
 from polysym.numerics.subdivision import INFINITE, Box, Side, absolute_integral, graded, middle
-from polysym.weights.norms.limits import EDGE_DEPTHS, UPPER_SUM_BOXES, UPPER_SUM_SLACK
+from polysym.weights.norms.limits import (
+    EDGE_DEPTHS,
+    FORMULA_SECONDS,
+    UPPER_SUM_BOXES,
+    UPPER_SUM_SLACK,
+)
 from polysym.weights.signs.certificates import bits_to_resolve, range_of
 from polysym.weights.signs.edges import Edge
 
@@ -57,6 +63,15 @@ class _Factor:
         return math.prod(((radii * radii - t).abs_upper() ** 2 for t in self._nodes), start=arb(1))
 
 
+def _integral_beside(
+    function: sp.Expr, end: sp.Expr, other: sp.Expr, depth: int, bits: int
+) -> Ball:
+    """Bound the integral of |function| next to one end, in units of the length of the interval."""
+    with working_bits(bits):
+        edge = Edge(end, other - end, depth)
+        return abs(edge.values(edge.integral(edge.leading(function))))
+
+
 def absolute_integral_bound(
     function: sp.Expr, low: sp.Expr, high: sp.Expr, nodes: Sequence[Ball] = ()
 ) -> Ball:
@@ -79,8 +94,10 @@ def absolute_integral_bound(
 
         def beside(end: sp.Expr, other: sp.Expr) -> tuple[int, Ball]:
             for depth in EDGE_DEPTHS:
-                edge, start = Edge(end, other - end, depth), 0 if end == low else 2**depth - 1
-                share = abs(edge.values(edge.integral(edge.leading(function))))
+                start = 0 if end == low else 2**depth - 1
+                step = partial(_integral_beside, function, end, other, depth, bits)
+                if (share := within(FORMULA_SECONDS, step, None)) is None:
+                    return depth, INFINITE
                 share *= factor.largest(Side(start, start + 1, depth))
                 if share < allowed:
                     break
