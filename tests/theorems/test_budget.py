@@ -116,7 +116,7 @@ def test_exact_rule_has_zero_bounds():
         ("exp(x)", POISSON, {"truncation"}, "infinite"),
         ("|y|", "|y|", {"truncation", "radial", "angular"}, "not proved"),
         ("|y|^3", "|y|", {"radial", "angular"}, "not proved"),
-        ("phi^2", "|y|", {"truncation", "radial", "angular"}, "not proved"),
+        ("phi^3", "|y|", {"truncation", "radial", "angular"}, "not proved"),
     ],
 )
 def test_failing_hypothesis_gives_infinity_and_the_reason(f, w, failing, words):

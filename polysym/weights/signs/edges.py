@@ -123,6 +123,10 @@ class Edge:
             return _power(self.leading(node.base), node.exp)
         if node.is_Pow:
             return self.leading(_as_exponential(node))
+        if isinstance(node, sp.Abs):
+            term = self.leading(node.args[0])
+            size = -term.ball if term.ball < 0 else term.ball if term.ball > 0 else abs(term.ball)
+            return term._replace(ball=size)
         if isinstance(node, sp.log):
             return self._logarithm(self.leading(node.args[0]))
         if isinstance(node, sp.exp) and self.leading(node.args[0]).ball < 0:

@@ -108,7 +108,7 @@ def _by_structure(node: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
             return all_nonnegative(node.base)
         base = carrier(node.base)
         return None if base is None else base if node.exp.is_odd else base**node.exp
-    if isinstance(node, _SIGN_OF_ARGUMENT):
+    if type(node) in _SIGN_OF_ARGUMENT:
         return carrier(node.args[0])
     if isinstance(node, sp.log):
         return carrier(node.args[0] - 1)
