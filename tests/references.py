@@ -57,6 +57,7 @@ CASES = [
     for entry in _load("integrals.json")
 ]
 CASE_NAMED = {case.name: case for case in CASES}
+CURVED = [Case(**entry) for entry in _load("curved.json")]
 
 # Each has table, rule, weight, f, tolerance and N_M_value, and K for the polyharmonic rule.
 PAPER_TABLES = _load("paper-tables.json")

@@ -20,6 +20,7 @@ from polysym.integrals.grid.polyharmonic import polyharmonic_total
 from polysym.integrals.grid.refinement import LEAST_EVALUATIONS, Work
 from polysym.integrals.grid.splitting import smooth_pairs
 from polysym.integrals.grid.totals import Job, total_of
+from polysym.integrals.precise import precise_totals
 from polysym.integrals.problem import Problem, read_problem
 from polysym.integrals.result import Result
 from polysym.integrals.sweeps import one_at_a_time
@@ -120,25 +121,44 @@ def integrate(
 def _on_grids(
     problem: Problem, tolerance: Tolerance, method: str, most: int, workers: Any
 ) -> Result:
-    integrand, weight = problem.integrand(), problem.weight()
-    sums = _sums(integrand, weight)
-    if most < (least := LEAST_EVALUATIONS * sum(map(len, sums))):
-        raise ConvergenceError(f"the first grid takes {least:,} evaluations; raise max_evaluations")
+    integrand = problem.integrand()
     with worker_map(workers) as mapper, Progress("integrate", unit="evaluations") as progress:
-        work, totals = Work(most, mapper, progress, needs_grid=method != "grid"), []
-        for jobs in sums:
-            least -= LEAST_EVALUATIONS * len(jobs)
-            work.most = most - least
-            total = total_of(jobs, tolerance, work)
-            totals.append(
-                total if method == "grid" else polyharmonic_total(jobs, total, tolerance, work)
-            )
+        work = Work(most, mapper, progress, needs_grid=method != "grid")
+        is_precise = tolerance.digits and method == "grid" and integrand.expression is not None
+        totals = precise_totals(problem.substituted(), tolerance, work) if is_precise else []
+        if not totals or any(total.ending is Ending.LIMIT for total in totals):
+            try:
+                others = _grid_totals(problem, integrand, tolerance, work)
+                totals = list(map(_better, totals, others)) if totals else others
+            except (ConvergenceError, InputError):  # an attempt with some digits says more
+                if not totals or not all(abs(t.values[0]) > 1000 * t.errors[0] for t in totals):
+                    raise
     shape = totals[0].shape if integrand.expression is None else integrand.shape
     result = _result(totals, shape, tolerance, work.evaluations)
     for total in totals:
         if total.ending is not Ending.TOLERANCE:
             raise ConvergenceError(_failure(total.ending, result, integrand), result)
     return result
+
+
+def _better(*totals: Total) -> Total:
+    return min(totals, key=lambda total: (total.ending.value, max(total.errors)))
+
+
+def _grid_totals(
+    problem: Problem, integrand: Integrand, tolerance: Tolerance, work: Work
+) -> list[Total]:
+    sums, most, totals = _sums(integrand, problem.weight()), work.most, []
+    if most - work.evaluations < (least := LEAST_EVALUATIONS * sum(map(len, sums))):
+        raise ConvergenceError(f"the first grid takes {least:,} evaluations; raise max_evaluations")
+    for jobs in sums:
+        least -= LEAST_EVALUATIONS * len(jobs)
+        work.most = most - least
+        total = total_of(jobs, tolerance, work)
+        totals.append(
+            polyharmonic_total(jobs, total, tolerance, work) if work.needs_grid else total
+        )
+    return totals
 
 
 def _sums(integrand: Integrand, weight: Weight) -> list[list[Job]]:

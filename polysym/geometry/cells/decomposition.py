@@ -46,9 +46,13 @@ class Decomposition:
         self.switches = tape.frontier(watched, tape.is_stepwise.__getitem__)
         self._states = scene.plan([support, *self.switches], self.inputs)
 
+    def all_pieces(self, rays: Rays) -> Pieces:
+        """The pieces, with those on which the formula is switched off."""
+        return find_pieces(rays, self._searches)
+
     def pieces(self, rays: Rays) -> tuple[Pieces, Values]:
         """The pieces on which the formula is not switched off, and the switches on each."""
-        pieces = find_pieces(rays, self._searches)
+        pieces = self.all_pieces(rays)
         near, far = pieces.ends
         inside = near + (far - near) * _GENERIC_FRACTION
         inputs = {node: rays.at(node, pieces.ray, inside)[0] for node in self._states.inputs}

@@ -10,3 +10,19 @@ SECTORS = 32
 # Balls overestimate the rounding in a quotient of series. Past this factor in the precision,
 # sampling is cheaper.
 MOST_PRECISION_FACTOR = 4
+
+# Substituting t^q makes a root of order q at an end analytic, and takes about √q times the nodes.
+# Higher orders are treated as any other singularity.
+POWERS = 1, 2, 3, 4
+# An integrand that grows like distance^(decay - 1) needs nodes within 2^(-bits/decay) of the end.
+LEAST_DECAY = 1 / 32
+# A rule with more nodes a bit than this costs more than two rules on the halves of its interval.
+GAUSS_NODES_A_BIT, GRADED_NODES_A_BIT = 0.7, 1.4
+# More halvings of one side, or more boxes in all, mean a singularity that the cells do not show.
+MOST_HALVINGS, MOST_BOXES = 48, 4000
+# After so many halvings a side at an edge is taken to have a singularity there after all.
+HALVINGS_BEFORE_GRADING = 6
+# The values of the integrand that are held at once.
+CHUNK = 2**13
+# Newton's method doubles its digits in each step. With more steps, a zero is not simple.
+NEWTON_STEPS = 14

@@ -31,6 +31,7 @@ from polysym.evaluate.degree import polynomial_degree
 from polysym.evaluate.functions.series import is_series
 from polysym.evaluate.symbols import phi, r, x, y
 from polysym.evaluate.taylor import taylor_arithmetic, working_series
+from polysym.geometry.domain import Domain
 from polysym.integrals.digits import limits
 from polysym.rules.circles import unit_roots
 from polysym.weights.moments.chebyshev import chebyshev_moments
@@ -67,18 +68,25 @@ class Plan:
         return self.terms * len(self.orbits)
 
 
+def has_series(f: sp.Expr, domain: Domain) -> bool:
+    """Whether f has a Taylor series on each ray that converges a little beyond the rim."""
+    with working_series(2, 64):
+        if f.has(phi) or not _is_whole(_on_ray(f, domain, arb(0.6), arb(0.8)), 2):
+            return False
+        return next(_cauchy_bounds(f, domain), None) is not None
+
+
 def series_plan(f: sp.Expr, weight: Weight, bits: int) -> Plan | None:
     """The plan, or None if the series does not exist or converges too slowly."""
-    if f.has(phi) or not is_separable(weight):
+    disc = _disc(weight)
+    if not (is_separable(weight) and has_series(f, disc)):
         return None
-    with working_series(2, 64):
-        if not _is_whole(_on_ray(f, weight, arb(0.6), arb(0.8)), 2):
-            return None
-        scale = _largest_seen(f, weight)
+    with working_bits(64):
+        scale = _largest_seen(f, disc)
         if not scale > 0:
             return None
         terms, majorant, tail = math.inf, arb("inf"), arb(0)
-        for ratio, bound in _cauchy_bounds(f, weight):
+        for ratio, bound in _cauchy_bounds(f, disc):
             whole = bound / (1 - 1 / ratio)
             needed = math.ceil((log2_size(whole / scale) + bits + 2) / log2_size(ratio))
             if needed > terms:
@@ -93,15 +101,20 @@ def series_plan(f: sp.Expr, weight: Weight, bits: int) -> Plan | None:
     return Plan(f, weight, bits, int(terms), rays, orbits, scale, majorant.upper(), tail.upper())
 
 
-def _coordinates(weight: Weight, fraction: Any, cosine: Any, sine: Any) -> dict[sp.Symbol, Any]:
-    """x, y and r at a fraction of the outer radius of the weight's support."""
-    radius = fraction * ball_value(support(weight).high)
-    middle = [ball_value(coordinate) for coordinate in weight.center]
+def _disc(weight: Weight) -> Domain:
+    """The least disc that holds the weight's support."""
+    return Domain(support(weight).high, weight.center)
+
+
+def _coordinates(disc: Domain, fraction: Any, cosine: Any, sine: Any) -> dict[sp.Symbol, Any]:
+    """x, y and r at a fraction of the disc's radius."""
+    radius = fraction * ball_value(disc.radius)
+    middle = [ball_value(coordinate) for coordinate in disc.center]
     return {x: radius * cosine + middle[0], y: radius * sine + middle[1], r: radius}
 
 
-def _on_ray(f: sp.Expr, weight: Weight, cosine: Ball, sine: Ball) -> Any:
-    values = _coordinates(weight, acb_series([0, 1]), cosine, sine)
+def _on_ray(f: sp.Expr, disc: Domain, cosine: Ball, sine: Ball) -> Any:
+    values = _coordinates(disc, acb_series([0, 1]), cosine, sine)
     series = program_for(f, *values).run(taylor_arithmetic, *values.values())[0]
     return series if is_series(series) else acb_series([series])
 
@@ -110,13 +123,13 @@ def _is_whole(series: Any, terms: int) -> bool:
     return series.prec >= terms and series[0].is_finite()
 
 
-def _largest_seen(f: sp.Expr, weight: Weight) -> Ball:
+def _largest_seen(f: sp.Expr, disc: Domain) -> Ball:
     fractions = ball_array([[arb(fraction)] for fraction in (0.03, 0.55, 0.97)])
-    values = ball_value(f, _coordinates(weight, fractions, *unit_roots(7, sp.Rational(1, 5))))
+    values = ball_value(f, _coordinates(disc, fractions, *unit_roots(7, sp.Rational(1, 5))))
     return max((v.abs_lower() for v in np.ravel(values) if v.is_finite()), default=arb(0))
 
 
-def _cauchy_bounds(f: sp.Expr, weight: Weight) -> Iterator[tuple[Ball, Ball]]:
+def _cauchy_bounds(f: sp.Expr, disc: Domain) -> Iterator[tuple[Ball, Ball]]:
     """Growing ratios, each with a bound of |f| for complex r up to that many outer radii."""
     count = limits.SECTORS
     sectors = [arb(2 * s / count, 1 / count).sin_cos_pi() for s in range(count)]
@@ -124,7 +137,7 @@ def _cauchy_bounds(f: sp.Expr, weight: Weight) -> Iterator[tuple[Ball, Ball]]:
     for step in range(1, limits.MOST_CIRCLES + 1):
         ratio = arb(0.99 * 2 ** (step / 4))  # it stays just short of a pole at a round radius
         box = acb(arb(0, ratio), arb(0, ratio))
-        values = np.ravel(analytic_value(f, _coordinates(weight, box, cosines, sines)))
+        values = np.ravel(analytic_value(f, _coordinates(disc, box, cosines, sines)))
         if not all(value.is_finite() for value in values):
             return
         yield ratio, upper_sizes(values).max()
@@ -212,11 +225,11 @@ def _power_moments(chebyshev: Array, low: Ball) -> Array:
 
 
 def _summed(plan: Plan, radial: list[Array], angular: list[Array]) -> Ball:
-    cosines, sines = unit_roots(plan.rays)
+    (cosines, sines), disc = unit_roots(plan.rays), _disc(plan.weight)
     sums = {(product, odd): acb_series([]) for product in range(len(radial)) for odd in (0, 1)}
     for orbit in tracked(plan.orbits, "series of f", len(plan.orbits), "rays"):
         first = next(iter(orbit))
-        series = _on_ray(plan.f, plan.weight, cosines[first], sines[first])
+        series = _on_ray(plan.f, disc, cosines[first], sines[first])
         if not _is_whole(series, plan.terms):
             return acb("nan")
         for product, odd in sums:

@@ -42,9 +42,9 @@ _GUARD_BITS = 12
 _FLOAT_RANGE = 20  # with more, the error of a float64 zero is not at the level of rounding
 
 
-def total_of(jobs: list[Job], tolerance: Tolerance, work: Work) -> Total:
+def total_of(jobs: list[Job], tolerance: Tolerance, work: Work, in_floats: bool = True) -> Total:
     """The sum of the integrals. Its ending is TOLERANCE also if it cannot be told from zero."""
-    first, first_bits = _first_total(jobs, tolerance, work)
+    first, first_bits = _first_total(jobs, tolerance, work, in_floats and tolerance.digits is None)
     if first.is_plain:
         return first
     can_rise = tolerance.digits is not None or jobs[0][0].expression is not None
@@ -83,11 +83,13 @@ def total_of(jobs: list[Job], tolerance: Tolerance, work: Work) -> Total:
     return total
 
 
-def _first_total(jobs: list[Job], tolerance: Tolerance, work: Work) -> tuple[Total, int]:
+def _first_total(
+    jobs: list[Job], tolerance: Tolerance, work: Work, in_floats: bool
+) -> tuple[Total, int]:
     """An attempt in float64 if that may do, and otherwise on balls; and its precision."""
     bits = max(64, tolerance.bits + _GUARD_BITS)
     is_formula = jobs[0][0].expression is not None
-    if tolerance.digits is None and not any(divides_zero_by_zero(f.expression, w) for f, w in jobs):
+    if in_floats and not any(divides_zero_by_zero(f.expression, w) for f, w in jobs):
         try:
             return _attempt(jobs, FLOATS, tolerance, work, to_the_end=False), 53
         except SampleError:  # a formula may overflow on the way to a finite value

@@ -1,0 +1,60 @@
+"""The integral of a formula to a tolerance, on its cells."""
+
+import math
+from dataclasses import replace
+
+import sympy as sp
+from flint import acb, arb
+
+from polysym.core.precision import log2_size, working_bits
+from polysym.core.progress import Progress
+from polysym.geometry.domain import Domain
+from polysym.geometry.polar.conversion import to_polar
+from polysym.geometry.polar.symmetry import cancels
+from polysym.integrals.digits.cells import cells_of, require_fit
+from polysym.integrals.digits.squares import OutOfWork, Squares
+from polysym.integrals.tolerance import Tolerance
+from polysym.integrals.total import Ending, Total, depth_of_zero, lacking_bits
+
+
+def total_on_cells(
+    formula: sp.Expr, domain: Domain, tolerance: Tolerance, most: int, progress: Progress
+) -> tuple[Total, int]:
+    """The integral and the number of evaluations, of which there are at most `most`.
+
+    A ConvergenceError says that the cells do not serve this formula.
+    """
+    cells = cells_of(formula, domain)
+    bits = max(tolerance.bits, 53) + 4
+    require_fit(cells, bits)
+    squares = Squares(bits, most, progress)
+    total = Total([arb(0)], [arb("inf")], (), (0, 0), Ending.LIMIT)
+    try:
+        for cell in (cell for chart in cells for sector in chart for cell in sector):
+            if cell.branch.formula != 0:
+                squares.add(cell)
+        while True:
+            squares.uncover_peaks()
+            value, error, mass = squares.sums()
+            total = replace(
+                total, values=[acb(value) if formula.has(sp.I) else value], errors=[error]
+            )
+            lacking, has_zero = lacking_bits(total, tolerance)
+            known = log2_size(mass) - log2_size(error) if mass > 0 else math.inf
+            if has_zero:
+                lacking = min(bits + _depth(formula, domain) - known, bits)
+            if lacking <= 0:
+                break
+            with working_bits(64):
+                squares.refine(error * arb(2) ** -math.ceil(lacking))
+    except OutOfWork:
+        return total, squares.evaluations
+    if squares.bits > 2 * bits:
+        require_fit(cells, squares.bits)
+    return replace(total, ending=Ending.TOLERANCE), squares.evaluations
+
+
+def _depth(formula: sp.Expr, domain: Domain) -> int:
+    if cancels(to_polar(formula, domain.center)):
+        return 0
+    return depth_of_zero(sp.Tuple(formula, *domain.lengths))

@@ -1,0 +1,85 @@
+"""Integrals on cells at high precision, against reference values and closed forms."""
+
+import mpmath
+import pytest
+from references import CURVED
+
+import polysym as ps
+from polysym.core.precision import to_mpmath
+from polysym.core.progress import Progress
+from polysym.integrals.digits.on_cells import total_on_cells
+from polysym.integrals.problem import read_problem
+from polysym.integrals.tolerance import read_tolerance
+from polysym.integrals.total import Ending
+
+mp = mpmath.mp.clone()
+mp.dps = 80
+SLOW = {"steep-front": 12, "cubic-kink": 20}  # benchmarks/high_precision.py takes these to 30
+
+
+def on_cells(text, digits, most=10**6, **domain):
+    problem = read_problem(text, **domain)
+    with Progress("cells") as progress:
+        tolerance = read_tolerance(None, 0, digits)
+        return total_on_cells(problem.formulas[0], problem.domain, tolerance, most, progress)[0]
+
+
+@pytest.mark.parametrize("case", CURVED, ids=str)
+def test_curved_cuts(case):
+    digits = SLOW.get(case.name, 30)
+    result = ps.integrate(case.f, case.weight, digits=digits)
+    last_place = abs(case.truth) * 10.0 ** (1 - case.digits)
+    assert case.error_of(result.value) <= result.error + last_place
+    assert result.error <= 10.0**-digits * abs(case.truth)
+
+
+def segment(distance):
+    return mp.acos(distance) - distance * mp.sqrt(1 - distance**2)
+
+
+@pytest.mark.parametrize(
+    ("text", "domain", "truth"),
+    [
+        ("(x - 1/sqrt(7))^2 + (y - 1/pi)^2 < 1/9", {}, mp.pi / 9),
+        ("(x - 1)^2 + y^2 < 1", {}, 2 * segment(mp.mpf(1) / 2)),
+        ("(x - 0.3)^2 + (y - 0.4)^2 < 1/4", {}, mp.pi / 4),  # it touches the rim
+        ("3x + 4y > 2", {"inner_radius": 0.5}, segment(mp.mpf("0.4")) - segment(mp.mpf("0.8")) / 4),
+        ("|x - 2| + |y| < 1/2", {"center": (2.1, 0.1)}, mp.mpf(1) / 2),
+        ("(phi < 1) r^(-1/3)", {}, mp.mpf(3) / 5),
+        ("log((x - 1/pi)^2 + (y - 1/e)^2)", {}, mp.pi * (mp.pi**-2 + mp.e**-2 - 1)),
+        ("1/(x + I y - 1/3 - I/7)", {}, -mp.pi * mp.mpc(mp.mpf(1) / 3, -mp.mpf(1) / 7)),
+        ("1 + 1e8 exp(-1e8((x - 1/2)^2 + y^2))", {}, 2 * mp.pi),
+        ("(x > 1/3) - (x < -1/3) + 1e-9", {}, mp.pi / 10**9),
+    ],
+)  # fmt: skip
+def test_closed_forms(text, domain, truth):
+    total = on_cells(text, 20, **domain)
+    value, error = (mp.convert(to_mpmath(ball)) for ball in (total.values[0], total.errors[0]))
+    assert total.ending is Ending.TOLERANCE
+    assert abs(value - truth) <= error <= 1e-20 * abs(truth)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(x > 1/3) (x < 1/3 + 1e-25)",
+        "(y > x) + (y > x + exp(-60))",
+        "(y > x/3) + (y > x tan(atan(1/3) + pi^-40))",
+    ],
+)
+def test_a_sliver_that_floating_point_cannot_see_is_not_passed_over(text):
+    with pytest.raises(ps.ConvergenceError):
+        on_cells(text, 30)
+
+
+@pytest.mark.parametrize("text", ["1/(x - y^2)", "sqrt(x - y^2)", "((x - 1/2)^2 + y^2)^-1"])
+def test_what_has_no_integral_is_refused(text):
+    with pytest.raises(ps.PolysymError):
+        ps.integrate(text, digits=20)
+
+
+def test_max_evaluations_bounds_the_work_and_keeps_the_best_attempt():
+    case = next(case for case in CURVED if case.name == "squircle")
+    total = on_cells(f"({case.f}) * {case.weight}", 30, most=6000)
+    assert total.ending is Ending.LIMIT
+    assert case.error_of(to_mpmath(total.values[0])) <= to_mpmath(total.errors[0]) < 1
