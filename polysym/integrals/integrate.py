@@ -14,8 +14,10 @@ from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import Ball, ball_array, bits_for, rounded, working_bits
 from polysym.core.progress import Progress
 from polysym.core.workers import worker_map
+from polysym.geometry.quadrature.integral import Goal
 from polysym.inputs.integrand import Integrand
 from polysym.inputs.reading import warn_rounded
+from polysym.integrals.cells import as_result, on_cells
 from polysym.integrals.grid.polyharmonic import polyharmonic_total
 from polysym.integrals.grid.refinement import LEAST_EVALUATIONS, Work
 from polysym.integrals.grid.splitting import smooth_pairs
@@ -23,13 +25,14 @@ from polysym.integrals.grid.totals import Job, total_of
 from polysym.integrals.precise import precise_totals
 from polysym.integrals.problem import Problem, read_problem
 from polysym.integrals.result import Result
-from polysym.integrals.sweeps import one_at_a_time
+from polysym.integrals.sweeps import swept
 from polysym.integrals.tolerance import Tolerance, read_tolerance
 from polysym.integrals.total import Ending, Total
 from polysym.weights.weight import Weight
 
 MAX_EVALUATIONS = 4_000_000
 _DIGITS_AT_DEFAULT = 200  # beyond, the points needed in each direction grow with the digits
+_CELL_EVALUATIONS = 50_000_000  # cells take more samples than a grid does, but cheaper ones
 METHODS = ("grid", "polyharmonic")
 
 
@@ -55,8 +58,8 @@ def integrate(
     Parameters
     ----------
     f : str, SymPy expression, number, list of those, or callable
-        The kinks, jumps, singularities and narrow peaks of a formula move into the weight, and
-        cost no evaluations. A callable ``f(x, y)`` should be smooth. It gets arrays if it takes
+        A formula may have kinks, jumps, singularities and narrow peaks, as w may.
+        A callable ``f(x, y)`` should be smooth. It gets arrays if it takes
         them, and with `digits` it gets mpmath numbers.
     w : Weight, str, SymPy expression or number
     radius, center, inner_radius : number or text, pair of those, number or text
@@ -74,7 +77,8 @@ def integrate(
         The second takes its value from the paper's cubature. It needs far more evaluations.
     max_evaluations : int, optional
         The most points at which f is evaluated, for each element of a sweep. If left out, it is
-        4 million, and grows with the square of `digits` beyond 200.
+        4 million, and grows with the square of `digits` beyond 200. For a formula in float64 it
+        is 50 million.
     workers : int or map-like callable, optional
         The number of processes (-1 for all cores), or a map such as ``executor.map``.
 
@@ -99,7 +103,7 @@ def integrate(
     6.28318530717958647692528676656
     """
     tolerance = read_tolerance(rtol, atol, digits)
-    if max_evaluations is None:
+    if is_default_budget := max_evaluations is None:
         growth = max(1, (tolerance.digits or 0) / _DIGITS_AT_DEFAULT) ** 2
         max_evaluations = round(MAX_EVALUATIONS * growth)
     most = whole_number("max_evaluations", max_evaluations, 1)
@@ -112,10 +116,20 @@ def integrate(
     if tolerance.digits:
         warn_rounded(problem.rounded, tolerance.digits)
 
+    goal = None
+    if method == "grid" and not tolerance.digits and problem.function is None:
+        budget = _CELL_EVALUATIONS if is_default_budget else most
+        goal = Goal(tolerance.rtol, tolerance.atol, evaluations=budget, has_rival=True)
+
     def solve(single: Problem) -> Result:
+        if goal and (attempt := on_cells(single, goal)).are_met.all():
+            return as_result(attempt, single)
         return _on_grids(single, tolerance, method, most, workers)
 
-    return one_at_a_time(problem, solve, tolerance.digits) if problem.swept else solve(problem)
+    if not problem.swept:
+        return solve(problem)
+    attempt = on_cells(problem, goal, workers) if goal and all(problem.sweep_shape) else None
+    return swept(problem, solve, tolerance.digits, attempt)
 
 
 def _on_grids(

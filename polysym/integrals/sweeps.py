@@ -1,4 +1,4 @@
-"""A sweep taken one element at a time, and the error that names the elements that failed."""
+"""A sweep: its elements that are still to be done, and the error that names those that fail."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -9,6 +9,7 @@ import numpy as np
 from polysym.core.errors import ConvergenceError, InputError
 from polysym.core.progress import tracked
 from polysym.inputs.parameters import index_text
+from polysym.integrals.cells import Attempt, as_result
 from polysym.integrals.problem import Problem
 from polysym.integrals.result import Result
 
@@ -16,21 +17,36 @@ Index = tuple[int, ...]
 _FAILURES_NAMED = 5
 
 
-def one_at_a_time(
-    problem: Problem, solve: Callable[[Problem], Result], digits: int | None
+def swept(
+    problem: Problem,
+    solve: Callable[[Problem], Result],
+    digits: int | None,
+    attempt: Attempt | None = None,
 ) -> Result:
-    """Solve each element of a sweep as a problem of its own. A failure does not stop the rest."""
+    """Solve each element that `attempt` has left as a problem of its own.
+
+    A failure does not stop the rest.
+    """
     shape = problem.sweep_shape
+    is_left = np.ones(shape, bool) if attempt is None else ~attempt.are_met.all(axis=0)
+    done = None if attempt is None else as_result(attempt, problem)
+    if done is not None and not is_left.any():
+        return done
+    left = list(map(tuple, np.argwhere(is_left.reshape(shape)).tolist()))
     results: dict[Index, Result] = {}
     failures: dict[Index, Exception] = {}
-    for index in tracked(np.ndindex(shape), "sweep", math.prod(shape), "integrals"):
+    for index in tracked(left, "sweep", len(left), "integrals"):
         try:
             results[index] = solve(problem.at(index))
         except (ConvergenceError, InputError) as error:
             failures[index] = error
-            if (attempt := getattr(error, "result", None)) is not None:
-                results[index] = attempt
+            if (best := getattr(error, "result", None)) is not None:
+                results[index] = best
     result = _gathered(results, problem, digits)
+    if done is not None:
+        is_left = is_left.reshape(shape)
+        value, error_of = (np.where(is_left, *pair) for pair in zip(result, done, strict=True))
+        result = Result(value, error_of, result.evaluations + done.evaluations)
     if failures:
         raise sweep_failure(problem, failures, result)
     return result

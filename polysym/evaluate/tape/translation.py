@@ -27,6 +27,8 @@ from polysym.evaluate.tape.graph import Callee, Node, Tape, Untranslatable
 from polysym.evaluate.tape.literals import PI, Literals
 
 _HIGH_POWER = 30  # from here on, a power can be as narrow as an exponential
+_LONG_EPS = np.finfo(np.longdouble).eps
+_NUDGE = 2.0**-30  # the relative step with which the sensitivity of a constant is measured
 _COMPARISONS = {">": (">", 1), ">=": (">=", 1), "<": (">", -1), "<=": (">=", -1), "==": ("==", 1)}
 _QUOTIENTS = {"tan": (SIN, COS), "cot": (COS, SIN), "sec": (None, COS), "csc": (None, SIN)}
 
@@ -46,6 +48,7 @@ class Translator:
     edges : the nodes at whose zeros something happens that no switch shows, with its kind.
     exponents : the arguments of exponentials, which peak where these are largest.
     fronts : arguments that make a front or a peak where they are near zero.
+    constant_noise : by integral, the largest relative error of a constant made from parameters.
     """
 
     def __init__(self, tape: Tape, symbols: Mapping[sp.Basic, Node]) -> None:
@@ -53,6 +56,7 @@ class Translator:
         self.edges: dict[Node, Kind] = {}
         self.exponents: set[Node] = set()
         self.fronts: set[Node] = set()
+        self.constant_noise: Any = 0.0
         self._nodes: dict[sp.Basic, Node] = dict(symbols)
 
     def __call__(self, formula: sp.Basic) -> Node:
@@ -74,6 +78,7 @@ class Translator:
             varying = [term for term in formula.args if not term.is_number]
             # Constants are added before they are rounded, as they may cancel.
             constant = [sp.Add(*constant)] if len(constant) > 1 else constant
+            self._note_cancellation([t for t in constant + varying if tape.is_constant(self(t))])
             return tape.add(*map(self, constant + varying))
         if formula.is_Mul:
             return tape.mul(*map(self, formula.args))
@@ -89,7 +94,29 @@ class Translator:
         return self._function(formula)
 
     def call(self, callee: Callee, *arguments: Node) -> Node:
-        return self.tape.operation("call", *arguments, detail=callee)
+        """The node of a function of some nodes."""
+        tape = self.tape
+        node = tape.operation("call", *arguments, detail=callee)
+        if tape.is_constant(node):
+            moved = (tape.scaled(argument, 1 + _NUDGE) for argument in arguments[-1:])
+            value = tape.value(node)
+            change = (
+                tape.value(tape.operation("call", *arguments[:-1], *moved, detail=callee)) - value
+            )
+            eps = _LONG_EPS if callee.keeps_precision else 4 * np.finfo(float).eps
+            self._note_noise(eps * (np.abs(change) / _NUDGE + np.abs(value)), value)
+        return node
+
+    def _note_cancellation(self, terms: list[sp.Expr]) -> None:
+        """Sums of parameters and numbers are exact enough; those of their functions may not be."""
+        if len(terms) > 1 and not all(t.is_number or t.as_coeff_Mul()[1].is_Symbol for t in terms):
+            values = [self.tape.value(self(term)) for term in terms]
+            noise = (_LONG_EPS + self.constant_noise) * sum(map(np.abs, values))
+            self._note_noise(noise, sum(values))
+
+    def _note_noise(self, noise: Any, value: Any) -> None:
+        relative = np.where(noise > 0, noise / np.abs(value), 0).astype(float)
+        self.constant_noise = np.maximum(self.constant_noise, np.minimum(relative, 1))
 
     def raised(self, base: Node, exponent: Any) -> Node:
         """A real base to a constant power."""

@@ -50,6 +50,16 @@ class Decomposition:
         """The pieces, with those on which the formula is switched off."""
         return find_pieces(rays, self._searches)
 
+    @property
+    def is_separable(self) -> bool:
+        """Whether the cuts all follow the polar grid about the centre, and nothing is steep."""
+        conics = self.charts.matrices[: self.charts.conic_count]
+        is_round = (conics[..., 1, 1] == conics[..., 2, 2]) & (conics[..., 1, 2] == 0)
+        is_centred = np.where(conics[..., 0, 1:].any(axis=-1), False, is_round)
+        is_radial = (conics[..., 0, 0] == 0) & ~conics[..., 1:, 1:].any(axis=(-1, -2))
+        is_plain = self.charts.is_central.all() and not (self.levels.curved or self.fronts)
+        return bool(is_plain and (is_centred | is_radial).all())
+
     def pieces(self, rays: Rays) -> tuple[Pieces, Values]:
         """The pieces on which the formula is not switched off, and the switches on each."""
         pieces = self.all_pieces(rays)

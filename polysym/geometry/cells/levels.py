@@ -63,12 +63,10 @@ class Levels:
         self.curved = [level for level in self.kinds if tape.degree[level] == OTHER]
         if len(self.kinds) > MOST_LEVELS or len(self.curved) > MOST_CURVED_LEVELS:
             raise Undecided("the formula has too many cuts")
-        # A singularity is moved by far more than the rounding of a number in its level.
-        if (
-            self.factors
-            and scene.literals.longest > np.finfo(np.longdouble).nmant - SPARE_BITS // 2
-        ):
-            raise Undecided("a singular formula has numbers too long for floating point")
+        # Rounding a number may merge two cuts, or move a singularity on to one.
+        is_long = scene.literals.longest > np.finfo(np.longdouble).nmant - SPARE_BITS // 2
+        if is_long and (self.factors or len(self.kinds) > 1):
+            raise Undecided("a formula with cuts has numbers too long for floating point")
 
     def _factors_of(self, node: Node) -> list[Node]:
         operation, operands, _ = self._tape.steps[node]

@@ -33,6 +33,7 @@ class Scene(Translator):
     u, v, square, angle : the nodes of the offsets, of u² + v², and of the angle in [0, 2π).
     radius, inner_radius : arrays by owner.
     doubtful : the owners for which `real` is too coarse to tell two cuts apart.
+    grazes : the owners in which two cuts touch, to within rounding.
     """
 
     def __init__(
@@ -46,7 +47,7 @@ class Scene(Translator):
         super().__init__(tape, {s: tape.constant(_shared(a)) for s, a in values.items()})
         self.count = count or max(map(len, values.values()), default=1)
         self.real, self.eps = real, float(np.finfo(real).eps)
-        self.doubtful = np.zeros(self.count, bool)
+        self.doubtful, self.grazes = np.zeros((2, self.count), bool)
         self.u, self.v = tape.variable("u", AFFINE), tape.variable("v", AFFINE)
         self.square = tape.add(tape.pow(self.u, 2), tape.pow(self.v, 2))
         self.angle, self.uses_angle = tape.variable("angle"), False

@@ -133,6 +133,7 @@ def _of_conics(charts: Charts) -> Iterator[Critical]:
         lines, crossed, has_no_line = crossing_lines(conics[first], conics[second], eps)
         a, b, touches = line_hits(lines, crossed, eps)
         kind = _crossing_kind(kinds[first], kinds[second], touches)
+        charts.scene.grazes[charts.owner[(touches & np.isfinite(a[0])).any(axis=0)]] = True
         near = (is_on[first] & is_on[second]) * eps**0.75 * charts.scene.radius[charts.owner]
         yield _seen(charts, every, a, b, kind, near)
         for pair in np.flatnonzero(has_no_line.any(axis=1)):
@@ -153,6 +154,7 @@ def _crossings(
     points = common_zeros(charts.scene, pair, charts.owner[chart], given)
     first, second = (charts.levels.kinds.get(node, Kind.REGULAR) for node in pair)
     kind = _crossing_kind(first, second, points.is_multiple)
+    charts.scene.grazes[charts.owner[chart[points.search[points.is_multiple]]]] = True
     return _seen_points(charts, chart, points, kind, np.where(points.is_multiple, 1e-7, 1e-14))
 
 

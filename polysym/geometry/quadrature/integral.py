@@ -19,6 +19,7 @@ from polysym.geometry.domain import Domain
 from polysym.geometry.quadrature.limits import (
     FIRST_SHARE,
     MANY_SECTORS,
+    MOST_IF_SEPARABLE,
     OWNERS_AT_ONCE,
     PANELS_A_TURN,
     SMALL_CELL_ORDER,
@@ -29,18 +30,24 @@ from polysym.numerics.graded.refinement import Failure
 
 REALS: tuple[type, ...] = (np.float64, np.longdouble)
 REALS = REALS[: 1 + (np.finfo(np.longdouble).eps < np.finfo(float).eps)]
+_LONG_GAIN = np.finfo(float).eps / np.finfo(np.longdouble).eps
 # Below this, the samples of an integral may have been lost to underflow.
 _SMALLEST_MASS = 1e-280
 
 
 @dataclass(frozen=True)
 class Goal:
-    """The error may be `atol`, `rtol` times the value, or `mass_tol` times that of the modulus."""
+    """The error may be `atol`, `rtol` times the value, or `mass_tol` times that of the modulus.
+
+    `evaluations` limits the work on each integral. With `has_rival`, the caller can turn to a
+    spectral grid, so work ends early on a formula that only oscillates.
+    """
 
     rtol: float = 0.0
     atol: float = 0.0
     mass_tol: float = 0.0
     evaluations: int = 20_000_000
+    has_rival: bool = False
 
     def allowed(self, value: Array, mass: Array) -> Array:
         return np.maximum(np.maximum(self.atol, self.rtol * np.abs(value)), self.mass_tol * mass)
@@ -77,6 +84,10 @@ class Integrals:
     def waiting(self, goal: Goal) -> Array:
         """The indices of those that more precision may help."""
         is_hopeless = (self.failure == Failure.DIVERGENT) | (self.evaluations > goal.evaluations)
+        is_hopeless |= self.failure == Failure.TOO_COSTLY
+        # Long doubles gain three digits. They cannot resolve a value that may well be zero.
+        least_error = np.where(self.failure == Failure.NONE, self.noise / _LONG_GAIN, 0)
+        is_hopeless |= least_error > goal.allowed(np.abs(self.value) + self.error, self.mass)
         return np.flatnonzero(~self.is_met & ~is_hopeless)
 
     def update(self, index: Array, other: "Integrals", chosen: Any = slice(None)) -> None:
@@ -131,8 +142,11 @@ def order_for(cells: Decomposition) -> int:
 
 def _two_passes(cells: Decomposition, goal: Goal, spent: Array) -> Integrals:
     count, least = cells.scene.count, cells.scene.eps
+    most = goal.evaluations
+    if goal.has_rival and cells.is_separable:
+        most = min(most, MOST_IF_SEPARABLE)
     share = np.clip(FIRST_SHARE * (max(goal.rtol, goal.mass_tol) or 1e-10), least, 1e-5)
-    found = one_pass(cells, goal, np.full(count, share), goal.evaluations - spent)[0]
+    found = one_pass(cells, goal, np.full(count, share), most - spent)[0]
     allowed = goal.allowed(found.value, found.mass)
     # A value within its error may be far smaller still.
     finer = np.where(np.abs(found.value) > found.error, allowed, goal.atol) / found.mass
@@ -142,7 +156,7 @@ def _two_passes(cells: Decomposition, goal: Goal, spent: Array) -> Integrals:
     if len(again):
         shares = np.full(count, np.nan)
         shares[again] = finer[again]
-        budget = goal.evaluations - spent - found.evaluations
+        budget = most - spent - found.evaluations
         found.update(again, one_pass(cells, goal, shares, budget)[0], again)
     return found
 
@@ -154,10 +168,15 @@ def one_pass(
     rule = NestedRule(cells, share, order_for(cells), budget)
     sums = rule.integrate(PANELS_A_TURN if cells.scene.count == 1 else 2)
     value = sums.value.astype(complex if np.iscomplexobj(sums.value) else float)
-    error = sums.error + np.finfo(float).eps / 2 * np.abs(value)
+    noise = sums.noise * (1 + cells.scene.constant_noise / cells.scene.eps)
+    error = sums.error - sums.noise + noise + np.finfo(float).eps / 2 * np.abs(value)
     has_underflowed = (sums.mass < _SMALLEST_MASS) & (rule.evaluations > 0)
-    is_lost = cells.scene.doubtful | has_underflowed | ~np.isfinite(error)
-    failure = np.where(cells.scene.doubtful, Failure.UNRESOLVED, np.maximum(rule.failure, is_lost))
+    scene, is_lost = cells.scene, has_underflowed | ~np.isfinite(error)
+    is_doubtful = scene.doubtful | (scene.grazes & scene.has_fine_numbers)
+    failure = np.where(is_doubtful, Failure.UNRESOLVED, np.maximum(rule.failure, is_lost))
     is_met = (failure == Failure.NONE) & (error <= goal.allowed(value, sums.mass))
-    columns = value, error, sums.noise, sums.mass, rule.evaluations, is_met, failure, rule.places
+    # The last bit of a swept value may open a sliver between two cuts that seem to touch.
+    sliver = np.finfo(float).eps * np.max(sums.mass, where=is_met, initial=0)
+    error = np.where(scene.grazes & (rule.evaluations == 0), sliver, error)
+    columns = value, error, noise, sums.mass, rule.evaluations, is_met, failure, rule.places
     return Integrals(*columns), rule, sums

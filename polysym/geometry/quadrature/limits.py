@@ -8,6 +8,9 @@ MANY_SECTORS = 48
 # A single integral starts with this many panels a turn.
 PANELS_A_TURN = 8
 
+# Past this many samples of a formula whose cuts follow the polar grid, the spectral grid is faster.
+MOST_IF_SEPARABLE = 600_000
+
 # The arrays of one evaluation should stay in the processor's cache.
 POINTS_AT_ONCE = 20_000
 # These bound the memory: rays that are refined together, and integrals that share their arrays.

@@ -98,14 +98,15 @@ class NestedRule:
             self._along(self._rays(span[rows], turns[rows]), weights[rows].ravel())
             for rows in self._blocks(turns)
         ]
-        value, error, _, mass, signals = (
+        value, error, noise, mass, signals = (
             np.concatenate(parts, axis=-1) for parts in zip(*(b[:5] for b in blocks), strict=True)
         )
-        value, error, mass = (array.reshape(turns.shape) for array in (value, error, mass))
+        value, mass = value.reshape(turns.shape), mass.reshape(turns.shape)
         signals = signals.reshape(len(signals), *turns.shape)
         self._sampler.mute(signals, self._cells.charts.owner[self._chart[span]])
-        noise = (error * weights).sum(axis=1).astype(float)
-        return Samples(value, noise, mass, signals if len(signals) else None)
+        errors = np.array([noise, error - noise]).reshape(2, *turns.shape)
+        noise, inherited = (errors * weights).sum(axis=2).astype(float)
+        return Samples(value, noise, mass, signals if len(signals) else None, inherited)
 
     def _along(self, rays: Rays, weight: Array, nodes: list[Nodes] | None = None) -> Sums:
         """The integrals along rays. Their final nodes go to `nodes`, with the ray as the owner."""
@@ -125,7 +126,7 @@ class NestedRule:
         def sample(span: Array, t: Array, weights: Array) -> Samples:
             starts = range(0, max(len(span), 1), size)
             parts = [block(span[s : s + size, None], t[s : s + size]) for s in starts]
-            values, noise, _, signals = parts[0] if len(parts) == 1 else _joined(parts)
+            values, noise, _, signals, _ = parts[0] if len(parts) == 1 else _joined(parts)
             self._count(rays.owner[ray[span]], order)
             if not np.isfinite(values.sum()):
                 row, column = np.nonzero(~np.isfinite(values))
@@ -157,7 +158,7 @@ class NestedRule:
 
     def _count(self, owner: Array, order: int) -> None:
         self.evaluations += order * np.bincount(owner, minlength=len(self.evaluations))
-        self._groups.fail(self.evaluations > self._budget, Failure.UNRESOLVED)
+        self._groups.fail(self.evaluations > self._budget, Failure.TOO_COSTLY)
 
     def _note_places(self, rays: Rays, ray: Array, distance: Array) -> None:
         scene = self._cells.scene

@@ -38,20 +38,22 @@ class Failure(IntEnum):
 
     NONE = 0
     UNRESOLVED = 1
-    NOT_FINITE = 2
-    DIVERGENT = 3
+    TOO_COSTLY = 2
+    NOT_FINITE = 3
+    DIVERGENT = 4
 
 
 class Samples(NamedTuple):
     """By panel and node: the `values`, their `sizes` if not their moduli, and any `signals`.
 
-    `noise` is, by panel, the part of its error that splitting it would not reduce.
+    By panel, `noise` is the effect of rounding, and `inherited` any further error of the values.
     """
 
     values: Array
     noise: Array
     sizes: Array | None = None
     signals: Array | None = None
+    inherited: Array | float = 0.0
 
 
 @dataclass
@@ -114,7 +116,7 @@ def refine(
     parent_error = np.full(len(spans.length), np.inf)
     for turn in range(ADAPTIVE_ROUNDS + 1):
         distances, weights = nodes_of(spans, panels, rule)
-        values, noise, sizes, signals = sample(panels.span, distances, weights)
+        values, noise, sizes, signals, inherited = sample(panels.span, distances, weights)
         terms, item = values * weights, items.of_span[panels.span]
         group, value = items.group[item], terms.sum(axis=1)
         mass = (np.abs(terms) if sizes is None else sizes * weights).sum(axis=1).astype(float)
@@ -137,7 +139,7 @@ def refine(
         seen = np.bincount(items.group, item_mass * items.weight, len(groups.mass))
         groups.mass = np.fmax(groups.mass, seen)
         scale = np.maximum(item_mass, _LIGHT * groups.mass[items.group] / items.weight)[item]
-        allowed = np.maximum(groups.share[group] * scale, 2 * noise)
+        allowed = np.maximum(groups.share[group] * scale, 2 * (noise + inherited))
         has_stalled = (error < _STALLED * eps * mass) & (16 * error > parent_error[panels.span])
         is_rough = (error > allowed) & ~has_stalled
         if signals is not None:
@@ -152,7 +154,8 @@ def refine(
             fails[:] = False
         is_done = not fails.any()
         done = slice(None) if is_done else np.flatnonzero(~fails)
-        columns = item, value + tail, error + tail_error + noise, noise, mass + np.abs(tail), tail
+        whole_error = error + tail_error + noise + inherited
+        columns = item, value + tail, whole_error, noise, mass + np.abs(tail), tail
         kept.append([*(column[done] for column in columns), panels.taken(done)])
         if is_done:
             break
