@@ -26,6 +26,8 @@ from polysym.core.errors import (
 from polysym.core.pickling import restore as _restore  # noqa: F401
 from polysym.core.progress import show_progress
 from polysym.evaluate.symbols import phi, r, x, y
+from polysym.inputs.data.image import Image
+from polysym.inputs.data.profile import Profile
 from polysym.integrals.integrate import integrate
 from polysym.integrals.result import Result
 from polysym.numerics.gauss.jacobi import gauss_jacobi
@@ -54,12 +56,14 @@ __all__ = [
     "ConvergenceError",
     "Enclosure",
     "FormulaError",
+    "Image",
     "InputError",
     "InputTypeError",
     "Mode",
     "NoClosedFormError",
     "PolysymError",
     "PrecisionWarning",
+    "Profile",
     "Result",
     "Rule",
     "SampleError",

@@ -107,7 +107,8 @@ class Integrand:
 
     def __init__(self, f: Any, w: sp.Expr | None = None, dim: int = 2) -> None:
         self.source, self.dim = f, dim
-        f = applied_if_lambda(f, dim)
+        # A Weight, which is not callable, stands for its function.
+        f = applied_if_lambda(f if callable(f) else getattr(f, "product", f), dim)
         if callable(f) and not isinstance(f, sp.Basic):
             self._takes = coordinates_of(f, dim)
             self.expression = None

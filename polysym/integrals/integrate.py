@@ -18,6 +18,8 @@ from polysym.geometry.quadrature.integral import Goal
 from polysym.inputs.integrand import Integrand
 from polysym.inputs.reading import warn_rounded
 from polysym.integrals.cells import as_result, on_cells
+from polysym.integrals.data.callables import with_callables_as_f
+from polysym.integrals.data.tables import over_data
 from polysym.integrals.grid.polyharmonic import polyharmonic_total
 from polysym.integrals.grid.refinement import LEAST_EVALUATIONS, Work
 from polysym.integrals.grid.splitting import smooth_pairs
@@ -57,11 +59,11 @@ def integrate(
 
     Parameters
     ----------
-    f : str, SymPy expression, number, list of those, or callable
+    f : str, SymPy expression, number, list of those, callable, Profile or Image
         A formula may have kinks, jumps, singularities and narrow peaks, as w may.
         A callable ``f(x, y)`` should be smooth. It gets arrays if it takes
         them, and with `digits` it gets mpmath numbers.
-    w : Weight, str, SymPy expression or number
+    w : Weight, or anything that `Weight` takes
     radius, center, inner_radius : number or text, pair of those, number or text
         Each replaces that of a `Weight`, or of the unit disc.
     params : dict
@@ -116,12 +118,24 @@ def integrate(
     if tolerance.digits:
         warn_rounded(problem.rounded, tolerance.digits)
 
+    if problem.has_data:
+        if method != "grid":
+            raise InputError(f'method="{method}" takes no data; apply polyharmonic_rule instead')
+        return over_data(problem, tolerance, most, workers)
+
     goal = None
-    if method == "grid" and not tolerance.digits and problem.function is None:
+    if (
+        method == "grid"
+        and not tolerance.digits
+        and problem.function is None
+        and not problem.factors
+    ):
         budget = _CELL_EVALUATIONS if is_default_budget else most
         goal = Goal(tolerance.rtol, tolerance.atol, evaluations=budget, has_rival=True)
 
     def solve(single: Problem) -> Result:
+        if single.factors:
+            return with_callables_as_f(single, solve)
         if goal and (attempt := on_cells(single, goal)).are_met.all():
             return as_result(attempt, single)
         return _on_grids(single, tolerance, method, most, workers)

@@ -6,6 +6,7 @@ engine asks for that.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from polysym.core.precision import Array
 from polysym.evaluate.floats import approximately
 from polysym.geometry.domain import Domain, center_pair, read_domain
 from polysym.inputs.angles import is_plainly_periodic, on_one_turn
+from polysym.inputs.data.product import CallableFactor, Factor, Product, read_product
 from polysym.inputs.integrand import Integrand, entries_of
 from polysym.inputs.misreadings import advice_on_lookalikes, warn_of_angle
 from polysym.inputs.parameters import (
@@ -32,7 +34,7 @@ from polysym.inputs.parameters import (
 from polysym.inputs.precise_calls import inexact_constants
 from polysym.inputs.reading import read_formula, read_number
 from polysym.inputs.signatures import applied_if_lambda, with_arguments
-from polysym.weights.weight import Weight, weight_on
+from polysym.weights.weight import Weight, shared_domain, weight_on
 
 # An array among the domain's lengths is swept as a parameter, under a name that no text can spell.
 _LENGTHS = tuple(
@@ -55,11 +57,12 @@ class Problem:
     ----------
     formulas, shape : the entries of f in order, and their shape. Both are () for a callable.
     function, args : a callable f and its further arguments; None and () for formulas.
-    w : the weight's formula.
+    w : the weight's formula, without its `factors`.
     domain : its lengths may hold parameters, as the formulas may.
     values : the exact values of the parameters that have one value.
     swept : the values of those that have an array.
     rounded_in_f, rounded_in_w : the decimals that look rounded; w's include the other numbers'.
+    factors : the callables and data that multiply f or w, apart from `function`.
     given_weight : the Weight that the caller gave, if any.
     """
 
@@ -73,13 +76,26 @@ class Problem:
     swept: Mapping[sp.Symbol, Swept] = field(default_factory=dict)
     rounded_in_f: tuple[str, ...] = ()
     rounded_in_w: tuple[str, ...] = ()
+    factors: tuple[Factor, ...] = ()
     given_weight: Weight | None = None
 
     @property
     def rounded(self) -> tuple[str, ...]:
         """The decimals in the whole call that look rounded."""
-        in_function = () if self.function is None else inexact_constants(self.function, self.args)
-        return (*in_function, *self.rounded_in_f, *self.rounded_in_w)
+        own = () if self.function is None else inexact_constants(self.function, self.args)
+        others = (inexact_constants(each.function) for each in Product(1, self.factors).callables)
+        return (*own, *chain.from_iterable(others), *self.rounded_in_f, *self.rounded_in_w)
+
+    @property
+    def has_data(self) -> bool:
+        """Whether f or w holds a Profile or an Image."""
+        return any(factor.degree is not None for factor in self.factors)
+
+    def all_factors(self) -> tuple[Factor, ...]:
+        """The `factors`, after a callable f if there is one."""
+        if self.function is None:
+            return self.factors
+        return CallableFactor(with_arguments(self.function, self.args), True), *self.factors
 
     @cached_property
     def parameters(self) -> tuple[sp.Symbol, ...]:
@@ -129,6 +145,8 @@ class Problem:
 
     def weight(self) -> Weight:
         """w on the domain, with the single values. This checks that w is integrable: it is slow."""
+        if self.factors:
+            raise InputTypeError(f"this needs formulas, and {self.factors[0]} has only values")
         w = with_values(self.w, self.values, "weight")
         domain, given = self.domain.with_values(self.values), self.given_weight
         if given is not None and (given.expression, given.domain) == (w, domain):
@@ -171,28 +189,39 @@ def read_problem(
 ) -> Problem:
     """Read and check a call. A length that is None is that of the Weight, or of the unit disc."""
     f, args = applied_if_lambda(f), args if isinstance(args, tuple) else (args,)
-    function = f if callable(f) and not isinstance(f, sp.Basic) else None
+    is_product = isinstance(f, Weight | Product | Factor)
+    function = f if callable(f) and not (is_product or isinstance(f, sp.Basic)) else None
     if args and function is None:
         raise InputError('args is for a callable; for a formula, write params={"a": ...}')
     entries, shape = entries_of(f) if function is None else ([], ())
-    formulas = [read_formula(entry, "integrand") for entry in entries]
-    weight = w if isinstance(w, Weight) else read_formula(1 if w is None else w, "weight")
-    default = w.domain if isinstance(w, Weight) else Domain()
-    domain, arrays = _read_lengths(default, radius, center, inner_radius)
+    read = read_product if is_product else _read_entry
+    formulas, weight = list(map(read, entries)), read_product(1 if w is None else w)
+    domain, arrays = _read_lengths(shared_domain(f, w), radius, center, inner_radius)
     problem = Problem(
-        tuple(formula.expression for formula in formulas),
+        tuple(each.formula for each in formulas),
         shape,
         function,
         args,
-        weight.expression,
+        weight.formula,
         domain,
         rounded_in_f=tuple(text for formula in formulas for text in formula.rounded),
         rounded_in_w=(*weight.rounded, *domain.rounded),
+        factors=tuple(factor for each in (*formulas, weight) for factor in each.factors),
         given_weight=w if isinstance(w, Weight) else None,
     )
     if params is not None or arrays:
         problem = _with_parameters(problem, {} if params is None else params, arrays)
     return _on_one_turn(problem)
+
+
+def _read_entry(entry: Any) -> Product:
+    if isinstance(entry, Weight | Product | Factor):
+        raise InputTypeError(
+            "a list in f holds formulas only; give what they share as w, as in "
+            'integrate(["1", "x"], image)'
+        )
+    formula = read_formula(entry, "integrand")
+    return Product(formula.expression, (), formula.rounded)
 
 
 def _on_one_turn(problem: Problem) -> Problem:

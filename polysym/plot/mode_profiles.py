@@ -1,6 +1,7 @@
 """The picture of the radial profiles of a weight's modes."""
 
 import itertools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,23 @@ def _profiles(w: Weight, K: int) -> tuple[Array, Array]:
     return np.array(radii), np.array(rows) * factors
 
 
+def _curves(w: Weight, K: int) -> Iterator[tuple[Any, bool, Array, Array]]:
+    """Each mode's real or imaginary part that is not zero: which it is, radii, and its values."""
+    for unit, real_weight in w.parts:
+        radii, table = _profiles(real_weight, K)
+        for mode in real_weight.modes(K):
+            yield mode, unit != 1, radii, (table.real if mode.l == 1 else table.imag)[:, mode.k]
+
+
+def _sampled_curves(w: Weight, K: int) -> Iterator[tuple[Any, bool, Array, Array]]:
+    """The same for a callable or data."""
+    for mode in w.sampled.modes(K):
+        radii, values = mode.samples()
+        for is_imaginary, part in ((False, values.real), (True, values.imag)):
+            if part.any():
+                yield mode, is_imaginary, radii, part
+
+
 def _limit_height(ax: Axes, curves: list[tuple[Array, Array]]) -> None:
     """Let a singular profile leave the picture, where it would flatten all the others."""
     inner, outer = ax.get_xlim()
@@ -70,20 +88,17 @@ def modes(w: Any, K: int = 4, *, ax: Axes | None = None) -> Axes:
     ax = axes_for(ax)
     curves = []
     colours: dict[int, str] = {}
-    for unit, real_weight in w.parts:
-        radii, table = _profiles(real_weight, K)
-        for mode in real_weight.modes(K):
-            values = (table.real if mode.l == 1 else table.imag)[:, mode.k]
-            ax.plot(
-                radii,
-                values,
-                "-" if mode.l == 1 else "--",
-                color=colours.setdefault(mode.k, f"C{len(colours)}"),
-                alpha=1 if unit == 1 else 0.35,
-                linewidth=1.5 if unit == 1 else 4,
-                label=f"{'Im ' * (unit != 1)}({mode.k}, {mode.l})",
-            )
-            curves.append((radii, values))
+    for mode, is_imaginary, radii, values in (_curves if w.is_formula else _sampled_curves)(w, K):
+        ax.plot(
+            radii,
+            values,
+            "-" if mode.l == 1 else "--",
+            color=colours.setdefault(mode.k, f"C{len(colours)}"),
+            alpha=0.35 if is_imaginary else 1,
+            linewidth=4 if is_imaginary else 1.5,
+            label=f"{'Im ' * is_imaginary}({mode.k}, {mode.l})",
+        )
+        curves.append((radii, values))
     ax.axhline(0, color="0.6", linewidth=0.6, zorder=0)
     ax.set(xlim=domain_floats(w.domain)[2:], xlabel="r", ylabel="$w_{(k,l)}(r)$")
     if curves:

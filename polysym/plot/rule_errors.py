@@ -59,7 +59,7 @@ def _for_weight(rule: Rule, w: Weight) -> Rule:
     if rule.weight == w.expression:
         return rule
     dx, dy = offsets = rule.offsets.astype(float)
-    values = Integrand(w.expression).floats(dx, dy, domain_floats(w.domain)[:2])
+    values = Integrand(w).floats(dx, dy, domain_floats(w.domain)[:2])
     return replace(rule, offsets=offsets, weights=rule.weights.astype(float) * values, digits=None)
 
 
@@ -69,7 +69,7 @@ def _reference_value(f: Any, w: Weight, reference: Any, digits: int | None) -> t
         formula = read_formula(reference, "reference").expression
         return to_mpmath(accurate_value(formula, bits_for(digits))), 0
     try:
-        is_formula = Integrand(f).expression is not None
+        is_formula = Integrand(f).expression is not None and w.is_formula
         result = ps.integrate(f, w, digits=(digits or 14) + 3 if digits or is_formula else None)
     except ConvergenceError as error:
         if (result := error.result) is None:

@@ -6,8 +6,6 @@ import numpy as np
 
 from polysym.core.errors import InputError
 from polysym.core.precision import Array
-from polysym.evaluate.floats import float_value
-from polysym.evaluate.symbols import phi, r
 from polysym.plot.canvas import Axes, axes_for, domain_floats, draw_domain
 from polysym.plot.titles import formula_text, set_title
 from polysym.weights.weight import Weight, as_weight
@@ -26,7 +24,8 @@ def pixel_values(w: Weight) -> tuple[Array, Array]:
     points = line + 1j * (line[:, None] + step / 97)  # off the diagonals, where w may be singular
     margin = min(step, outer - inner) / 4
     radii = np.clip(abs(points), inner + margin, outer - margin)
-    values = float_value(w.polar, {r: radii, phi: np.angle(points) % (2 * np.pi)})
+    places = points * (radii / abs(points))
+    values = w.values(places.real, places.imag)
     return values, abs(abs(points) - radii) <= step / 4
 
 
@@ -83,8 +82,8 @@ def weight(w: Any, *, part: str = "real", ax: Axes | None = None) -> Axes:
     w.require_numbers()
     if part not in tuple(_PARTS):
         raise InputError(f'part must be "real", "imag" or "abs", not {part!r:.60}')
-    values, inside = pixel_values(w)
-    values = _PARTS[part](values).astype(float)
+    whole, inside = pixel_values(w)
+    values = _PARTS[part](whole).astype(float)
     if not (finite := values[inside & np.isfinite(values)]).size:
         raise InputError("the weight overflows float64; scale it to draw it")
     ax = axes_for(ax)
@@ -94,7 +93,7 @@ def weight(w: Any, *, part: str = "real", ax: Axes | None = None) -> Axes:
     shown = np.clip(values, finite.min(), finite.max())  # an infinite pixel would be left blank
     image = ax.imshow(shown, origin="lower", extent=extent, interpolation_stage="rgba", **colours)
     image.set_clip_path(draw_domain(ax, w.domain))
-    is_whole = w.is_real and part == "real"
+    is_whole = not np.imag(whole[np.isfinite(whole)]).any() and part == "real"
     label = ("w" if is_whole else _PART_LABELS[part]) + " (logarithmic scale)" * bool(bar)
     ax.figure.colorbar(image, ax=ax, shrink=0.9, label=label, **bar)
     set_title(ax, ("" if is_whole else _PART_TITLES[part]) + formula_text(given, w.expression))

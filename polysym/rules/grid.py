@@ -2,18 +2,21 @@
 
 from typing import Any
 
+import numpy as np
 import sympy as sp
+from flint import acb
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
-from polysym.core.precision import bits_for, working_bits
+from polysym.core.precision import bits_for, elementwise, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.rules.circles import rule_on_circles
 from polysym.rules.interpolation import chebyshev_points, chebyshev_weights, ring_shares
 from polysym.rules.limits import MAX_DEGREE
 from polysym.rules.rule import Rule
-from polysym.weights.moments.chebyshev import chebyshev_moments
-from polysym.weights.moments.support import last_order, support
-from polysym.weights.weight import as_weight
+from polysym.weights.moments.chebyshev import Moments, chebyshev_moments
+from polysym.weights.moments.support import Span, last_order, support
+from polysym.weights.sampled.moments import measured_moments
+from polysym.weights.weight import Weight, as_weight
 
 _GUARD_BITS = 16
 
@@ -44,16 +47,18 @@ def grid_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
     degree, digits = whole_number("degree", degree, 0, MAX_DEGREE), checked_digits(digits)
     weight = as_weight(w)
     weight.require_numbers()
+    if digits is not None:
+        weight.require_formula("a rule with digits")
     top = int(min(degree, last_order(weight)))
     # Harmonics up to `degree` must not alias onto the weight's, which go up to `top`.
     rings, M = degree // 2 + 1, degree + top + 1
     require_memory(rings * M, digits)
-    span, bits = support(weight, power=2), bits_for(digits) + _GUARD_BITS
+    span = support(weight, 2) if weight.is_formula else Span(weight.inner_radius, weight.radius, 2)
+    bits = bits_for(digits) + _GUARD_BITS
     weights: Any = 0
     with working_bits(bits + 32 + span.thinness):
         radii = span.radii(chebyshev_points(rings))
-        for unit, part in weight.parts:
-            moments = chebyshev_moments(part, span, rings, top, bits)
+        for unit, moments in _moments(weight, span, rings, top, bits):
             shares = ring_shares(moments, radii, top, chebyshev_weights)
             weights += shares.ball_weights(M, sp.S.Zero) * ball_value(unit)
     return rule_on_circles(
@@ -66,3 +71,14 @@ def grid_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
         parameters={"degree": degree},
         rounded=weight.rounded,
     )
+
+
+def _moments(
+    weight: Weight, span: Span, count: int, top: int, bits: int
+) -> list[tuple[sp.Expr, Moments]]:
+    """The moments of each real part of the weight, with its unit."""
+    if weight.is_formula:
+        return [(u, chebyshev_moments(part, span, count, top, bits)) for u, part in weight.parts]
+    parts, is_odd = measured_moments(weight, count, top).values, np.arange(top + 1) % 2 == 1
+    balls = (Moments(elementwise(acb)(part.astype(object)), None, is_odd) for part in parts)
+    return list(zip((sp.S.One, sp.I), balls, strict=False))

@@ -50,7 +50,11 @@ def modes_in_use(weight: Weight, K: int, M: int, room: int, digits: int | None) 
     if math.isinf(last_order(weight)):
         require_memory((2 * K + 1) * room, digits)  # at once, as finding the modes takes time
     require_order(weight, K)
-    modes = [mode for mode in weight.modes(K) if mode.l == 1 or 2 * mode.k % M]
+    if digits is not None:
+        weight.require_formula("a rule with digits")
+    # The moments of a callable or of data will show which modes vanish, so they need no survey.
+    found = weight.modes(K) if weight.is_formula else weight.sampled.possible_modes(K)
+    modes: list[Mode] = [mode for mode in found if mode.l == 1 or 2 * mode.k % M]
     require_memory(len(modes) * room, digits)
     return modes
 

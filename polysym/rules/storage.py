@@ -9,18 +9,21 @@ from typing import Any
 
 import mpmath
 import numpy as np
+import sympy as sp
 from flint import arb
 
 from polysym.core.arguments import checked_digits
 from polysym.core.errors import InputError
 from polysym.core.precision import Array, bits_for, mpmath_bits, to_mpmath, working_bits
 from polysym.geometry.domain import read_domain
+from polysym.inputs.data.product import KINDS, stand_in, without_stand_ins
 from polysym.inputs.reading import read_formula
 
 FORMAT = "polysym-rule"
 # Files of discs keep version 1, which every release reads. Version 2 adds dz, for balls.
 VERSION = 2
 _OFFSETS = ("dx", "dy", "dz")
+_UNSAVED = "weight_factors_not_saved"
 
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?")
 
@@ -60,7 +63,7 @@ def json_lines(fields: dict[str, Any]) -> Iterator[str]:
         "version": 1 if domain.dim == 2 else VERSION,
         "method": fields["method"],
         "parameters": fields["parameters"],
-        "weight": str(fields["weight"]),
+        **_weight_entries(fields["weight"]),
         "radius": str(domain.radius),
         "inner_radius": str(domain.inner_radius),
         "center": [str(coordinate) for coordinate in domain.center],
@@ -72,6 +75,20 @@ def json_lines(fields: dict[str, Any]) -> Iterator[str]:
     for index, (key, value) in enumerate(document.items()):
         yield f'{"," if index else "{"}\n  "{key}": {json.dumps(value)}'
     yield "\n}\n"
+
+
+def _weight_entries(weight: sp.Expr) -> dict[str, Any]:
+    """The formula; and, if callables or data multiply it, their kinds, as they are not saved."""
+    formula, kinds = without_stand_ins(weight)
+    return {"weight": str(formula)} | ({_UNSAVED: kinds} if kinds else {})
+
+
+def _weight(document: dict[str, Any], dim: int) -> sp.Expr:
+    formula = read_formula(_entry(document, "weight", str), "weight", dim, warn=False).expression
+    kinds = _entry(document, _UNSAVED, list) if _UNSAVED in document else []
+    if not all(kind in KINDS for kind in kinds):
+        raise InputError(f'"{_UNSAVED}" may list only {", ".join(KINDS)}')
+    return sp.Mul(formula, *map(stand_in, kinds))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -170,9 +187,7 @@ def json_fields(text: str) -> dict[str, Any]:
             _entry(document, "inner_radius", str),
             dim,
         ),
-        "weight": read_formula(
-            _entry(document, "weight", str), "weight", dim, warn=False
-        ).expression,
+        "weight": _weight(document, dim),
         "method": _entry(document, "method", str),
         "parameters": _entry(document, "parameters", dict),
         "rounded": tuple(rounded),

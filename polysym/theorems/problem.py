@@ -34,6 +34,7 @@ class Problem:
     def __init__(self, f: Any, w: Any) -> None:
         self.f, self.integrand, self.weight = f, Integrand(f), as_weight(w)
         self.weight.require_numbers()
+        self.weight.require_formula("a theorem's bound")
         self.formula = self.integrand.expression
         if isinstance(self.formula, tuple):
             raise InputError("the theorems take one integrand; call this for each component")

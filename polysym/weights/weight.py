@@ -1,9 +1,11 @@
 """A weight function on a disc or an annulus."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NoReturn
 
+import numpy as np
 import sympy as sp
 
 from polysym.core.arguments import whole_number
@@ -12,6 +14,7 @@ from polysym.core.errors import InputError, InputTypeError, WeightError
 from polysym.core.keywords import with_keyword_hints
 from polysym.core.lazy import cached_property
 from polysym.core.pickling import pickled_as, reduced
+from polysym.core.precision import Array
 from polysym.core.time_limit import within
 from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.symbols import COORDINATES
@@ -20,6 +23,7 @@ from polysym.geometry.near_misses import warn_of_near_misses
 from polysym.geometry.polar.conversion import to_polar
 from polysym.geometry.rings.partition import layout_of
 from polysym.geometry.rings.validity import require_valid
+from polysym.inputs.data.product import Factor, Product, read_product
 from polysym.inputs.misreadings import warn_of_angle, warn_of_lookalikes
 from polysym.inputs.parameters import (
     matched,
@@ -28,7 +32,7 @@ from polysym.inputs.parameters import (
     single,
     with_values,
 )
-from polysym.inputs.reading import read_formula, read_number
+from polysym.inputs.reading import read_number
 from polysym.weights.description import glance
 from polysym.weights.fourier.coefficients import coefficient
 from polysym.weights.fourier.expansion import Expansion, expansion_of
@@ -36,19 +40,25 @@ from polysym.weights.modes.mode import Mode
 from polysym.weights.modes.mode_display import ModeList
 from polysym.weights.modes.verdict import Verdict, pseudo_definite
 from polysym.weights.norms.norm import last_used_order, norm
+from polysym.weights.protocol import Cuts, Measure
+from polysym.weights.sampled.analysis import SampledAnalysis
+from polysym.weights.sampled.batch import batch_of
+from polysym.weights.sampled.measures import measures
+from polysym.weights.sampled.modes import sampled_verdict
 
 MAX_MODE = 100_000
 _ANALYSIS_SECONDS = 30.0
 
 
 class Weight(Displayed):
-    """A weight function w, given as a formula, and the domain on which it lives.
+    """A weight function w, and the domain on which it lives.
 
     Parameters
     ----------
-    w : str, SymPy expression or number
+    w : str, SymPy expression, number, callable, Profile or Image
         x and y are absolute; r and phi are measured from the centre, with phi in [0, 2π). Other
-        symbols are real parameters, which stay symbolic until `subs` gives them values.
+        symbols are real parameters, which stay symbolic until `subs` gives them values. A weight
+        times any of these is a weight, as in ``Weight(g) * "1/sqrt(1 - r^2)"``.
     radius, inner_radius : number, str or SymPy expression
     center : pair of those
 
@@ -64,30 +74,76 @@ class Weight(Displayed):
     -4*r/(3*sqrt(pi))
     """
 
-    expression: sp.Expr
-    polar: sp.Expr
+    product: Product
+    expression: sp.Expr  # in it, a callable or data stand as an undefined function
     domain: Domain
     rounded: tuple[str, ...]
     typed: str | None = None  # the formula as the user wrote it; for display alone
+    __array_ufunc__ = None  # so that a NumPy number times a weight comes to `__rmul__`
 
     @with_keyword_hints
     def __init__(
         self, w: Any = 1, *, radius: Any = 1, center: Any = (0, 0), inner_radius: Any = 0
     ) -> None:
-        formula = read_formula(w.expression if isinstance(w, Weight) else w, "weight")
-        warn_of_lookalikes([formula.expression])
-        warn_of_angle([formula.expression])
+        product = _read(w)
         given = read_domain(radius, center, inner_radius)
-        domain = w.domain if isinstance(w, Weight) and given == Domain() else given
-        rounded = w.rounded if isinstance(w, Weight) else formula.rounded
-        self._fill(formula.expression, domain, rounded)
+        self._fill(product, w.domain if isinstance(w, Weight) and given == Domain() else given)
         vars(self).update(typed=typed_text(w))
 
-    def _fill(self, expression: sp.Expr, domain: Domain, rounded: tuple[str, ...]) -> None:
-        rounded = tuple(dict.fromkeys((*rounded, *domain.rounded)))
-        warn_of_near_misses(expression, domain, rounded)
-        polar = _valid_polar(expression, domain)
-        vars(self).update(expression=expression, polar=polar, domain=domain, rounded=rounded)
+    def _fill(self, product: Product, domain: Domain) -> None:
+        rounded = tuple(dict.fromkeys((*product.rounded, *domain.rounded)))
+        warn_of_near_misses(product.formula, domain, rounded)
+        polar = _valid_polar(product.formula, domain)
+        vars(self).update(product=replace(product, rounded=rounded), domain=domain, rounded=rounded)
+        vars(self).update(expression=product.expression, _polar=polar)
+
+    @property
+    def is_formula(self) -> bool:
+        """Whether the weight is free of callables and data."""
+        return not self.product.factors
+
+    @property
+    def polar(self) -> sp.Expr:
+        """The formula in r and phi."""
+        self.require_formula("this")
+        return vars(self)["_polar"]
+
+    def require_formula(self, purpose: str) -> None:
+        """Raise InputTypeError if the weight holds a callable or data."""
+        if not self.is_formula:
+            raise InputTypeError(
+                f"{purpose} needs a weight that is a formula, and {self.product.factors[0]} has "
+                "only values in float64; integrate, the rules and the modes take it in float64"
+            )
+
+    @cached_property
+    def sampled(self) -> SampledAnalysis:
+        """The numerical analysis, which is all there is for a callable or data."""
+        formula = self.product.formula
+        return SampledAnalysis(self, lambda: last_used_order(weight_on(formula, self.domain), None))
+
+    @property
+    def cuts(self) -> Cuts:
+        """Where the weight is known not to be analytic."""
+        return Cuts(self.product.formula, self.product.knots)
+
+    def values(self, dx: Any, dy: Any) -> Array:
+        """The weight in float64, at offsets from the centre that broadcast."""
+        return batch_of(self).point_values(np.asarray(dx, float), np.asarray(dy, float))
+
+    def measures(self, degree: int) -> Iterator[Measure]:
+        """Points and masses, in blocks, that have the weight's moments up to a total degree."""
+        return measures(batch_of(self), degree)
+
+    def measure(self, degree: int) -> Measure:
+        """All the blocks of `measures` in one."""
+        return Measure(*map(np.concatenate, zip(*self.measures(degree), strict=True)))
+
+    def __mul__(self, other: Any) -> "Weight":
+        product = self.product * _read(other)
+        return _weight_of(product, shared_domain(self, other))
+
+    __rmul__ = __mul__
 
     def __setattr__(self, name: str, value: Any) -> NoReturn:
         raise AttributeError("a Weight cannot be changed; make a new one")
@@ -123,8 +179,9 @@ class Weight(Displayed):
         for symbol, value in swap.items():
             require_assumptions(symbol, value)
         rounded = (*self.rounded, *(text for value in given.values() for text in value.rounded))
-        expression = with_values(self.expression, swap, "weight")
-        return weight_on(expression, self.domain.with_values(swap), rounded)
+        formula = with_values(self.product.formula, swap, "weight")
+        product = Product(formula, self.product.factors, rounded)
+        return _weight_of(product, self.domain.with_values(swap))
 
     def require_numbers(self) -> None:
         """Raise InputError if a parameter has no value."""
@@ -138,12 +195,13 @@ class Weight(Displayed):
 
     @property
     def is_real(self) -> bool:
-        """Whether the formula is free of the imaginary unit."""
-        return not self.polar.has(sp.I)
+        """Whether the formula is free of the imaginary unit, or else the samples are real."""
+        return not self.polar.has(sp.I) if self.is_formula else self.sampled.is_real
 
     @cached_property
     def parts(self) -> tuple[tuple[sp.Expr, "Weight"], ...]:
         """Pairs of a unit, 1 or I, and a real weight, whose products add up to this weight."""
+        self.require_formula("this")
         if self.is_real:
             return ((sp.S.One, self),)
         pairs = zip((sp.S.One, sp.I), real_and_imaginary(self.polar), strict=True)
@@ -162,6 +220,8 @@ class Weight(Displayed):
         k is a whole number, or an expression such as 2*k whose symbols stand for whole numbers.
         Where there is no closed form, the result is an unevaluated integral.
         """
+        if not self.is_formula:
+            return self.sampled.mode(k, l).coefficient
         l = whole_number("l", l, 1, 2)
         if not (isinstance(k, sp.Expr) and k.free_symbols):
             k = sp.Integer(whole_number("k", k, 0, MAX_MODE))
@@ -173,10 +233,14 @@ class Weight(Displayed):
 
     def mode(self, k: int, l: int = 1) -> Mode:
         """The mode (k, l): l = 1 goes with cos(k phi), and l = 2 with sin(k phi)."""
+        if not self.is_formula:
+            return self.sampled.mode(k, l)
         return _mode(self, whole_number("k", k, 0, MAX_MODE), whole_number("l", l, 1, 2))
 
     def modes(self, K: int) -> list[Mode]:
         """The non-zero modes with k <= K."""
+        if not self.is_formula:
+            return self.sampled.modes(whole_number("K", K, 0))
         last = last_used_order(self, whole_number("K", K, 0))
         orders = range(whole_number("K", last, 0, MAX_MODE) + 1)
         return ModeList(m for k in orders for l in (1, 2) if not (m := self.mode(k, l)).is_zero)
@@ -191,7 +255,7 @@ class Weight(Displayed):
         >>> ps.Weight("r - 9999/10000").pseudo_definite().holds
         False
         """
-        return _verdict(self, _checked_order(K))
+        return (_verdict if self.is_formula else sampled_verdict)(self, _checked_order(K))
 
     def norm(self, K: int | None = None) -> sp.Expr:
         """The sum over the modes with k <= K, or over all, of the integral of |w_(k,l)| r dr.
@@ -210,12 +274,13 @@ class Weight(Displayed):
         >>> ps.Weight("Heaviside(x)").norm()
         oo
         """
+        self.require_formula("the norm")
         return _norm(self, _checked_order(K))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Weight):
             return NotImplemented
-        return (self.expression, self.domain) == (other.expression, other.domain)
+        return (self.product, self.domain) == (other.product, other.domain)
 
     def __hash__(self) -> int:
         return self._hash
@@ -225,14 +290,20 @@ class Weight(Displayed):
         return hash((self.expression, self.domain))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = {name: getattr(self, name) for name in ("expression", "domain", "rounded", "typed")}
-        return reduced("Weight", **state)
+        state = {name: getattr(self, name) for name in ("domain", "rounded", "typed")}
+        formula, factors = self.product.formula, self.product.factors
+        return reduced("Weight", expression=formula, factors=factors, **state)
 
     def _blocks(self) -> list[Any]:
+        if not self.is_formula:
+            return [
+                f"Weight: {self.product} on {self.domain}",
+                "Its modes are computed numerically: ask for .modes(K).",
+            ]
         return glance(self)
 
     def __repr__(self) -> str:
-        return f"<Weight: {self.typed or self.expression} on {self.domain}>"
+        return f"<Weight: {self.typed or self.product} on {self.domain}>"
 
 
 def _pairs(values: tuple[Any, ...]) -> Any:
@@ -243,10 +314,16 @@ def _pairs(values: tuple[Any, ...]) -> Any:
 
 @pickled_as("Weight")
 def _unpickled(
-    expression: sp.Expr, domain: Domain, rounded: tuple[str, ...], typed: str | None
+    expression: sp.Expr,
+    domain: Domain,
+    rounded: tuple[str, ...],
+    typed: str | None,
+    factors: tuple[Factor, ...] = (),
 ) -> Weight:
     weight = object.__new__(Weight)
-    vars(weight).update(vars(weight_on(expression, domain, rounded)), typed=typed)
+    vars(weight).update(
+        vars(_weight_of(Product(expression, factors, rounded), domain)), typed=typed
+    )
     return weight
 
 
@@ -288,15 +365,36 @@ def _valid_polar(expression: sp.Expr, domain: Domain) -> sp.Expr:
 def weight_on(expression: sp.Expr, domain: Domain, rounded: tuple[str, ...] = ()) -> Weight:
     """The weight of an expression and a domain that have been read already."""
     weight = object.__new__(Weight)
-    weight._fill(expression, domain, rounded)
+    weight._fill(Product(expression, (), rounded), domain)
     return weight
+
+
+def _weight_of(product: Product, domain: Domain) -> Weight:
+    """A callable may change its values from one use to the next, so only formulas are cached."""
+    if not product.factors:
+        return weight_on(product.formula, domain, product.rounded)
+    weight = object.__new__(Weight)
+    weight._fill(product, domain)
+    return weight
+
+
+def _read(w: Any) -> Product:
+    product = read_product(w)
+    if not isinstance(w, Weight):
+        warn_of_lookalikes([product.formula])
+        warn_of_angle([product.formula])
+    return product
+
+
+def shared_domain(*sources: Any) -> Domain:
+    """The domain of those that are weights. One that is on the unit disc gives way to the other."""
+    domains = [each.domain for each in sources if isinstance(each, Weight)]
+    own = [domain for domain in domains if domain != Domain()]
+    if len(set(own)) > 1:
+        raise InputError(f"one weight is on {own[0]}, and the other on {own[1]}; give one domain")
+    return next(iter(own), Domain())
 
 
 def as_weight(w: Any) -> Weight:
     """A Weight as it is, and anything else as a weight on the unit disc; None stands for 1."""
-    if isinstance(w, Weight):
-        return w
-    formula = read_formula(1 if w is None else w, "weight")
-    warn_of_lookalikes([formula.expression])
-    warn_of_angle([formula.expression])
-    return weight_on(formula.expression, Domain(), formula.rounded)
+    return w if isinstance(w, Weight) else _weight_of(_read(1 if w is None else w), Domain())

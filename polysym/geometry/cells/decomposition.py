@@ -77,16 +77,16 @@ class Decomposition:
         """How much the real part of a node may vary on the domain."""
         tape = self.scene.tape
         try:
-            real_part = _real_part(tape, node)
-            if tape.is_stepwise[real_part]:
+            real = real_part(tape, node)
+            if tape.is_stepwise[real]:
                 return 0.0
-            ((low, high),) = self.scene.ranges([real_part])
+            ((low, high),) = self.scene.ranges([real])
         except Untranslatable:
             return STEEP_SPAN + 1
         return float(np.nan_to_num(high - low, nan=np.inf).max())
 
 
-def _real_part(tape: Tape, node: Node, factor: complex | Array = 1) -> Node:
+def real_part(tape: Tape, node: Node, factor: complex | Array = 1) -> Node:
     """The real part of a constant factor times a sum of real nodes with complex coefficients."""
     operation, operands, _ = tape.steps[node]
     if tape.is_constant(node):
@@ -94,14 +94,14 @@ def _real_part(tape: Tape, node: Node, factor: complex | Array = 1) -> Node:
     if not tape.is_complex[node]:
         return tape.scaled(node, np.real(factor))
     if operation == "add":
-        return tape.add(*(_real_part(tape, term, factor) for term in operands))
+        return tape.add(*(real_part(tape, term, factor) for term in operands))
     complex_factors = [o for o in operands if tape.is_complex[o] and not tape.is_constant(o)]
     if operation != "mul" or len(complex_factors) > 1:
         raise Untranslatable("the real part is not known")
     if tape.is_constant(operands[0]):
         factor, operands = factor * tape.value(operands[0]), operands[1:]
     last = complex_factors[0] if complex_factors else tape.one
-    return tape.mul(_real_part(tape, last, factor), *(o for o in operands if o != last))
+    return tape.mul(real_part(tape, last, factor), *(o for o in operands if o != last))
 
 
 def _support(tape: Tape, node: Node, known: dict[Node, Node]) -> Node:

@@ -69,6 +69,11 @@ def enclose(
             "a callable cannot be enclosed, as nothing is known of it between its samples; "
             "give the integrand as text or as a SymPy expression, or use integrate"
         )
+    if problem.factors:
+        raise InputTypeError(
+            f"{problem.factors[0]} cannot be enclosed, as nothing is proved of it between its "
+            "samples; give f and w as formulas, or use integrate"
+        )
     if problem.shape:
         raise InputTypeError("enclose takes one integrand at a time; call it for each entry")
     problem.require_single("enclose")

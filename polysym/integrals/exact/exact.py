@@ -87,6 +87,9 @@ def exact(
     )
     if problem.function is not None:
         _refuse("a Python function has no formula to integrate")
+    if problem.factors:
+        reason = f"{problem.factors[0]} has no formula to integrate"
+        raise NoClosedFormError(f"{reason}; integrate(f, w) gives the value in float64")
     if problem.shape:
         raise InputTypeError("exact takes one integrand at a time; call it for each entry")
     problem.require_single("exact")

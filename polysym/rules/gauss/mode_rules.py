@@ -15,6 +15,7 @@ from polysym.numerics.gauss.merging import merged_nodes
 from polysym.numerics.limits import MAX_NODES
 from polysym.rules.gauss.beta_moments import jacobi_parts
 from polysym.rules.gauss.definite_part import DefinitePart
+from polysym.rules.gauss.measured_rules import measured_parts
 from polysym.rules.gauss.numerical_rules import SampledRules
 from polysym.rules.limits import MAX_MOMENT_NODES, MAX_SERIES_ORDER
 from polysym.weights.modes.mode import Mode
@@ -32,6 +33,8 @@ def definite_parts(
     if not modes:
         return parts
     modes[0].weight.require_numbers()
+    if not modes[0].weight.is_formula:
+        return measured_parts(modes, whole_number("N", N, 1, MAX_MOMENT_NODES), bits)
     for unit, weight in modes[0].weight.parts:
         real_modes = [weight.mode(mode.k, mode.l) for mode in modes]
         for index, found in enumerate(_real_parts(real_modes, N, bits, absolute)):
@@ -102,6 +105,8 @@ def gauss_rule(mode: Mode, N: int, digits: int | None = None) -> tuple[Array, Ar
             f"gauss_rule takes a mode, such as Weight(w).mode(0, 1), not {type(mode).__name__}"
         )
     N, digits = whole_number("N", N, 1, MAX_NODES), checked_digits(digits)
+    if digits is not None:
+        mode.weight.require_formula("a rule with digits")
     warn_rounded(mode.weight.rounded, digits)
     bits = bits_for(digits) + 8
     (parts,) = definite_parts([mode], N, bits)

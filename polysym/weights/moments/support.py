@@ -62,9 +62,13 @@ def support(weight: Weight, power: int = 1) -> Span:
     return Span(low, max(highs, default=weight.radius), power)
 
 
-@lru_cache(maxsize=512)
 def last_order(weight: Weight) -> float:
     """The last k with a non-zero mode, or infinity."""
+    return _last_order(weight) if weight.is_formula else weight.sampled.last_order
+
+
+@lru_cache(maxsize=512)
+def _last_order(weight: Weight) -> float:
     last = last_used_order(weight, None)
     return math.inf if last is None else last
 
