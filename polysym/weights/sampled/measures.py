@@ -34,7 +34,7 @@ def _require_resolved(batch: Batch, sums: Sums, allowed: Array) -> None:
     if (sums.change > allowed).any():
         raise ConvergenceError(
             f"the moments of {batch.product!s:.120} are still off by about "
-            f"{short_number(sums.change.max())}; beside data a callable must be smooth, so type "
+            f"{short_number(sums.change.max())}; a callable must be smooth here, so type "
             "what is rough as a formula"
         )
 
