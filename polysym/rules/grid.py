@@ -58,7 +58,7 @@ def grid_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
     weights: Any = 0
     with working_bits(bits + 32 + span.thinness):
         radii = span.radii(chebyshev_points(rings))
-        for unit, moments in _moments(weight, span, rings, top, bits):
+        for unit, moments in _moments(weight, span, rings, top, bits, digits is None):
             shares = ring_shares(moments, radii, top, chebyshev_weights)
             weights += shares.ball_weights(M, sp.S.Zero) * ball_value(unit)
     return rule_on_circles(

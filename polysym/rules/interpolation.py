@@ -65,6 +65,7 @@ class RingShares:
 
     radial: Array
     angular: Array | None
+    error: float = 0.0  # see `Moments`
 
     @property
     def size(self) -> Ball:
@@ -102,7 +103,8 @@ def ring_shares(
     radial = np.empty(columns.shape, object)
     for index, (column, odd) in enumerate(zip(columns.T, moments.is_odd, strict=False)):
         radial[:, index] = transform(column) / radii if odd else transform(column)
-    return RingShares(radial, None if moments.angular is None else moments.angular[:, : top + 1])
+    angular = None if moments.angular is None else moments.angular[:, : top + 1]
+    return RingShares(radial, angular, moments.error)
 
 
 def _turned(spectra: Array, M: int, shift: sp.Rational) -> Array:

@@ -18,7 +18,7 @@ from polysym.rules.gauss.mode_rules import definite_parts
 from polysym.rules.limits import MAX_SERIES_ORDER
 from polysym.rules.rule import Rule
 from polysym.weights.modes.mode import Mode
-from polysym.weights.moments.support import last_order
+from polysym.weights.moments.support import last_order, modes_in_floats
 from polysym.weights.weight import Weight, as_weight
 
 
@@ -53,7 +53,10 @@ def modes_in_use(weight: Weight, K: int, M: int, room: int, digits: int | None) 
     if digits is not None:
         weight.require_formula("a rule with digits")
     # The moments of a callable or of data will show which modes vanish, so they need no survey.
-    found = weight.modes(K) if weight.is_formula else weight.sampled.possible_modes(K)
+    if not weight.is_formula:
+        found = weight.sampled.possible_modes(K)
+    else:
+        found = modes_in_floats(weight, K) if digits is None else weight.modes(K)
     modes: list[Mode] = [mode for mode in found if mode.l == 1 or 2 * mode.k % M]
     require_memory(len(modes) * room, digits)
     return modes

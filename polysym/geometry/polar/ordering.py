@@ -46,6 +46,8 @@ def _are_equal(first: sp.Expr, second: sp.Expr) -> bool:
         if isinstance(root, Root):  # it is the only zero of its function so close by
             return is_root_of(other, *root.definition[:2])
     difference = first - second
+    if difference.atoms(NumericConstant) - difference.atoms(Root):  # it has no equation to use
+        return False
     return proved_zero(sp.sin(difference) if difference.has(*_ANGLES) else difference)
 
 

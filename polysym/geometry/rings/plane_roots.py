@@ -1,4 +1,4 @@
-"""Points of the plane at which two formulas vanish together, by Newton's method."""
+"""Points of the plane at which two formulas vanish together, polished by Newton's method."""
 
 from functools import lru_cache
 from typing import Any
@@ -7,20 +7,19 @@ import numpy as np
 import sympy as sp
 from flint import arb, ctx
 
+from polysym.core.errors import WeightError
 from polysym.core.precision import Ball, working_bits
 from polysym.evaluate.balls import ball_arithmetic
 from polysym.evaluate.constants import NumericConstant
-from polysym.evaluate.floats import approximately, float_arithmetic
-from polysym.evaluate.program import Arithmetic, Program
+from polysym.evaluate.program import Program
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.polar.ordering import recognised
+from polysym.evaluate.tape.graph import Untranslatable
+from polysym.geometry.cells.crossings import common_zeros
+from polysym.geometry.cells.paths import full_angle
+from polysym.geometry.cells.scene import Scene
+from polysym.geometry.domain import Domain
 
-_SEEDS = 24, 61
-_FLOAT_STEPS = 60
-_SAME, _CLOUD = 1e-6, 1e-3  # of the outer radius
-_MOST_CLOSE_ZEROS, _MOST_ISOLATED = 3, 48
-
-Point = tuple[float, float]  # radius and angle
+_SAME, _SAME_IF_MULTIPLE = 1e-13, 1e-6  # of the outer radius
 
 
 @lru_cache(maxsize=256)
@@ -29,8 +28,8 @@ def _system(first: sp.Expr, second: sp.Expr) -> Program:
     return Program(parts, (r, phi))
 
 
-def _newton_step(system: Program, arithmetic: Arithmetic, radius: Any, angle: Any) -> Any:
-    f, f_r, f_phi, g, g_r, g_phi = system.run(arithmetic, radius, angle)
+def _newton_step(system: Program, radius: Ball, angle: Ball) -> tuple[Ball, Ball]:
+    f, f_r, f_phi, g, g_r, g_phi = system.run(ball_arithmetic, radius, angle)
     determinant = f_r * g_phi - f_phi * g_r
     return (f * g_phi - g * f_phi) / determinant, (g * f_r - f * g_r) / determinant
 
@@ -45,7 +44,7 @@ class CommonZero(NumericConstant):
         before = ratio_before = arb(0)
         with working_bits(4 * bits):  # a multiple zero needs a multiple of the precision
             for _ in range(3 * bits):
-                steps = _newton_step(_system(first, second), ball_arithmetic, radius, angle)
+                steps = _newton_step(_system(first, second), radius, angle)
                 if not all(step.is_finite() for step in steps):
                     break
                 size = (abs(steps[0]) + radius * abs(steps[1])).mid()
@@ -64,35 +63,19 @@ class CommonZero(NumericConstant):
 
 
 def common_zero_radii(first: sp.Expr, second: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[Any]:
-    """The radii of the isolated common zeros with low < r < high."""
-    start, end = approximately(low), approximately(high)
-    radius, angle = np.meshgrid(
-        np.linspace(start, end, _SEEDS[0] + 2)[1:-1], np.linspace(0.05, 6.28, _SEEDS[1])
-    )
-    with np.errstate(all="ignore"):
-        for _ in range(_FLOAT_STEPS):
-            steps = _newton_step(_system(first, second), float_arithmetic, radius, angle)
-            radius, angle = radius - steps[0], angle - steps[1]
-        settled = np.abs(steps[0]) / end + np.abs(steps[1]) < _SAME / 10
-        settled = settled & (radius > start + _SAME * end) & (radius < end * (1 - _SAME))
-    points = sorted(zip(radius[settled], angle[settled] % (2 * np.pi), strict=True))
-    distinct = [p for i, p in enumerate(points) if not i or p[0] - points[i - 1][0] > _SAME * end]
-    zeros = [point for cloud in _clouds(distinct, _CLOUD * end) for point in _zeros_in(cloud)]
-    if len(zeros) > _MOST_ISOLATED:  # they fill a curve, such as the crest of a ridge
-        return [sp.Rational(point[0]) for point in (points[0], points[-1])]
-    return [recognised(CommonZero(first, second, *map(sp.Rational, point))) for point in zeros]
-
-
-def _clouds(points: list[Point], width: float) -> list[list[Point]]:
-    clouds: list[list[Point]] = []
-    for point in points:
-        if clouds and point[0] - clouds[-1][-1][0] < width:
-            clouds[-1].append(point)
-        else:
-            clouds.append([point])
-    return clouds
-
-
-def _zeros_in(cloud: list[Point]) -> list[Point]:
-    """Rounding scatters the iterates round a multiple zero; one of them stands for all."""
-    return cloud if len(cloud) <= _MOST_CLOSE_ZEROS else [cloud[len(cloud) // 2]]
+    """The radii of the isolated common zeros that the search for cells finds; it is no proof."""
+    try:
+        with np.errstate(all="ignore"):
+            scene = Scene(Domain(high, inner_radius=low))
+            points = common_zeros(scene, [scene(first), scene(second)], np.zeros(1, int))
+    except Untranslatable as reason:
+        raise WeightError(f"the zeros of {first!s:.80} were not found: {reason}") from None
+    radii, angles = np.hypot(points.u, points.v), full_angle(points.u, points.v)
+    zeros, last = [], float(scene.inner_radius[0])
+    for index in np.argsort(radii):
+        # Rounding scatters a multiple zero, and symmetry repeats a radius.
+        margin = (_SAME_IF_MULTIPLE if points.is_multiple[index] else _SAME) * scene.radius[0]
+        if last + margin < radii[index] < scene.radius[0] - margin:
+            last = radii[index]
+            zeros.append(CommonZero(first, second, *map(sp.Rational, (last, angles[index]))))
+    return zeros

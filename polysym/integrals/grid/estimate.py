@@ -56,6 +56,7 @@ class GridEstimate:
         self.value, self.rounding = arithmetic.weighted_sum(
             shared, weights.values, self.largest * weights.mass
         )
+        self.rounding += self.largest * weights.error
         self.axes = (
             self._from_tail(arithmetic.product(rings.tail, samples), ray_mass),
             self._from_tail(arithmetic.product(rays.tail, samples.T), ring_mass),

@@ -33,6 +33,7 @@ class GridWeights:
     ring_mass: Array
     ray_mass: Array
     mass: float
+    error: float  # of the moments behind the weights, where those come from float64
 
     @cached_property
     def coarser(self) -> list[Array]:
@@ -62,7 +63,8 @@ def grid_weights(
         # The grid does not see a mass that oscillates faster than it resolves; f may.
         masses += max(0, float(rough_mass(weight) / unit) / 2 - masses.sum()) / masses.size
     rings, rays = masses.sum(axis=1), masses.sum(axis=0)
-    return GridWeights(weight, arithmetic, degree, unit, values, rings, rays, float(rings.sum()))
+    mass, error = float(rings.sum()), float(sum(part.error for part in parts) / unit)
+    return GridWeights(weight, arithmetic, degree, unit, values, rings, rays, mass, error)
 
 
 def _shares(
@@ -77,8 +79,8 @@ def _shares(
         count, most = degree + 1, min(most, degree)
     top, shares = min(sizes[1] // 2 - 1, most), []
     for _, part in weight.parts:
-        bits = arithmetic.bits + _GUARD_BITS
-        moments = chebyshev_moments(part, support(weight), count, most, bits)
+        bits, in_floats = arithmetic.bits + _GUARD_BITS, arithmetic.digits is None
+        moments = chebyshev_moments(part, support(weight), count, most, bits, in_floats)
         padding = np.full((max(sizes[0] - count, 0), moments.radial.shape[1]), arb(0))
         moments = replace(moments, radial=np.vstack([moments.radial, padding]))
         shares.append(ring_shares(moments, np.empty(sizes[0]), top, fejer_weights))

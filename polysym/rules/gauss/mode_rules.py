@@ -15,10 +15,12 @@ from polysym.numerics.gauss.merging import merged_nodes
 from polysym.numerics.limits import MAX_NODES
 from polysym.rules.gauss.beta_moments import jacobi_parts
 from polysym.rules.gauss.definite_part import DefinitePart
+from polysym.rules.gauss.float_rules import float_parts
 from polysym.rules.gauss.measured_rules import measured_parts
 from polysym.rules.gauss.numerical_rules import SampledRules
 from polysym.rules.limits import MAX_MOMENT_NODES, MAX_SERIES_ORDER
 from polysym.weights.modes.mode import Mode
+from polysym.weights.moments.support import float_profiles
 
 
 def definite_parts(
@@ -47,6 +49,10 @@ def definite_parts(
 def _real_parts(
     modes: list[Mode], N: int, bits: int, absolute: bool
 ) -> list[tuple[DefinitePart, ...]]:
+    top = max(mode.k for mode in modes)
+    in_floats = absolute and bits <= bits_for(None) and N <= MAX_MOMENT_NODES
+    if in_floats and top <= MAX_SERIES_ORDER and (profiles := float_profiles(modes[0].weight, top)):
+        return float_parts(profiles, modes, N, bits)
     nonzero = [mode for mode in modes if not mode.is_zero]
     if N > MAX_MOMENT_NODES and any(mode.jacobi is None for mode in nonzero):
         raise InputError(

@@ -8,6 +8,7 @@ from functools import lru_cache, reduce
 import numpy as np
 import sympy as sp
 from flint import acb, arb
+from numpy.polynomial.chebyshev import chebvander
 
 from polysym.core.precision import (
     Array,
@@ -20,17 +21,21 @@ from polysym.core.precision import (
 )
 from polysym.core.progress import Progress
 from polysym.evaluate.balls import ball_value
+from polysym.evaluate.floats import approximately
 from polysym.evaluate.symbols import r
 from polysym.numerics.tanh_sinh import Functions, TanhSinh
 from polysym.weights.families.kernel import CONSTANT
+from polysym.weights.fourier.profiles import Profiles
 from polysym.weights.fourier.terms import modulated
 from polysym.weights.moments.chebyshev_beta import beta_chebyshev_moments
-from polysym.weights.moments.support import Span, rough_mass
+from polysym.weights.moments.support import Span, float_profiles, rough_mass
 from polysym.weights.weight import Weight
 
 _GUARD_BITS = 4
 _PEAK_DEPTHS = 5, 12, 24
 _CHUNK = 2**18  # entries of the Chebyshev matrix that are held at once
+
+_complex_balls = elementwise(acb)
 
 
 @dataclass(frozen=True)
@@ -39,23 +44,31 @@ class Moments:
 
     Where a weight separates, few columns of `radial` serve all k. Otherwise `angular` is None,
     which stands for the identity. On a span in r^2, the integrals of odd k have a further factor
-    r, and `is_odd` marks those columns.
+    r, and `is_odd` marks those columns. `error` is that of moments from float64, and otherwise 0.
     """
 
     radial: Array
     angular: Array | None
     is_odd: Array
+    error: float = 0.0
 
 
 @lru_cache(maxsize=64)
-def chebyshev_moments(weight: Weight, span: Span, count: int, top: int, bits: int) -> Moments:
-    """The moments of a real weight for m < count and k <= top, right to `bits` of its mass."""
+def chebyshev_moments(
+    weight: Weight, span: Span, count: int, top: int, bits: int, in_floats: bool = False
+) -> Moments:
+    """The moments of a real weight for m < count and k <= top, right to `bits` of its mass.
+
+    `in_floats` settles for a few roundings of float64, where the modes have no closed form.
+    """
     expansion = weight.expansion
     pieces = [piece for piece in range(len(expansion.breaks) - 1) if expansion.terms_on(piece)]
     odd_orders = np.arange(top + 1) % span.power == 1
     with working_bits(bits + 32 + span.thinness):
         if expansion.is_separable:
             return _separated(weight, pieces, span, count, odd_orders, bits)
+        if in_floats and (profiles := float_profiles(weight, top)):
+            return _from_profiles(profiles, span, count, odd_orders)
         floor = max([rough_mass(weight), *_largest_shares(weight, pieces)]) * arb(2) ** -bits
         total = np.full((count, top + 1), acb(0), dtype=object)
         for piece in pieces:
@@ -69,6 +82,16 @@ def chebyshev_moments(weight: Weight, span: Span, count: int, top: int, bits: in
             ends = expansion.breaks[piece : piece + 2]
             total += _sampled(transforms, ends, span, count, bits, floor)
         return Moments(total, None, odd_orders)
+
+
+def _from_profiles(profiles: Profiles, span: Span, count: int, odd_orders: Array) -> Moments:
+    radii, masses = profiles.as_masses(span.power * count)
+    masses = masses[:, : len(odd_orders)] * np.where(odd_orders, radii[:, None].astype(float), 1)
+    start, end = (np.longdouble(approximately(end)) ** span.power for end in (span.low, span.high))
+    variable = np.clip((radii**span.power - start) * (2 / (end - start)) - 1, -1, 1)
+    moments = chebvander(variable, count - 1).astype(float).T @ masses
+    # The estimate is that of interpolation, which overstates the error of an integral.
+    return Moments(_complex_balls(moments), None, odd_orders, profiles.error / 8)
 
 
 def _largest_shares(weight: Weight, pieces: list[int]) -> Iterator[Ball]:

@@ -1,5 +1,6 @@
 """The extent of a weight: the radii on which it lives, its last mode, and its size."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,6 +13,9 @@ from polysym.core.precision import Array, Ball, ball_array, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import literal_bits
 from polysym.evaluate.symbols import phi, r
+from polysym.weights.fourier.limits import MODES_AT_ONCE
+from polysym.weights.fourier.profiles import Profiles, find_profiles
+from polysym.weights.modes.mode import Mode
 from polysym.weights.norms.norm import last_used_order
 from polysym.weights.weight import Weight
 
@@ -71,6 +75,31 @@ def last_order(weight: Weight) -> float:
 def _last_order(weight: Weight) -> float:
     last = last_used_order(weight, None)
     return math.inf if last is None else last
+
+
+def float_profiles(weight: Weight, top: int) -> Profiles | None:
+    """The modes of a real weight up to `top` at least, if they have no closed form.
+
+    It is None too where float64 cannot resolve them.
+    """
+    return None if weight.expansion.is_closed else _profiles(weight, top | (MODES_AT_ONCE - 1))
+
+
+@lru_cache(maxsize=8)
+def _profiles(weight: Weight, top: int) -> Profiles | None:
+    return find_profiles(weight.expression, weight.domain, top)
+
+
+def modes_in_floats(weight: Weight, K: int) -> list[Mode]:
+    """The non-zero modes up to K, without those that have no closed form and are below rounding."""
+    found = [(part, float_profiles(part, K)) for _, part in weight.parts]
+    if all(profiles is None for _, profiles in found):
+        return weight.modes(K)
+    return [
+        weight.mode(k, l)
+        for k, l in itertools.product(range(K + 1), (1, 2))
+        if any(p.shows(k, l) if p else not part.mode(k, l).is_zero for part, p in found)
+    ]
 
 
 def is_separable(weight: Weight) -> bool:
