@@ -15,6 +15,7 @@ from polysym.plot.canvas import Axes, add_legend, axes_for, domain_floats
 from polysym.plot.titles import formula_text, set_title
 from polysym.plot.weight_map import clipping_level, pixel_values
 from polysym.weights.fourier.coefficients import normalisation
+from polysym.weights.moments.support import float_profiles, modes_in_floats
 from polysym.weights.weight import Weight, as_weight
 
 _PROFILE_POINTS = 160
@@ -23,10 +24,19 @@ _LEGEND_ENTRIES = 14
 
 def _profiles(w: Weight, K: int) -> tuple[Array, Array]:
     """Radii, and w_(k,1) + i w_(k,2) of a real weight in a column a mode; NaN parts the pieces."""
+    numerical = float_profiles(w, K)
+    radii, rows = [], []
+    for points, values in numerical.curves() if numerical else _curves_in_balls(w, K):
+        radii += [*points, points[-1]]
+        rows += [*values[:, : K + 1], np.full(K + 1, complex(np.nan, np.nan))]
+    factors = [float(normalisation(sp.Integer(k))) for k in range(K + 1)]
+    return np.array(radii), np.array(rows) * factors
+
+
+def _curves_in_balls(w: Weight, K: int) -> Iterator[tuple[Array, Array]]:
     values, inside = pixel_values(w)
     scale = np.quantile(abs(values[inside & np.isfinite(values)]), 0.99)
     breaks = [approximately(radius) for radius in w.expansion.breaks]
-    radii, rows = [], []
     for piece, (low, high) in enumerate(itertools.pairwise(breaks)):
         count = max(round(_PROFILE_POINTS * (high - low) / (breaks[-1] - breaks[0])), 24)
         # Crowded at the ends of the piece, where its peaks and singularities lie.
@@ -34,17 +44,14 @@ def _profiles(w: Weight, K: int) -> tuple[Array, Array]:
         with working_bits(128 + 16 * K if w.expansion.is_closed else 48):
             allowed = np.full(count, arb(float(scale) * 1e-6), dtype=object)
             balls = w.expansion.sample(piece, ball_array([*map(arb, points)]), K, allowed)
-        radii += [*points, high]
-        rows += [*to_floats(balls), np.full(K + 1, complex(np.nan, np.nan))]
-    factors = [float(normalisation(sp.Integer(k))) for k in range(K + 1)]
-    return np.array(radii), np.array(rows) * factors
+        yield points, to_floats(balls)
 
 
 def _curves(w: Weight, K: int) -> Iterator[tuple[Any, bool, Array, Array]]:
     """Each mode's real or imaginary part that is not zero: which it is, radii, and its values."""
     for unit, real_weight in w.parts:
         radii, table = _profiles(real_weight, K)
-        for mode in real_weight.modes(K):
+        for mode in modes_in_floats(real_weight, K):
             yield mode, unit != 1, radii, (table.real if mode.l == 1 else table.imag)[:, mode.k]
 
 

@@ -74,11 +74,12 @@ def grid_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
 
 
 def _moments(
-    weight: Weight, span: Span, count: int, top: int, bits: int
+    weight: Weight, span: Span, count: int, top: int, bits: int, in_floats: bool
 ) -> list[tuple[sp.Expr, Moments]]:
     """The moments of each real part of the weight, with its unit."""
     if weight.is_formula:
-        return [(u, chebyshev_moments(part, span, count, top, bits)) for u, part in weight.parts]
+        sizes = span, count, top, bits, in_floats
+        return [(unit, chebyshev_moments(part, *sizes)) for unit, part in weight.parts]
     parts, is_odd = measured_moments(weight, count, top).values, np.arange(top + 1) % 2 == 1
     balls = (Moments(elementwise(acb)(part.astype(object)), None, is_odd) for part in parts)
     return list(zip((sp.S.One, sp.I), balls, strict=False))

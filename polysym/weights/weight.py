@@ -21,8 +21,7 @@ from polysym.evaluate.symbols import COORDINATES
 from polysym.geometry.domain import Domain, read_domain
 from polysym.geometry.near_misses import warn_of_near_misses
 from polysym.geometry.polar.conversion import to_polar
-from polysym.geometry.rings.partition import layout_of
-from polysym.geometry.rings.validity import require_valid
+from polysym.geometry.validity import require_valid
 from polysym.inputs.data.product import Factor, Product, read_product
 from polysym.inputs.misreadings import warn_of_angle, warn_of_lookalikes
 from polysym.inputs.parameters import (
@@ -47,7 +46,7 @@ from polysym.weights.sampled.measures import measures
 from polysym.weights.sampled.modes import sampled_verdict
 
 MAX_MODE = 100_000
-_ANALYSIS_SECONDS = 30.0
+_POLAR_SECONDS = 30.0
 
 
 class Weight(Displayed):
@@ -93,20 +92,27 @@ class Weight(Displayed):
     def _fill(self, product: Product, domain: Domain) -> None:
         rounded = tuple(dict.fromkeys((*product.rounded, *domain.rounded)))
         warn_of_near_misses(product.formula, domain, rounded)
-        polar = _valid_polar(product.formula, domain)
+        if product.formula.free_symbols <= set(COORDINATES) and not domain.free_symbols:
+            _require_valid(product.formula, domain)
         vars(self).update(product=replace(product, rounded=rounded), domain=domain, rounded=rounded)
-        vars(self).update(expression=product.expression, _polar=polar)
+        vars(self).update(expression=product.expression)
 
     @property
     def is_formula(self) -> bool:
         """Whether the weight is free of callables and data."""
         return not self.product.factors
 
-    @property
+    @cached_property
     def polar(self) -> sp.Expr:
         """The formula in r and phi."""
         self.require_formula("this")
-        return vars(self)["_polar"]
+        polar = within(_POLAR_SECONDS, lambda: to_polar(self.expression, self.center), None)
+        if polar is None:
+            raise WeightError(
+                f"SymPy did not write the weight in polar coordinates in {_POLAR_SECONDS:.0f} "
+                "seconds; split it into simpler weights"
+            )
+        return polar
 
     def require_formula(self, purpose: str) -> None:
         """Raise InputTypeError if the weight holds a callable or data."""
@@ -196,7 +202,9 @@ class Weight(Displayed):
     @property
     def is_real(self) -> bool:
         """Whether the formula is free of the imaginary unit, or else the samples are real."""
-        return not self.polar.has(sp.I) if self.is_formula else self.sampled.is_real
+        if not self.is_formula:
+            return self.sampled.is_real
+        return not (self.expression.has(sp.I) and self.polar.has(sp.I))
 
     @cached_property
     def parts(self) -> tuple[tuple[sp.Expr, "Weight"], ...]:
@@ -340,24 +348,7 @@ def _mode(weight: Weight, k: int, l: int) -> Mode:
     return Mode(weight, k, l)
 
 
-@lru_cache(maxsize=512)
-def _valid_polar(expression: sp.Expr, domain: Domain) -> sp.Expr:
-    def analyse() -> sp.Expr:
-        polar = to_polar(expression, domain.center)
-        if polar.free_symbols <= set(COORDINATES) and not domain.free_symbols:
-            parts = real_and_imaginary(polar) if polar.has(sp.I) else ()
-            for part in [to_polar(part, domain.center) for part in parts] or [polar]:
-                layout = layout_of(part, domain.inner_radius, domain.radius)
-                require_valid(part, layout, domain.center)
-        return polar
-
-    polar = within(_ANALYSIS_SECONDS, analyse, None)
-    if polar is None:
-        raise WeightError(
-            f"the kinks and singularities of the weight were not found in {_ANALYSIS_SECONDS:.0f} "
-            "seconds; split it into simpler weights, and add the integrals"
-        )
-    return polar
+_require_valid = lru_cache(maxsize=512)(require_valid)
 
 
 @pickled_as("weight_on")

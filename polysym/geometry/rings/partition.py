@@ -7,7 +7,9 @@ from functools import lru_cache
 import sympy as sp
 from flint import arb
 
+from polysym.core.errors import WeightError
 from polysym.core.precision import Ball, working_bits
+from polysym.core.time_limit import within
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import between, literal_bits
 from polysym.evaluate.singularities import (
@@ -24,6 +26,8 @@ from polysym.geometry.polar.ordering import Breaks, thinness
 from polysym.geometry.polar.roots import locate_roots, merged, turning_points, zero_factors
 from polysym.geometry.polar.smoothness import has_no_zero, is_narrow, is_periodic
 from polysym.geometry.rings.curves import SEAM, Curve, curves_of
+
+_LAYOUT_SECONDS = 30.0
 
 
 @dataclass(frozen=True)
@@ -165,3 +169,14 @@ def layout_of(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> Layout:
     points, is_proved = merged(radii, low, high)
     is_proved &= all(curve.is_proved for curve in curves)
     return Layout(tuple(curves), (low, *points, high), is_proved)
+
+
+def timely_layout(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> Layout:
+    """`layout_of`, for callers that have no time limit of their own on SymPy's part in it."""
+    layout = within(_LAYOUT_SECONDS, lambda: layout_of(expression, low, high), None)
+    if layout is None:
+        raise WeightError(
+            f"the kinks and singularities of the weight were not found in {_LAYOUT_SECONDS:.0f} "
+            "seconds; split it into simpler weights, and add the integrals"
+        )
+    return layout

@@ -11,11 +11,12 @@ import sympy as sp
 from polysym.core.errors import WeightError
 from polysym.evaluate.singularities import resolved
 from polysym.evaluate.symbols import phi, r
+from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import products
 from polysym.geometry.polar.harmonics import harmonics
 from polysym.geometry.polar.smoothness import is_mild, is_periodic
 from polysym.geometry.rings.partition import Cell, layout_of
-from polysym.geometry.rings.validity import require_valid
+from polysym.geometry.validity import require_valid
 from polysym.weights.families import FAMILIES
 from polysym.weights.families.kernel import CONSTANT, Derived
 from polysym.weights.fourier.numeric import NumericKernel
@@ -66,7 +67,7 @@ def _is_separable(core: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
     if core.free_symbols != {phi}:
         return False
     try:
-        require_valid(core, layout_of(core, low, high), (sp.S.Zero, sp.S.Zero))
+        require_valid(core, Domain(high, inner_radius=low))
     except WeightError:
         return False
     return True

@@ -19,7 +19,7 @@ from polysym.geometry.polar.conversion import products
 from polysym.geometry.polar.harmonics import harmonics
 from polysym.geometry.polar.identities import SYMPY_FAILURES
 from polysym.geometry.polar.ordering import compare, ordered
-from polysym.geometry.rings.partition import Layout, layout_of
+from polysym.geometry.rings.partition import Layout, layout_of, timely_layout
 from polysym.weights.families.kernel import CONSTANT, Pair
 from polysym.weights.fourier.derivation import core_terms, derive, numeric_terms, unsplit_terms
 from polysym.weights.fourier.numeric import NumericKernel
@@ -111,6 +111,8 @@ def expansion_of(polar: sp.Expr, domain: Domain) -> Expansion:
     if low.free_symbols or high.free_symbols:
         general = _attempt(partial(_on_any_ring, polar, low, high))
         return Expansion(polar, (low, high), (_checked(general, polar, domain, low, high),))
+    if polar.free_symbols <= {r, phi}:
+        timely_layout(polar, low, high)  # every later step needs it
     derived = _attempt(partial(derive, polar, low, high))
     terms, radii = derived or ([], [])
     inner, are_distinct = ordered(radii, low, high)

@@ -89,6 +89,19 @@ class Profiles:
         share = np.where(maps >= EXPONENTIAL, np.exp(-s), np.where(maps == SQUARE, s * s, s))
         return self.spans.anchor[span] + self.spans.length[span] * share
 
+    def curves(self) -> list[tuple[Array, Array]]:
+        """For each piece, increasing radii, and the integrals of w exp(i k phi) round them."""
+        rule = panel_rule(PANEL_ORDER, np.float64)
+        t, weights = nodes_of(self.spans, self.panels, rule)
+        radii = self.spans.anchor[self.panels.span, None] + t
+        density = legvander(2 * rule.nodes - 1, PANEL_ORDER - 1) @ self.series
+        values = density * (2 * rule.weights / (weights * radii))[:, :, None]
+        found = []
+        for piece in range(len(self.breaks) - 1):
+            places, first = np.unique(radii[self.pieces == piece], return_index=True)
+            found.append((places, np.concatenate(values[self.pieces == piece])[first]))
+        return found
+
     def as_masses(self, degree: int) -> tuple[Array, Array]:
         """Radii, and a column of masses for each k, that serve polynomials in r up to a degree."""
         rule = panel_rule(nodes_for(degree), np.float64)

@@ -15,7 +15,7 @@ from polysym.evaluate.symbols import phi, r
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.harmonics import as_expression
 from polysym.geometry.rings.partition import Layout, layout_of
-from polysym.geometry.rings.validity import require_valid
+from polysym.geometry.validity import require_valid
 from polysym.weights.algebra.trial_values import Trial, trials
 from polysym.weights.families.kernel import CONSTANT
 from polysym.weights.fourier.numeric import NumericKernel
@@ -64,8 +64,8 @@ def _holds_at(
     if not 0 <= ends[0] < ends[1] or weight.has(sp.I, sp.zoo, sp.nan):
         return None
     try:
+        require_valid(weight, Domain(ends[1], inner_radius=ends[0]))
         layout = layout_of(weight, *ends)
-        require_valid(weight, layout, (sp.S.Zero, sp.S.Zero))
     except PolysymError:
         return None
     for ring in itertools.pairwise(layout.radii):

@@ -29,7 +29,7 @@ from polysym.evaluate.singularities import (
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import as_sinusoid
 from polysym.geometry.rings.partition import Layout, layout_of
-from polysym.geometry.rings.validity import diverges_at_zero
+from polysym.geometry.rings.probes import diverges_at_zero
 from polysym.weights.norms.limits import FORMULA_SECONDS
 from polysym.weights.signs.edges import Edge
 
