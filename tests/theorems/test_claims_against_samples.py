@@ -1,10 +1,15 @@
-"""Claims of sign and of size on treacherous weights, against NumPy's values of them."""
+"""Claims of sign and of size on treacherous formulas, against NumPy's values of them."""
 
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import special
 
 import polysym as ps
+from polysym.core.precision import working_bits
+from polysym.theorems.limits import BITS
+from polysym.theorems.problem import Problem
+from polysym.theorems.radial import radial_bound
 from polysym.weights.norms.bounds import mass_bound
 
 # Each has a feature at the radius c: a thin dip, a jump, a branch cut, or a power that is 0^0.
@@ -53,3 +58,26 @@ def test_what_is_proved_of_a_mode_is_true(feature, factor, seventh, n, shift):
         assert positive > 0 > negative
     mass, bound = np.trapezoid(abs(values) * (c + offsets), offsets), mass_bound(mode)
     assert mass * (1 - 1e-3) <= bound.value <= mass * 1.2
+
+
+@settings(max_examples=20)
+@given(
+    st.sampled_from(list(FEATURES)),
+    st.sampled_from([3, 8, 11]),
+    st.integers(1, 6),
+    st.integers(1, 3),
+)
+def test_a_radial_bound_is_above_the_error(feature, seventh, n, N):
+    # On the annulus 1/4 < r < 1, the Gauss rule of w = 1 is Legendre's in r^2. A feature past the
+    # rim leaves a finite bound.
+    problem = Problem(feature.format(c=f"{seventh}/7", n=n), ps.Weight(1, inner_radius="1/4"))
+    with working_bits(BITS):
+        bound = radial_bound(problem, N, 0)
+
+    def by_gauss(count):
+        nodes, weights = special.roots_sh_legendre(count)
+        values = FEATURES[feature](np.sqrt((1 + 15 * nodes) / 16) - seventh / 7, n)
+        return np.pi * 15 / 16 * weights @ values
+
+    assert not bound.doubt
+    assert abs(by_gauss(200) - by_gauss(N)) <= bound.value + 1e-11
