@@ -5,6 +5,7 @@ import platform
 import subprocess
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -22,6 +23,15 @@ def best_times(*works: Callable[[], object], repeat: int = 5) -> list[float]:
     """The best time of each work. They take turns, so a slow spell hits them all alike."""
     rounds = [[seconds(work) for work in works] for _ in range(repeat)]
     return [min(times) for times in zip(*rounds, strict=True)]
+
+
+def peak_megabytes(work: Callable[[], object]) -> float:
+    """The most memory that Python and NumPy hold at once for one call."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 def first_call(statement: str, setup: str = "", repeat: int = 3, timeout: float = 600) -> float:

@@ -1,9 +1,7 @@
 """What applying a rule on many discs costs beside evaluating the integrand."""
 
-import tracemalloc
-
 import numpy as np
-from harness import Row, best_times, report
+from harness import Row, best_times, peak_megabytes, report
 
 import polysym as ps
 
@@ -34,14 +32,6 @@ def many_discs(name, f, rule):
     target = None if name in TRIVIAL else 1.5
     peer = "f alone, at once or in blocks"
     return Row(f"{name}, 10^5 discs", ours, min(bare), peer, at_most=target, cost=True)
-
-
-def peak_megabytes(work):
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def growth(f, rule):

@@ -31,6 +31,7 @@ from polysym.inputs.data.profile import Profile
 from polysym.integrals.integrate import integrate
 from polysym.integrals.result import Result
 from polysym.numerics.gauss.jacobi import gauss_jacobi
+from polysym.rules.compact.rule import compact_rule
 from polysym.rules.gauss.mode_rules import gauss_rule
 from polysym.rules.grid import grid_rule
 from polysym.rules.hybrid import hybrid_rule
@@ -71,6 +72,7 @@ __all__ = [
     "Weight",
     "WeightError",
     "check_theorems",
+    "compact_rule",
     "convergence_study",
     "enclose",
     "error_budget",

@@ -17,6 +17,7 @@ examples:
   polysym exact "x^2" --weight "(1 - r^2)^a" --set a=1/2
   polysym weight "-ln(r)"
   polysym rule "|y|" -N 10 -M 25 -K 4 --output rule.csv
+  polysym rule "|y|" --degree 12 --method compact
 
 Formulas are in x and y, or in r and phi about the centre; the Jacobian r is supplied.
 Exit codes: 0 done, 1 no answer within the limits (or a failed check), 2 bad input."""
@@ -81,7 +82,7 @@ def _add_rule(parser: _Parser, title: str) -> Any:
     group = parser.add_argument_group(title)
     _add_sizes(group, required=False)
     add = group.add_argument
-    add("--degree", type=int, help="the grid rule that is exact to this degree")
+    add("--degree", type=int, help="the grid or compact rule that is exact to this degree")
     add("--knots", type=int, help="with -N -M -K, the hybrid rule on this many circles")
     add("--method", choices=METHODS, help="by default it follows from the sizes given")
     add("--alpha", help="the shift of the angles of the Peirce rule")

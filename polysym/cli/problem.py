@@ -25,6 +25,7 @@ METHODS = {
     "polyharmonic": (("N", "M", "K"), ("digits",)),
     "hybrid": (("N", "M", "K", "knots"), ("degree",)),
     "grid": (("degree",), ("digits",)),
+    "compact": (("degree",), ("digits",)),
     "midpoint": (("N", "M"), ("digits",)),
     "peirce": (("N", "M"), ("alpha", "digits")),
 }

@@ -159,6 +159,7 @@ def test_a_saved_rule_can_be_applied(run):
         (SIZES, "polyharmonic"),
         (f"{SIZES} --knots 6", "hybrid"),
         ("--degree 3", "grid"),
+        ("--degree 3 --method compact", "compact"),
         ("-N 2 -M 3 --method midpoint", "midpoint"),
         ("-N2 -M3 --method peirce --alpha 1/3", "peirce"),
     ],
