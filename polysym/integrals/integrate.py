@@ -121,7 +121,7 @@ def integrate(
     if problem.has_data:
         if method != "grid":
             raise InputError(f'method="{method}" takes no data; apply polyharmonic_rule instead')
-        return over_data(problem, tolerance, most, workers)
+        return over_data(problem, tolerance, None if is_default_budget else most, workers)
 
     goal = None
     if (

@@ -21,7 +21,7 @@ from polysym.weights.sampled.batch import Batch
 from polysym.weights.sampled.sums import integrals, is_resolved, why_not_finite
 
 
-def over_data(problem: Problem, tolerance: Tolerance, most: int, workers: Any) -> Result:
+def over_data(problem: Problem, tolerance: Tolerance, most: int | None, workers: Any) -> Result:
     """The integral of the interpolants times the rest, in float64."""
     if tolerance.digits is not None:
         raise InputError(
@@ -54,7 +54,9 @@ def over_data(problem: Problem, tolerance: Tolerance, most: int, workers: Any) -
     return result
 
 
-def _solved(batch: Batch, inside: Array, tolerance: Tolerance, most: int) -> tuple[Array, ...]:
+def _solved(
+    batch: Batch, inside: Array, tolerance: Tolerance, most: int | None
+) -> tuple[Array, ...]:
     """Values, errors, whether each is good enough, and evaluations, with a column a disc."""
     shape = (1, len(batch))
     is_met, spent = np.zeros(shape, bool), np.zeros(shape, int)

@@ -5,26 +5,28 @@ import sys
 # The points a side of the Gauss rules that a chart climbs through before it is quartered. A smooth
 # weight on a small pixel needs only the first few.
 ORDERS = (2, 3, 4, 6, 8, 11, 15, 20)
-# A callable may hide anything, so it starts with this order, on charts of this share of the radius.
-FIRST_ORDER_OF_A_CALLABLE = 6
+# A callable may hide anything. So it starts on charts of at most the first share of the radius,
+# with this order. On charts under the second share, a low order samples it as densely.
 WIDEST_CHART_OF_A_CALLABLE = 0.4
+FIRST_ORDER_OF_A_CALLABLE = 6
+SMALL_CHART = 0.05
 # Each quartering halves a chart, and after this many it is as small as float64 can place it.
 MOST_ROUNDS = 150
 # The patches that are refined together, and the points that are sampled together. They bound the
 # memory at some tens of megabytes.
 PATCHES_A_BLOCK = 2**14
 POINTS_A_CALL = 2**16
-# Data bring their own size, so each patch may take this many evaluations of a formula beyond
+# Data bring their own size, so each patch may take this many evaluations beyond the default
 # `max_evaluations`: enough for all the orders.
 EVALUATIONS_A_PATCH = 1000
+# That default, which the moments for a rule get too.
+EVALUATIONS_A_DISC = 4_000_000
 # The error of a sum over a chart, as a share of its absolute terms. It covers the few roundings in
 # each term and those of the summation.
 ROUNDING = 16 * sys.float_info.epsilon
 # A moment is resolved when two rules agree to this share of the mass. The finer one is used, and is
 # far better where the weight is smooth.
 MOMENT_ERROR = 2e-14
-# A rule has no `max_evaluations`, so its moments get about as many as an integral does by default.
-EVALUATIONS_A_MEASURE = 4_000_000
 # A circle starts as this many arcs, so that its samples are under a hundredth of a turn apart. Its
 # budget finds some twenty jumps to rounding.
 ARCS_A_CIRCLE = 16
@@ -45,6 +47,8 @@ LEAST_MODE = 1e-13
 # A patch is left to the formula's cells if a singular level comes within this share of its range
 # there of zero. Further off, Gauss rules converge quickly.
 NEAR_SINGULAR = 0.125
+# The ranges of a formula's levels on a whole ring are taken on this many arcs.
+ARCS_A_RING = 64
 # An exponent that spans more than this on a patch may hide a peak or a front from the first rules,
 # unless it stays under the second, where its exponential is lost beside any other number.
 STEEP_SPAN = 30

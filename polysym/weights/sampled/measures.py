@@ -46,8 +46,10 @@ def _smooth_measures(batch: Batch, patches: Patches, degree: int) -> Iterator[Me
     def allowed(sums: Sums) -> Array:
         return np.maximum(limits.MOMENT_ERROR * (1 + degree / 8) * sums.mass, sums.rounding)
 
-    refinement = refinement_of(batch, partial(_probed, batch, patches, degree), patches.owner, 1)
-    budget = limits.EVALUATIONS_A_MEASURE + limits.EVALUATIONS_A_PATCH * len(patches.owner)
+    refinement = refinement_of(
+        batch, patches, partial(_probed, batch, patches, degree), patches.owner, 1
+    )
+    budget = limits.EVALUATIONS_A_DISC + limits.EVALUATIONS_A_PATCH * len(patches.owner)
     sums = refinement.run(charts, allowed, np.array([budget + 200 * degree**2]))
     _require_resolved(batch, sums, allowed(sums))
     for dx, dy, areas, source in refinement.nodes():

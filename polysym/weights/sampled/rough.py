@@ -14,7 +14,14 @@ from polysym.core.edges import Kind
 from polysym.core.precision import Array
 from polysym.evaluate.symbols import r, x, y
 from polysym.evaluate.tape.graph import Node, Untranslatable
-from polysym.evaluate.tape.intervals import Interval, apply_to_intervals, as_interval
+from polysym.evaluate.tape.intervals import (
+    Interval,
+    apply_to_intervals,
+    as_interval,
+    cosine_range,
+    product,
+    sine_range,
+)
 from polysym.geometry.cells.decomposition import real_part
 from polysym.geometry.cells.levels import Levels
 from polysym.geometry.cells.scene import Scene
@@ -31,6 +38,7 @@ _EDGES = {
     for coordinate in (x, y, r)
 }
 _WAVES = {coordinate: sp.Symbol(f"{coordinate}[wave]", real=True) for coordinate in _EDGES}
+_GENERIC_ANGLE = 0.6173
 
 
 def are_rough(batch: Batch, patches: Patches) -> Array:
@@ -40,9 +48,12 @@ def are_rough(batch: Batch, patches: Patches) -> Array:
     try:
         with np.errstate(all="ignore"):
             scene = Scene(batch.domain, batch.at(owners).values, count=len(owners))
-            levels = Levels(scene, scene(batch.product.formula))
+            levels = Levels(scene, scene(batch.product.formula.as_coeff_Mul()[1]))
             for level, kind in levels.kinds.items():
-                if kind is not Kind.REGULAR or level not in levels.bounds:
+                is_followed = kind is Kind.REGULAR and level in levels.bounds
+                if level == scene.square and kind <= Kind.ROOT:
+                    is_followed = _is_mild_at_center(batch, owners)
+                if not is_followed:
                     low, high = _range(scene, level, patches, local)
                     margin = 0 if kind is Kind.REGULAR else limits.NEAR_SINGULAR * (high - low)
                     is_rough |= ~((low >= margin) | (high <= -margin))
@@ -55,22 +66,35 @@ def are_rough(batch: Batch, patches: Patches) -> Array:
     return is_rough
 
 
+def _is_mild_at_center(batch: Batch, owners: Array) -> bool:
+    """Whether a formula in whole powers of r grows at most as 1/r, which polar charts absorb."""
+    radii = np.array([[1e-10], [1e-20]]) * batch.discs.radius[owners]
+    cosine, sine = np.cos(_GENERIC_ANGLE), np.sin(_GENERIC_ANGLE)
+    outer, inner = abs(batch.formula_values(radii * cosine, radii * sine, owners)) * radii
+    return bool((inner <= 10 * outer).all())
+
+
 def _range(scene: Scene, node: Node, patches: Patches, owner: Array) -> Interval:
+    """About the least and the greatest value of a node on each patch."""
     _, x0, x1, y0, y1, r0, r1 = patches
     near, far = patches.distances()
+    radii = np.maximum(near, r0), np.minimum(far, r1)
     corners = np.arctan2([y0, y0, y1, y1], [x0, x1, x0, x1]) % (2 * np.pi)
     meets_axis = (y0 <= 0) & (y1 >= 0)
+    first = np.where(meets_axis, 0, corners.min(axis=0))
+    last = np.where(meets_axis, 2 * np.pi, corners.max(axis=0))
+    # A ring fills little of the square about it, so it is taken in arcs.
+    is_ring = ((x1 - x0 >= 2 * r1) & (y1 - y0 >= 2 * r1)).all()
+    ends = np.linspace(first, last, 1 + (limits.ARCS_A_RING if is_ring else 1))
+    angles = ends[:-1], ends[1:]
     inputs = {
-        scene.u: (np.maximum(x0, -r1), np.minimum(x1, r1)),
-        scene.v: (np.maximum(y0, -r1), np.minimum(y1, r1)),
-        scene.square: (np.maximum(near, r0) ** 2, np.minimum(far, r1) ** 2),
-        scene.angle: (
-            np.where(meets_axis, 0, corners.min(axis=0)),
-            np.where(meets_axis, 2 * np.pi, corners.max(axis=0)),
-        ),
+        scene.u: product(radii, cosine_range(angles)) if is_ring else (x0[None], x1[None]),
+        scene.v: product(radii, sine_range(angles)) if is_ring else (y0[None], y1[None]),
+        scene.square: (radii[0] ** 2, radii[1] ** 2),
+        scene.angle: angles,
     }
     low, high = as_interval(scene.plan([node], inputs).run(owner, inputs, apply_to_intervals)[0])
-    return low + 0 * x0, high + 0 * x0
+    return (low + 0 * angles[0]).min(axis=0), (high + 0 * angles[0]).max(axis=0)
 
 
 def _are_steep(low: Array, high: Array, owner: Array) -> Array:
@@ -78,7 +102,7 @@ def _are_steep(low: Array, high: Array, owner: Array) -> Array:
     reached = np.full(owner.max() + 1, limits.LEAST_EXPONENT)
     np.fmax.at(reached, owner, low)
     span = limits.STEEP_SPAN
-    is_remote = (high < reached[owner] - 2 * span) & ((high < -span) | (low > span))
+    is_remote = (high < np.minimum(reached[owner] - 2 * span, -span)) | (low > span)
     return ~((high - low <= span) | is_remote)
 
 
@@ -175,8 +199,10 @@ def _measure(batch: Batch, patches: Patches, degree: int) -> _Measure:
         for c, wave in _WAVES.items()
         if wave in values
     )
-    masses = masses / (1 + sum(waves) / 4)
-    return _Measure(patches, dx, dy, masses, source, errors, evaluations)
+    # The formula's coefficient is kept from the cells, whose range of numbers is narrower.
+    scale = float(batch.product.formula.as_coeff_Mul()[0])
+    masses = masses * scale / (1 + sum(waves) / 4)
+    return _Measure(patches, dx, dy, masses, source, errors * (abs(scale) or 1), evaluations)
 
 
 def _restricted(batch: Batch, patches: Patches) -> tuple[list[sp.Expr], dict[sp.Symbol, Array]]:
@@ -192,7 +218,7 @@ def _restricted(batch: Batch, patches: Patches) -> tuple[list[sp.Expr], dict[sp.
         y: (knots.y, own.discs.y, patches.y0, patches.y1, -outer),
         r: (knots.r, 0, patches.r0, patches.r1, inner),
     }
-    factors, probe, values = [batch.product.formula], sp.S.One, dict(own.values)
+    factors, probe, values = [batch.product.formula.as_coeff_Mul()[1]], sp.S.One, dict(own.values)
     for coordinate, (lines, middle, low, high, least) in sides.items():
         if not len(lines):
             continue

@@ -23,19 +23,30 @@ from polysym.weights.sampled.rough import are_rough, rough_parts
 _Part = tuple[Array, Sums, Array]
 
 
-def integrals(batch: Batch, rtol: float, atol: float, most: int) -> tuple[Sums, Array]:
-    """The sums for each disc, in the shape (components, discs), and the evaluations of each."""
+def integrals(batch: Batch, rtol: float, atol: float, most: int | None) -> tuple[Sums, Array]:
+    """The sums for each disc, in the shape (components, discs), and the evaluations of each.
+
+    Refinement stops at `most` evaluations a disc; with None, at a number that grows with the data.
+    """
+    extra, most = (
+        (limits.EVALUATIONS_A_PATCH, limits.EVALUATIONS_A_DISC) if most is None else (0, most)
+    )
     product = batch.product
     with Progress("data", unit="pieces") as progress:
         if not product.formula.has(*COORDINATES) and all(f.degree == 0 for f in product.factors):
             return _gathered(list(_by_areas(batch, progress)), len(batch))
         atols, budgets = np.full((1, len(batch)), atol), np.full(len(batch), most)
-        sums, spent = _gathered(list(_by_rules(batch, rtol, atols, budgets, progress)), len(batch))
+        sums, spent = _gathered(
+            list(_by_rules(batch, rtol, atols, budgets, extra, progress)), len(batch)
+        )
         # Each block met the tolerance on its own, which is too little if they cancel each other.
-        again = np.flatnonzero(~is_resolved(sums, rtol, atol) & (spent < most))
+        again = np.flatnonzero(~is_resolved(sums, rtol, atol) & ((spent < most) | bool(extra)))
         if len(again := again[np.isfinite(sums.value[:, again]).all(axis=0)]):
-            atols, budgets = np.maximum(atol, rtol * abs(sums.value[:, again])), most - spent[again]
-            parts = list(_by_rules(batch.at(again), 0, atols, budgets, progress))
+            atols, budgets = (
+                np.maximum(atol, rtol * abs(sums.value[:, again])),
+                np.maximum(most - spent[again], 0),
+            )
+            parts = list(_by_rules(batch.at(again), 0, atols, budgets, extra, progress))
             better, more = _gathered(parts, len(again))
             for total, part in zip(sums, better, strict=True):
                 total[:, again] = np.where(
@@ -47,7 +58,8 @@ def integrals(batch: Batch, rtol: float, atol: float, most: int) -> tuple[Sums, 
 
 def is_resolved(sums: Sums, rtol: float, atol: float) -> Array:
     """Whether each disc meets the tolerance, or has come down to the rounding of its terms."""
-    allowed = np.maximum(atol, rtol * abs(sums.value)) - sums.rounding
+    with np.errstate(invalid="ignore"):
+        allowed = np.maximum(atol, rtol * abs(sums.value)) - sums.rounding
     is_met = sums.change <= np.maximum(allowed, 2 * sums.rounding)
     return (is_met & np.isfinite(sums.value)).all(axis=0)
 
@@ -94,9 +106,12 @@ def _by_areas(batch: Batch, progress: Progress) -> Iterator[_Part]:
 
 
 def _by_rules(
-    batch: Batch, rtol: float, atols: Array, budgets: Array, progress: Progress
+    batch: Batch, rtol: float, atols: Array, budgets: Array, extra: int, progress: Progress
 ) -> Iterator[_Part]:
-    """Gauss rules on the patches. Each block takes its share of `atols` and spends `budgets`."""
+    """Gauss rules on the patches. Each block takes its share of `atols`.
+
+    It spends from `budgets`, to which each patch adds `extra` evaluations.
+    """
     discs, budgets = batch.discs, budgets.copy()
     whole_areas = np.pi * (discs.radius - discs.inner_radius) * (discs.radius + discs.inner_radius)
     for patches in patches_of(discs, batch.product.knots, limits.PATCHES_A_BLOCK):
@@ -106,8 +121,7 @@ def _by_rules(
             progress.advance(len(part.owner))
         patches = patches.at(~is_rough)
         owners, local = np.unique(patches.owner, return_inverse=True)
-        if not batch.product.callables:
-            budgets[owners] += limits.EVALUATIONS_A_PATCH * np.bincount(local)
+        budgets[owners] += extra * np.bincount(local)
         least = np.zeros((1, len(owners)))
         if atols.any():
             least = atols[:, owners] * np.bincount(local, areas(patches)) / whole_areas[owners]
@@ -115,7 +129,9 @@ def _by_rules(
         def allowed(sums: Sums, least: Array = least) -> Array:
             return np.maximum(np.maximum(least, rtol * abs(sums.value)) / 2, sums.rounding)
 
-        refinement = refinement_of(batch, partial(batch.sample, patches), local, len(owners))
+        refinement = refinement_of(
+            batch, patches, partial(batch.sample, patches), local, len(owners)
+        )
         if charts := starting_charts(batch, patches):
             sums = refinement.run(charts, allowed, budgets[owners])
             budgets[owners] -= refinement.evaluations
@@ -123,10 +139,16 @@ def _by_rules(
         progress.advance(len(local))
 
 
-def refinement_of(batch: Batch, sampler: Sampler, owner: Array, count: int) -> Refinement:
+def refinement_of(
+    batch: Batch, patches: Patches, sampler: Sampler, owner: Array, count: int
+) -> Refinement:
     """A refinement that starts from the rule that the factors call for."""
     if batch.product.callables:
-        return Refinement(sampler, owner, count, limits.FIRST_ORDER_OF_A_CALLABLE, True)
+        sizes = np.maximum(patches.x1 - patches.x0, patches.y1 - patches.y0)
+        are_small = (sizes < limits.SMALL_CHART * batch.discs.radius[patches.owner]).all()
+        return Refinement(
+            sampler, owner, count, 3 if are_small else limits.FIRST_ORDER_OF_A_CALLABLE, True
+        )
     degree = sum(factor.degree or 0 for factor in batch.product.factors)
     return Refinement(sampler, owner, count, degree // 2 + 2, False)
 
