@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
-from sympy.core.relational import Relational
 
 from polysym.core.lazy import cached_property
 from polysym.core.precision import Ball, sign_of
 from polysym.evaluate.constants import between
-from polysym.evaluate.singularities import SWITCHES, singular_arguments, switch_arguments
+from polysym.evaluate.singularities import switch_arguments
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.charts.germs import u, v
 from polysym.geometry.charts.limits import MAX_CELLS
+from polysym.geometry.charts.switches import branch_of, next_switch, singular_functions
 from polysym.geometry.charts.unproved import NOT_REAL, Unproved
 from polysym.geometry.charts.zeros import cut_points, keeps_off_zero
 from polysym.geometry.polar.harmonics import as_expression, harmonics, is_trigonometric
@@ -205,38 +205,13 @@ def _cut(cell: Cell, functions: list[sp.Expr], box: Cell) -> list[Cell]:
     return cells
 
 
-def singular_functions(formula: sp.Basic) -> list[sp.Expr]:
-    """The functions at whose zeros a formula may be singular, the innermost first."""
-    nodes = dict.fromkeys(node for node in sp.postorder_traversal(formula) if node.args)
-    return [function for node in nodes for function in singular_arguments(node)]
-
-
 def _branch(switch: sp.Basic, cell: Cell) -> sp.Basic:
     """What a switch equals in a cell where its arguments keep their signs."""
-    if isinstance(switch, sp.Max | sp.Min):
-        side, best = 1 if isinstance(switch, sp.Max) else -1, switch.args[0]
-        for option in switch.args[1:]:
-            best = option if cell.sign(option - best) == side else best
-        return best
-    if isinstance(switch, sp.floor | sp.ceiling):
-        if (whole := cell.value(switch).unique_fmpz()) is None:
-            raise Unproved(f"the value of {switch!s:.80} cannot be decided")
-        return sp.Integer(int(whole))
-    (argument,) = switch_arguments(switch)
-    sign = sp.Integer(cell.sign(argument))
-    if isinstance(switch, Relational):
-        return switch.func(sign, 0)
-    return sign * argument if isinstance(switch, sp.Abs) else switch.func(sign, *switch.args[1:])
-
-
-def _next_switch(formula: sp.Basic) -> sp.Basic | None:
-    """A switch with none inside it; those that can turn a part of the formula off come first."""
-    if isinstance(formula, sp.Piecewise):
-        return _next_switch(formula.args[0].cond)
-    for part in sorted(formula.args, key=lambda part: not part.has(sp.Heaviside, sp.Piecewise)):
-        if part.has(*SWITCHES) or part.has(Relational):
-            return _next_switch(part)
-    return formula if isinstance(formula, (*SWITCHES, Relational)) else None
+    if not isinstance(switch, sp.floor | sp.ceiling):
+        return branch_of(switch, cell.sign)
+    if (whole := cell.value(switch).unique_fmpz()) is None:
+        raise Unproved(f"the value of {switch!s:.80} cannot be decided")
+    return sp.Integer(int(whole))
 
 
 def _through_touching_points(cell: Cell, functions: list[sp.Expr]) -> list[Cell]:
@@ -265,7 +240,7 @@ def cells_of(formula: sp.Expr, box: Cell, limits: list[sp.Expr]) -> Iterator[tup
     pending = [(cell, formula) for cell in cells]
     while pending:
         cell, formula = pending.pop()
-        if (switch := _next_switch(formula)) is not None:
+        if (switch := next_switch(formula)) is not None:
             functions = singular_functions(switch) + switch_arguments(switch)
             for part in _cut(cell, functions, box):
                 pending.append((part, formula.xreplace({switch: _branch(switch, part)})))

@@ -14,13 +14,16 @@ import sympy as sp
 
 from polysym.evaluate.constants import GENERIC_FRACTION
 from polysym.evaluate.singularities import switch_arguments
+from polysym.geometry.charts.expansions import PowerSeries, Z, expansion_of
 from polysym.geometry.charts.limits import MAX_ROOT_DEGREE, MAX_SINGULAR_TERMS, MAX_ZERO_ORDER
 from polysym.geometry.charts.quotients import Flat, Quotient, at_zero, for_points
 from polysym.geometry.charts.unproved import Unproved
 from polysym.geometry.polar.identities import is_zero
 
 u, v = AXES = sp.Dummy("u"), sp.Dummy("v")
-GENERIC_POINT = {u: GENERIC_FRACTION, v: GENERIC_FRACTION**2}
+# Each stands for 1 in a rectangle that touches its axis, and for 0 in any other. A germ that holds
+# them is right for either value.
+AT_AXIS = sp.Dummy("at_u"), sp.Dummy("at_v")
 
 
 class Factor(NamedTuple):
@@ -93,21 +96,30 @@ def product(*germs: Germ) -> Germ:
     return reduce(times, germs)
 
 
+def _vanishes(formula: sp.Expr) -> bool:
+    """Whether algebra proves a formula to be zero for all values of its symbols."""
+    if formula.has(PowerSeries):
+        return False
+    symbols = sorted(formula.free_symbols, key=sp.default_sort_key)
+    point = {symbol: GENERIC_FRACTION**place for place, symbol in enumerate(symbols, 1)}
+    return is_zero(formula, point, everywhere=True)
+
+
 @lru_cache(maxsize=4096)
-def _without_zero(coefficient: sp.Expr, z: sp.Symbol) -> tuple[int, sp.Expr]:
+def without_zero(coefficient: sp.Expr, z: sp.Symbol) -> tuple[int, sp.Expr]:
     """(m, coefficient/z^m), where m is the order to which it is proved to vanish at z = 0."""
     if coefficient == z:
         return 1, sp.S.One
-    if not coefficient.has(z):
+    if not coefficient.has(z) or isinstance(coefficient, PowerSeries):
         return 0, coefficient
     if coefficient.is_Mul:
-        orders, rests = zip(*(_without_zero(part, z) for part in coefficient.args), strict=True)
+        orders, rests = zip(*(without_zero(part, z) for part in coefficient.args), strict=True)
         return sum(orders), sp.Mul(*rests)
     if coefficient.is_Pow and coefficient.exp.is_Integer:
-        order, rest = _without_zero(coefficient.base, z)
+        order, rest = without_zero(coefficient.base, z)
         return order * int(coefficient.exp), rest**coefficient.exp
     order, rest = 0, coefficient
-    while order < MAX_ZERO_ORDER and is_zero(at_zero(rest, z), GENERIC_POINT, everywhere=True):
+    while order < MAX_ZERO_ORDER and _vanishes(at_zero(rest, z)):
         order += 1
         rest = Quotient(coefficient, z, sp.S(order), sp.S.Zero)
     if order and not coefficient.has(Quotient, Flat) and coefficient.is_polynomial(z):
@@ -120,11 +132,11 @@ def without_zeros(germ: Germ) -> Germ:
     """The same germ, with the zeros of each coefficient along the axes moved to its monomial."""
     moved = []
     for monomial, coefficient in germ.items():
-        if is_zero(for_points(coefficient), GENERIC_POINT, everywhere=True):
+        if _vanishes(for_points(coefficient)):
             continue
         factors = []
         for factor, z in zip(monomial, AXES, strict=True):
-            order, coefficient = _without_zero(coefficient, z)
+            order, coefficient = without_zero(coefficient, z)
             factors.append(Factor(factor.power + order, factor.logs))
         moved.append({tuple(factors): coefficient})
     return total(*moved)
@@ -193,14 +205,19 @@ def _function(function: Callable[..., sp.Expr], argument: Germ) -> Germ:
 
 
 class Germs:
-    """Turns formulas into germs, given those of their symbols and of any other parts."""
+    """Turns formulas into germs, given those of their symbols and of any other parts.
 
-    def __init__(self, known: dict[sp.Expr, Germ]) -> None:
-        self.known = known
+    A part that is among `forms` is replaced by the equal formula given there.
+    """
+
+    def __init__(
+        self, known: dict[sp.Expr, Germ], forms: dict[sp.Expr, sp.Expr] | None = None
+    ) -> None:
+        self.known, self._forms = known, forms or {}
 
     def __call__(self, node: sp.Expr) -> Germ:
         if node not in self.known:
-            self.known[node] = self._germ(node)
+            self.known[node] = self(self._forms[node]) if node in self._forms else self._germ(node)
         return self.known[node]
 
     def _germ(self, node: sp.Expr) -> Germ:
@@ -219,4 +236,18 @@ class Germs:
         if switch_arguments(node):
             raise Unproved(f"the branch of {node!s:.80} cannot be decided")
         parts = [as_argument(self(part)) if part.free_symbols else part for part in node.args]
-        return term(node.func(*parts))
+        return self._at_branch_point(node, node.func(*parts)) or term(node.func(*parts))
+
+    def _at_branch_point(self, node: sp.Expr, whole: sp.Expr) -> Germ | None:
+        """The germ of a special function that has a branch point on an axis."""
+        if (expansion := expansion_of(node)) is None:
+            return None
+        function, sign, formula = expansion
+        powers, unit = leading(self(function))
+        if any(power < 0 for power in powers) or not any(powers):
+            return None
+        near = Germs({Z: term(sign * unit, *powers)})(formula)
+        # Away from the axis the series may diverge or cancel, so the function itself is used.
+        away = sp.Mul(*(1 - flag for flag, power in zip(AT_AXIS, powers, strict=True) if power))
+        a, b = (min(monomial[axis].power for monomial in near) for axis in (0, 1))
+        return total(product(term(1 - away), near), term(away * whole / u**a / v**b, a, b))

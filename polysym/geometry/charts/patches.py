@@ -1,48 +1,48 @@
-"""Cells mapped onto unit squares, so that all that is singular lies along the two axes."""
+"""An integral over the unit square whose singularities all lie along the two axes."""
 
 import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
+from typing import Any, Protocol
 
 import sympy as sp
 from flint import acb, arb
 
 from polysym.core.lazy import cached_property
-from polysym.core.precision import Ball, working_bits
-from polysym.evaluate.constants import GENERIC_FRACTION, literal_bits
+from polysym.core.precision import working_bits
+from polysym.evaluate.constants import literal_bits
 from polysym.evaluate.program import Arithmetic, Program
-from polysym.evaluate.symbols import phi, r
-from polysym.geometry.charts.cells import Cell, coefficients, singular_functions
-from polysym.geometry.charts.germs import (
-    AXES,
-    PLAIN,
-    Branched,
-    Germ,
-    Germs,
-    Monomial,
-    as_argument,
-    leading,
-    product,
-    term,
-    total,
-    without_zeros,
-)
-from polysym.geometry.charts.limits import BOUND_BITS, MAX_BLOW_UPS
+from polysym.geometry.charts.germs import AT_AXIS, AXES, PLAIN, Germ, Monomial, without_zeros
+from polysym.geometry.charts.limits import BOUND_BITS
 from polysym.geometry.charts.quotients import (
     for_balls,
     for_points,
     on_complex_balls,
+    on_points,
     on_real_balls,
 )
 from polysym.geometry.charts.unproved import Unproved
-from polysym.geometry.polar.identities import is_zero, value_at
-from polysym.geometry.polar.roots import zero_factors
+from polysym.geometry.polar.identities import value_at
 
-# Along one direction of a cell: the side (0 or 1) at which a patch starts, and its share.
-Reach = tuple[int, sp.Expr]
 # (a, b, c, d) for the substitution (u, v) -> (u^a v^b, u^c v^d) of the square into itself.
 Substitution = tuple[int, int, int, int]
+# Along one direction of a cell: the side (0 or 1) at which a patch starts, and its share.
+Reach = tuple[int, sp.Expr]
+Anchor = tuple[arb, arb]
+IDENTITY: Substitution = (1, 0, 0, 1)
+
+
+class Frame(Protocol):
+    """Functions of u and v that have no formula, and that a germ knows only as symbols."""
+
+    @property
+    def symbols(self) -> tuple[sp.Symbol, ...]: ...
+
+    @property
+    def bits(self) -> int:
+        """The precision that is lost in computing them."""
+
+    def values(self, arithmetic: Arithmetic, u: Any, v: Any, anchor: Anchor | None) -> list[Any]:
+        """Their enclosures. On complex balls they are continued from the real point `anchor`."""
 
 
 @dataclass(frozen=True)
@@ -56,15 +56,20 @@ class Terms:
 
 @dataclass(frozen=True)
 class Patch:
-    """An integral over the unit square, of a germ whose monomials are integrable."""
+    """An integral over the unit square, of a germ whose monomials are integrable.
+
+    Copies that differ only in their frame share their programs.
+    """
 
     germ: Germ
+    frame: Frame | None = None
     _terms: dict[tuple[bool, ...], Terms] = field(default_factory=dict)
 
     @cached_property
     def bits(self) -> int:
         """The precision for bounds."""
-        return BOUND_BITS + literal_bits(sp.Tuple(*self.germ.values()))
+        lost = self.frame.bits if self.frame else 0
+        return BOUND_BITS + literal_bits(sp.Tuple(*self.germ.values())) + lost
 
     @cached_property
     def is_real(self) -> bool:
@@ -74,134 +79,85 @@ class Patch:
     def terms(self, at_axes: tuple[bool, ...]) -> Terms:
         """The terms for a rectangle. Away from an axis, its factor counts as analytic."""
         if at_axes not in self._terms:
+            flags = {flag: sp.S(int(is_at)) for flag, is_at in zip(AT_AXIS, at_axes, strict=True)}
             sums: Germ = {}
             for monomial, coefficient in self.germ.items():
-                kept = list(monomial)
+                kept, coefficient = list(monomial), coefficient.xreplace(flags)
                 for axis, factor in enumerate(monomial):
                     if not at_axes[axis] or (factor.power.is_Integer and not factor.logs):
                         kept[axis], coefficient = PLAIN, coefficient * factor.of(AXES[axis])
                 sums[tuple(kept)] = sums.get(tuple(kept), sp.S.Zero) + coefficient
             forms = ([form(part) for part in sums.values()] for form in (for_points, for_balls))
-            self._terms[at_axes] = Terms(list(sums), *(Program(form, AXES) for form in forms))
+            variables = (*AXES, *(self.frame.symbols if self.frame else ()))
+            self._terms[at_axes] = Terms(list(sums), *(Program(form, variables) for form in forms))
         return self._terms[at_axes]
 
-    def _is_finite(self, arithmetic: Arithmetic, point: tuple[Ball, ...]) -> bool:
+    def coefficients(
+        self, terms: Terms, arithmetic: Arithmetic, u: Any, v: Any, anchor: Anchor | None = None
+    ) -> list[Any]:
+        """The coefficients `on_points`, `on_real_balls` or `on_complex_balls`.
+
+        Finite values on complex balls prove one analytic function, if the union of the balls is
+        connected and holds the real point `anchor`.
+        """
+        program = terms.on_points if arithmetic is on_points else terms.on_balls
+        others = self.frame.values(arithmetic, u, v, anchor) if self.frame else ()
+        return program.run(arithmetic, u, v, *others)
+
+    def _is_finite(self, arithmetic: Arithmetic, *point: arb) -> bool:
+        has_series = any(coefficient.has(*AT_AXIS) for coefficient in self.germ.values())
+        terms = self.terms(tuple(z.contains(0) or not has_series for z in point))
+        u, v = map(acb if arithmetic is on_complex_balls else arb, point)
         with working_bits(2 * self.bits):
-            values = self.terms((True, True)).on_balls.run(arithmetic, *point)
+            values = self.coefficients(terms, arithmetic, u, v, (point[0], point[1]))
         return all(value.is_finite() for value in values)
 
     def is_analytic_at(self, *point: float) -> bool:
         """Whether the coefficients are analytic at one point."""
-        return self._is_finite(on_complex_balls, tuple(map(acb, point)))
+        return self._is_finite(on_complex_balls, *map(arb, point))
 
     @property
     def is_regular(self) -> bool:
         """Whether they are analytic at the corners and along the sides, by a spot check."""
-        return all(
-            self.is_analytic_at(*point) for point in itertools.product((0, 0.53, 1), repeat=2)
-        )
+        points = itertools.product((0, 0.53, 1), repeat=2)
+        return all(self.is_analytic_at(*point) for point in points)
 
     @property
     def is_bounded(self) -> bool:
         """Whether they are at least bounded there."""
         points = itertools.product((arb(0, 2.0**-60), arb(0.53), arb(1)), repeat=2)
-        return all(self._is_finite(on_real_balls, point) for point in points)
+        return all(self._is_finite(on_real_balls, *point) for point in points)
+
+    def require_known_functions(self) -> None:
+        """Refuse a formula that is not seen to be analytic even at an ordinary point."""
+        if not self.is_analytic_at(0.53, 0.29):
+            raise Unproved("it holds a function whose poles and branch cuts are not known here")
 
 
-def _horner(terms: list[sp.Expr], root: sp.Expr) -> Iterator[sp.Expr]:
-    return itertools.accumulate(terms, lambda value, coefficient: value * root + coefficient)
+def reaches_from(singular_sides: set[int]) -> list[Reach]:
+    """The patches needed along one direction, so that a singular side is always the first."""
+    shares = [(side, sp.S.One / len(singular_sides)) for side in sorted(singular_sides)]
+    return shares or [(0, sp.S.One)]
 
 
-@lru_cache(maxsize=1024)
-def _about_edge(polynomial: sp.Expr, cell: Cell, side: int) -> tuple[int, list[sp.Expr]]:
-    """m and the c_k of a polynomial, as (r - far edge)^m times the sum of c_k (r - edge)^k."""
-    near, far = (cell.low, cell.high)[:: 1 - 2 * side]
-    terms, order, shifted = list(coefficients(polynomial)), 0, []
-    while len(terms) > 1:
-        *quotient, remainder = _horner(terms, far)
-        if not is_zero(remainder, cell.sample):
-            break
-        terms, order = quotient, order + 1
-    while terms:
-        *terms, remainder = _horner(terms, near)
-        shifted.append(sp.S.Zero if is_zero(remainder, cell.sample) else remainder)
-    return order, shifted
-
-
-def _reaches(cell: Cell, factors: list[sp.Expr]) -> list[list[Reach]]:
-    """For each direction, the patches needed so that a singular side is always the first."""
-    places = (sp.S.Zero, sp.S.One, GENERIC_FRACTION)
-    points = {(i, j): cell.point(places[i], places[j]) for i in range(3) for j in range(3)}
-    sides: list[set[int]] = [set(), set()]
-    for factor in factors:
-        values = {key: value_at(factor, point) for key, point in points.items()}
-        zeros = {key for key, value in values.items() if not value.abs_lower() > 0}
-        for i, j in zeros:
-            is_corner_alone = not zeros & {(i, 2), (2, j)}
-            sides[0] |= {i} - {2} if j == 2 or is_corner_alone else set()
-            sides[1] |= {j} - {2} if i == 2 or is_corner_alone else set()
-    return [
-        [(side, sp.S.One / len(both)) for side in sorted(both)] or [(0, sp.S.One)] for both in sides
-    ]
-
-
-def _germ(
-    formula: sp.Expr,
-    cell: Cell,
-    polynomials: list[sp.Expr],
-    reaches: tuple[Reach, ...],
-    substitution: Substitution,
-) -> Germ:
-    """The integrand on one patch, times the Jacobian of its map."""
-    (outer_side, outer_share), (side, share) = reaches
+def triangles(substitution: Substitution) -> tuple[Substitution, Substitution]:
+    """Duffy's map stretches the corner of each triangle, v < u and u < v, to a whole side."""
     a, b, c, d = substitution
-    length, direction = (cell.end - cell.start) * outer_share, 1 - 2 * outer_side
-    outer = total(term((cell.start, cell.end)[outer_side]), term(direction * length, a, b))
-    germs = Germs({phi: outer})
-    edge = term(as_argument(germs((cell.low, cell.high)[side])))
-    powers, unit = leading(germs(cell.high - cell.low))
-    width = term(unit, *powers)
-    as_argument(width)
-    inward = product(width, term(1 - 2 * side))
-    from_near = product(inward, term(share, c, d))
-    from_far = product(inward, total(term(-1), term(share, c, d)))
-    germs.known[r] = total(edge, from_near)
-    for polynomial in polynomials:  # written out about the edges, it shows its zeros on them
-        order, shifted = _about_edge(polynomial, cell, side)
-        parts = (product(without_zeros(germs(c)), *[from_near] * k) for k, c in enumerate(shifted))
-        germs.known[polynomial] = product(total(*parts), *[from_far] * order)
-    jacobian = term(length * share * abs(a * d - b * c), a + c - 1, b + d - 1)
-    germ = product(germs(formula), width, jacobian)
-    if not _is_integrable(germ) and not _is_integrable(germ := without_zeros(germ)):
+    return (a + b, b, c + d, d), (a, a + b, c, c + d)
+
+
+def with_roots_removed(substitution: Substitution, degrees: list[int]) -> Substitution:
+    """The substitution, followed by u -> u^p and v -> v^q."""
+    (a, b, c, d), (p, q) = substitution, degrees
+    return a * p, b * q, c * p, d * q
+
+
+def integrable(germ: Germ) -> Germ:
+    """The germ, in a form in which each of its monomials is integrable."""
+
+    def is_integrable(form: Germ) -> bool:
+        return all(value_at(factor.power, {}) > -1 for monomial in form for factor in monomial)
+
+    if not is_integrable(germ) and not is_integrable(germ := without_zeros(germ)):
         raise Unproved("it is not integrable, or only by a cancellation that algebra does not show")
     return germ
-
-
-def _is_integrable(germ: Germ) -> bool:
-    return all(value_at(factor.power, {}) > -1 for monomial in germ for factor in monomial)
-
-
-def patches_of(cell: Cell, formula: sp.Expr) -> Iterator[Patch]:
-    """Patches whose integrals add up to that of a formula without switches over a cell."""
-    functions = singular_functions(sp.Tuple(formula, cell.low, cell.high))
-    factors = list(dict.fromkeys(part for whole in functions for part in zero_factors(whole)))
-    polynomials = [p for p in factors if p.is_Add and p.has(r) and p.is_polynomial(r)]
-
-    def mapped(reaches: tuple[Reach, ...], substitution: Substitution, depth: int) -> list[Patch]:
-        a, b, c, d = substitution
-        try:
-            patch = Patch(_germ(formula, cell, polynomials, reaches, substitution))
-        except Branched as branched:
-            p, q = branched.degrees
-            return mapped(reaches, (a * p, b * q, c * p, d * q), depth)
-        is_corner_singular = not patch.is_analytic_at(0, 0) and (
-            patch.is_analytic_at(0, 0.53) and patch.is_analytic_at(0.53, 0)
-        )
-        if not is_corner_singular or depth == MAX_BLOW_UPS:
-            return [patch] if patch.germ else []
-        # Duffy's map stretches the corner of each triangle, v < u and u < v, to a whole side.
-        triangles = (a + b, b, c + d, d), (a, a + b, c, c + d)
-        return [part for triangle in triangles for part in mapped(reaches, triangle, depth + 1)]
-
-    for reaches in itertools.product(*_reaches(cell, factors)):
-        yield from mapped(reaches, (1, 0, 0, 1), 0)

@@ -1,5 +1,6 @@
 """Formulas with a removable singularity, and how to enclose them on balls that hold it."""
 
+import itertools
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -9,22 +10,24 @@ from flint import acb, arb
 
 from polysym.core.precision import Ball, elementwise
 from polysym.evaluate.analytic import analytic_arithmetic, range_arithmetic
-from polysym.evaluate.functions.record import UNPROVED, ZERO
+from polysym.evaluate.balls import ball_arithmetic
+from polysym.evaluate.functions.record import UNPROVED, ZERO, integer_power
 from polysym.evaluate.program import Arithmetic, operands
 from polysym.evaluate.singularities import nodes
+from polysym.geometry.charts.expansions import PowerSeries
 
 
 @lru_cache(maxsize=2**14)
-def _derivative(expression: sp.Expr, z: sp.Symbol, order: int = 1) -> sp.Expr:
+def derivative(expression: sp.Expr, z: sp.Symbol, order: int = 1) -> sp.Expr:
     """As SymPy's, but each shared subexpression is differentiated once, and nothing is tidied."""
     if order != 1:
-        return _derivative(_derivative(expression, z, order - 1), z) if order else expression
+        return derivative(derivative(expression, z, order - 1), z) if order else expression
     if not expression.args:
         return sp.S(int(expression == z))
     is_power = expression.is_Pow and expression.exp.is_number
     if not (expression.is_Add or expression.is_Mul or is_power):
         return expression.diff(z) if expression.has(z) else sp.S.Zero
-    parts, slopes = expression.args, [_derivative(part, z) for part in expression.args]
+    parts, slopes = expression.args, [derivative(part, z) for part in expression.args]
     if expression.is_Add:
         return sp.Add(*slopes)
     if is_power:
@@ -44,15 +47,15 @@ class Quotient(sp.Expr):
         g, z, m, j = self.args
         if variable == z:
             return Quotient(g, z, m, j + 1)
-        return Quotient(_derivative(g, variable), z, m, j)
+        return Quotient(derivative(g, variable), z, m, j)
 
     def divided(self) -> sp.Expr:
         g, z, m, j = self.args
-        return _derivative(g / z**m, z, int(j))
+        return derivative(g / z**m, z, int(j))
 
     def averaged(self) -> sp.Expr:
         g, z, m, j = self.args
-        return _derivative(g, z, int(m + j)) * sp.factorial(j) / sp.factorial(m + j)
+        return derivative(g, z, int(m + j)) * sp.factorial(j) / sp.factorial(m + j)
 
 
 class Flat(sp.Expr):
@@ -66,6 +69,12 @@ class Flat(sp.Expr):
 
 class _Segment(sp.Expr):
     """A ball that holds the segment from 0 to its argument."""
+
+    is_commutative = True
+
+
+class _PowerLog(sp.Expr):
+    """`_PowerLog(z, a, i)`: z^a log(z)^i with a > 0, which is bounded for z >= 0."""
 
     is_commutative = True
 
@@ -116,7 +125,20 @@ def for_balls(expression: sp.Expr) -> sp.Expr:
         guards += [_Analytic(part, *operands(part)) for part in guards[1:] if part.has(sp.I)]
         return _Either(for_balls(node.divided()), mean, *guards)
 
-    return _rewritten(expression, rule)
+    rewritten = _rewritten(expression, rule)
+    if not any(node.args[0].is_Symbol for node in rewritten.atoms(sp.log)):
+        return rewritten
+    return rewritten.replace(lambda node: node.is_Mul, _with_logarithms_damped)
+
+
+def _with_logarithms_damped(product: sp.Expr) -> sp.Expr:
+    """Join each logarithm of a symbol with the power of that symbol that keeps it bounded."""
+    pairs = [factor.as_base_exp() for factor in product.args]
+    for (z, power), (base, count) in itertools.permutations(pairs, 2):
+        is_bounded = power.is_number and power.is_positive and count.is_Integer and count > 0
+        if z.is_Symbol and isinstance(base, sp.log) and base.args[0] == z and is_bounded:
+            product *= _PowerLog(z, power, count) / (z**power * base**count)
+    return product
 
 
 @lru_cache(maxsize=4096)
@@ -138,7 +160,7 @@ def tighter(first: Ball, second: Ball, guard: Ball = ZERO) -> Ball:
     return first if first.is_finite() and first.rad() < second.rad() else second
 
 
-_either = elementwise(tighter, 3)
+tighter_each = elementwise(tighter, 3)
 
 
 def _flat_on_reals(g: Ball, z: arb) -> Ball:
@@ -152,15 +174,33 @@ def _flat_on_complex(g: Ball, z: acb) -> Ball:
     return exponent.exp() if exponent.is_finite() else UNPROVED
 
 
-def _extended(arithmetic: Arithmetic, flat: Callable[[Ball, Ball], Ball]) -> Arithmetic:
+def _power_log_on_complex(z: Ball, power: arb, count: arb) -> Ball:
+    logarithm = acb(z).log(analytic=True)
+    return (power * logarithm).exp() * integer_power(logarithm, int(count.unique_fmpz()))
+
+
+def _power_log_on_reals(z: arb, power: arb, count: arb) -> Ball:
+    if z > 0:
+        return _power_log_on_complex(z, power, count).real
+    # The modulus rises from 0 to its peak at exp(-count/power), and grows again only beyond 1.
+    peak, end = (-count / power).exp(), z.abs_upper()
+    if end.is_zero():
+        return ZERO
+    places = (end,) if end < peak else (end, peak)
+    return arb(0, max(_power_log_on_complex(place, power, count).abs_upper() for place in places))
+
+
+def _extended(arithmetic: Arithmetic, special: dict[type, Callable[..., Any]]) -> Arithmetic:
     operations: dict[type, Callable[..., Any]] = {
         _Segment: elementwise(lambda z: z.union(type(z)(0))),
-        Flat: elementwise(flat, 2),
+        **special,
     }
 
     def operation(node: sp.Basic) -> Callable[..., Any]:
         if isinstance(node, _Either):
-            return lambda *values: _either(values[0], values[1], sum(values[2:]))
+            return lambda *values: tighter_each(values[0], values[1], sum(values[2:]))
+        if isinstance(node, PowerSeries):
+            return elementwise(node.operation(), len(node.args))
         if isinstance(node, _Analytic):
             analytic = analytic_arithmetic(node.args[0])
             return lambda _, *values: analytic(*values)
@@ -169,5 +209,12 @@ def _extended(arithmetic: Arithmetic, flat: Callable[[Ball, Ball], Ball]) -> Ari
     return operation
 
 
-on_complex_balls = _extended(analytic_arithmetic, _flat_on_complex)
-on_real_balls = _extended(range_arithmetic, _flat_on_reals)
+on_points = _extended(ball_arithmetic, {})
+on_real_balls = _extended(
+    range_arithmetic,
+    {Flat: elementwise(_flat_on_reals, 2), _PowerLog: elementwise(_power_log_on_reals, 3)},
+)
+on_complex_balls = _extended(
+    analytic_arithmetic,
+    {Flat: elementwise(_flat_on_complex, 2), _PowerLog: elementwise(_power_log_on_complex, 3)},
+)

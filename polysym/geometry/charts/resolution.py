@@ -12,8 +12,9 @@ from polysym.evaluate.singularities import nodes, singular_arguments, switch_arg
 from polysym.geometry.charts.atlases import atlases
 from polysym.geometry.charts.cells import cells_of
 from polysym.geometry.charts.charts import Chart, with_real_switches
+from polysym.geometry.charts.corners import patches_of
 from polysym.geometry.charts.limits import ALGEBRA_SECONDS, MAX_CELLS, MAX_SUMMANDS
-from polysym.geometry.charts.patches import Patch, patches_of
+from polysym.geometry.charts.patches import Patch
 from polysym.geometry.charts.unproved import NOT_REAL, Unproved
 from polysym.geometry.domain import Domain
 
@@ -53,8 +54,8 @@ def _in_best_atlas(formula: sp.Expr, domain: Domain) -> list[Patch]:
             aside = " (r and phi are other coordinates here)" * (is_moved and "phi" in str(error))
             reason = reason if reason and is_moved else f"{error}{aside}"
             continue
-        if not all(patch.is_analytic_at(0.53, 0.29) for patch in patches):
-            raise Unproved("it holds a function whose poles and branch cuts are not known here")
+        for patch in patches:
+            patch.require_known_functions()
         if all(patch.is_regular for patch in patches):
             return patches
         if fallback is None and all(patch.is_bounded for patch in patches):

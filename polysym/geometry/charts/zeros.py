@@ -10,7 +10,7 @@ from polysym.core.precision import Ball, sign_of, working_bits
 from polysym.evaluate.analytic import analytic_value
 from polysym.evaluate.balls import ball_value, program_for
 from polysym.evaluate.constants import NumericConstant, literal_bits, rational
-from polysym.geometry.charts.germs import AXES, Branched, Germs, leading, term, total, u
+from polysym.geometry.charts.germs import AT_AXIS, AXES, Branched, Germs, leading, term, total, u
 from polysym.geometry.charts.limits import BOUND_BITS, SIGN_SEARCH
 from polysym.geometry.charts.quotients import for_balls, on_real_balls
 from polysym.geometry.charts.unproved import Unproved
@@ -53,7 +53,8 @@ def _is_clear_from(end: sp.Expr, other: sp.Expr, function: sp.Expr, variable: sp
     while True:
         try:
             germs = Germs({variable: total(term(end), term(other - end, degree, 0))})
-            return keeps_off_zero(leading(germs(function))[1])
+            unit = leading(germs(function))[1]
+            return keeps_off_zero(unit.xreplace(dict.fromkeys(AT_AXIS, sp.S.One)))
         except Branched as branched:
             degree *= branched.degrees[0]
 

@@ -14,12 +14,12 @@ import numpy as np
 from flint import acb, arb
 
 from polysym.core.precision import Array, Ball, ball_array, log2_size, working_bits
-from polysym.evaluate.balls import ball_arithmetic
+from polysym.evaluate.program import Arithmetic
 from polysym.geometry.charts.bounds import ellipse
 from polysym.geometry.charts.germs import PLAIN
 from polysym.geometry.charts.limits import BOUND_BITS
 from polysym.geometry.charts.patches import Patch
-from polysym.geometry.charts.quotients import on_complex_balls, on_real_balls
+from polysym.geometry.charts.quotients import on_complex_balls, on_points, on_real_balls
 from polysym.integrals.enclose.nodes import exact_degree, mass, rule_nodes, rule_weights
 from polysym.numerics.subdivision import INFINITE
 
@@ -89,17 +89,21 @@ class Rectangle:
             else INFINITE
         )
 
+    def _values(self, arithmetic: Arithmetic, u: Array, v: Array) -> list[Any]:
+        first, second = ((low + high) / 2 for low, high in self.sides)
+        return self.patch.coefficients(self.terms, arithmetic, u, v, (first, second))
+
     def _from_range(self) -> tuple[acb, arb]:
         """An enclosure of the integral, and a ball whose upper end bounds that of the modulus."""
         first, second = (ball_array(_parts(low.union(high), 3)) for low, high in self.sides)
-        ranges = self.terms.on_balls.run(on_real_balls, first[:, None], second[None, :])
+        ranges = self._values(on_real_balls, first[:, None], second[None, :])
         hulls = (reduce(acb.union, map(acb, _flat(values))) for values in ranges)
         shares = [hull * a * b for hull, (a, b) in zip(hulls, self._masses, strict=True)]
         return sum(shares, acb(0)), sum(map(abs, shares), arb(0))
 
     def _rough_size(self) -> arb:
         first, second = (ball_array([(3 * a + b) / 4, (a + 7 * b) / 8]) for a, b in self.sides)
-        samples = self.terms.on_points.run(ball_arithmetic, first[:, None], second[None, :])
+        samples = self._values(on_points, first[:, None], second[None, :])
         size = arb(0)
         for values, (a, b) in zip(samples, self._masses, strict=True):
             size += sum(z.abs_lower() for z in _flat(values) if z.is_finite()) * abs(a * b) / 4
@@ -116,7 +120,7 @@ class Rectangle:
                 )
                 cover = low + (high - low) * _ellipse_cover(rho, columns, rows, self.patch.is_real)
                 boxes = [cover[:, None], others[None, :]]
-                values = self.terms.on_balls.run(on_complex_balls, *boxes[:: 1 - 2 * axis])
+                values = self._values(on_complex_balls, *boxes[:: 1 - 2 * axis])
                 maxima = self._bounds[axis, rho, on_lines] = list(map(_largest, values))
                 if all(maximum.is_finite() for maximum in maxima):
                     break
@@ -203,7 +207,7 @@ class Rectangle:
             ]
             value, size, step = acb(0), arb(0), max(1, _POINTS_AT_ONCE // len(second))
             for rows in (slice(start, start + step) for start in range(0, len(first), step)):
-                samples = self.terms.on_points.run(ball_arithmetic, first[rows, None], second[None])
+                samples = self._values(on_points, first[rows, None], second[None])
                 for values, (left, right) in zip(samples, weights, strict=True):
                     values = np.broadcast_to(values, (len(left[rows]), len(right)))
                     value += left[rows] @ (values @ right)
