@@ -120,6 +120,13 @@ def _poles(conics: list[sp.Poly], domain: Domain) -> tuple[list[Point], bool]:
     return _distinct(points), is_singular
 
 
+def singular_points(formula: sp.Expr, domain: Domain) -> list[Point]:
+    flat = cartesian(formula, domain.center)
+    singular = [part for node in nodes(flat) for part in singular_arguments(node)]
+    singular += [node.args[0] ** 2 + node.args[1] ** 2 for node in flat.atoms(sp.atan2)]
+    return _poles(list(_conics(singular)), domain)[0]
+
+
 def atlases(formula: sp.Expr, domain: Domain) -> Iterator[list[Chart]]:
     """Lists of charts that each cover the domain once, the most promising first."""
     flat = cartesian(formula, domain.center)

@@ -11,6 +11,7 @@ from functools import lru_cache
 
 import sympy as sp
 
+from polysym.core.errors import PolysymError
 from polysym.core.lazy import cached_property
 from polysym.core.precision import Ball, sign_of
 from polysym.evaluate.constants import between
@@ -191,6 +192,14 @@ def _cut_by_factor(cell: Cell, factor: sp.Expr, box: Cell) -> list[Cell]:
         f"the curve on which {factor!s:.80} vanishes is not a line, a conic or a level line of "
         "a coordinate"
     )
+
+
+def cut_by_lines(cell: Cell, function: sp.Expr) -> list[Cell]:
+    """Cut a rectangle at the zeros of a function of one variable, if those can be proved."""
+    try:
+        return _cut(cell, [function], cell)
+    except PolysymError:
+        return [cell]
 
 
 def _cut(cell: Cell, functions: list[sp.Expr], box: Cell) -> list[Cell]:

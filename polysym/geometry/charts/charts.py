@@ -1,7 +1,7 @@
 """An integrand in polar or in Cartesian coordinates, with its switches in real terms."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
@@ -9,9 +9,12 @@ from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.symbols import phi, r, x, y
 from polysym.geometry.charts.cells import Cell
 from polysym.geometry.domain import Domain
-from polysym.geometry.polar.conversion import reduced, to_polar
+from polysym.geometry.polar.conversion import REWRITES, reduced, to_polar
+from polysym.geometry.polar.harmonics import is_trigonometric
 
 Point = tuple[sp.Expr, sp.Expr]
+# A periodic formula starts its turn at an angle where no curve is likely to do anything special.
+_SEAM = sp.Rational(-37, 173)
 
 
 def _arcsine(z: sp.Expr) -> sp.Expr:
@@ -113,17 +116,61 @@ def cartesian(formula: sp.Expr, center: Point) -> sp.Expr:
     return formula.xreplace({r: sp.sqrt(square_distance(center)), phi: angle})
 
 
+def _about(pole: Point, poles: list[Point], domain: Domain) -> tuple[Cell, list[sp.Expr]]:
+    """A disc about a pole, and the limits of the part of the domain that is nearest to it."""
+    reach = 2 * domain.radius + sum(abs(a - b) for a, b in zip(pole, domain.center, strict=True))
+    nearer = [square_distance(other) - square_distance(pole) for other in poles if other != pole]
+    return Cell(sp.S.Zero, 2 * sp.pi, sp.S.Zero, reach), limits_of(domain) + nearer
+
+
 def polar_charts(poles: list[Point], formula: sp.Expr, domain: Domain) -> list[Chart]:
     """Polar coordinates about points, each for the part of the domain that is nearest to it."""
     charts = []
     for pole in poles:
-        reach = 2 * domain.radius + sum(
-            abs(a - b) for a, b in zip(pole, domain.center, strict=True)
-        )
-        box = Cell(sp.S.Zero, 2 * sp.pi, sp.S.Zero, reach)
-        nearer = [square_distance(q) - square_distance(pole) for q in poles if q != pole]
-        limits = [reduced(to_polar(limit, pole)) for limit in limits_of(domain) + nearer]
+        box, limits = _about(pole, poles, domain)
+        limits = [reduced(to_polar(limit, pole)) for limit in limits]
         charts.append(Chart(_elementary(to_polar(formula, pole)) * r, box, limits))
+    return charts
+
+
+def _plain_polar(formula: sp.Expr, pole: Point) -> sp.Expr:
+    """Polar coordinates that keep a polynomial as it was typed, which suits interval arithmetic.
+
+    Only one that is radial, or vanishes at the pole, is multiplied out to show that.
+    """
+    coordinates = {x: pole[0] + r * sp.cos(phi), y: pole[1] + r * sp.sin(phi)}
+
+    def convert(node: sp.Basic) -> sp.Basic:
+        if not (node.args and node.free_symbols):
+            return coordinates.get(node, node)
+        if (
+            node.is_Add
+            and node.has(x, y)
+            and node.is_polynomial(x, y)
+            and not node.has(r, phi, sp.I)
+        ):
+            plain = node.xreplace(coordinates)
+            tidy = reduced(plain) if is_trigonometric(plain) else plain
+            return tidy if tidy.is_Mul or not tidy.has(phi) else plain
+        return REWRITES.get(type(node), node.func)(*map(convert, node.args))
+
+    return convert(formula)
+
+
+def plain_charts(poles: list[Point], formula: sp.Expr, domain: Domain) -> list[Chart]:
+    """The same charts for curves that have no formula; without poles, that about the centre."""
+    is_central = poles in ([], [domain.center])
+    charts = []
+    for pole in poles or [domain.center]:
+        box, limits = _about(pole, poles, domain)
+        if is_central:
+            box, limits = replace(box, low=domain.inner_radius, high=domain.radius), []
+        polar = _plain_polar(formula if is_central else cartesian(formula, domain.center), pole)
+        if polar.xreplace({phi: phi + 2 * sp.pi}) == polar:
+            box = replace(box, start=_SEAM, end=_SEAM + 2 * sp.pi)
+        charts.append(
+            Chart(_elementary(polar) * r, box, [_plain_polar(limit, pole) for limit in limits])
+        )
     return charts
 
 

@@ -24,3 +24,14 @@ MAX_ROOT_DEGREE = 12
 MAX_SINGULAR_TERMS = 200
 # Each blow-up of a corner doubles the patches. Two tangent curves need two.
 MAX_BLOW_UPS = 4
+
+# A box is surveyed on this many tiles a side. More tiles decide larger boxes, each at a higher cost.
+SURVEY_GRID = 8
+# Crossings that this search does not separate are left to the halves of the box.
+CROSSING_SEARCH = Limits(splits=60, depth=12)
+# A Newton test that fails is tried on a wider ball, this many times in all.
+INFLATIONS = 4
+# On complex balls the zero is needed only roughly, as the centre for the Newton test.
+COMPLEX_NEWTON_STEPS = 3
+# A box in which more branches than this may hold is halved before it is bounded.
+MAX_OPEN_BRANCHES = 64

@@ -128,6 +128,11 @@ class Patch:
         points = itertools.product((arb(0, 2.0**-60), arb(0.53), arb(1)), repeat=2)
         return all(self._is_finite(on_real_balls, *point) for point in points)
 
+    @property
+    def has_finite_range(self) -> bool:
+        """Whether they are bounded on the whole square at once."""
+        return self._is_finite(on_real_balls, arb(0.5, 0.5), arb(0.5, 0.5))
+
     def require_known_functions(self) -> None:
         """Refuse a formula that is not seen to be analytic even at an ordinary point."""
         if not self.is_analytic_at(0.53, 0.29):

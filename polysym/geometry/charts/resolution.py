@@ -2,6 +2,7 @@
 
 import itertools
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy as sp
@@ -9,10 +10,11 @@ import sympy as sp
 from polysym.core.errors import PolysymError
 from polysym.core.time_limit import within
 from polysym.evaluate.singularities import nodes, singular_arguments, switch_arguments
-from polysym.geometry.charts.atlases import atlases
+from polysym.geometry.charts.atlases import atlases, singular_points
 from polysym.geometry.charts.cells import cells_of
-from polysym.geometry.charts.charts import Chart, with_real_switches
+from polysym.geometry.charts.charts import Chart, plain_charts, with_real_switches
 from polysym.geometry.charts.corners import patches_of
+from polysym.geometry.charts.implicit.regions import Region, regions_of
 from polysym.geometry.charts.limits import ALGEBRA_SECONDS, MAX_CELLS, MAX_SUMMANDS
 from polysym.geometry.charts.patches import Patch
 from polysym.geometry.charts.unproved import NOT_REAL, Unproved
@@ -67,21 +69,43 @@ def _in_best_atlas(formula: sp.Expr, domain: Domain) -> list[Patch]:
     return fallback
 
 
-def _resolved(formula: sp.Expr, domain: Domain) -> list[Patch]:
-    if len(summands := _summands(formula)) > 1:
-        with suppress(Unproved):  # their singularities may cancel in the sum
-            return [patch for part in summands for patch in _in_best_atlas(part, domain)]
-    return _in_best_atlas(formula, domain)
+@dataclass(frozen=True)
+class Resolution:
+    """An integral as the sum of those over patches, and over regions that are still to be cut."""
+
+    patches: list[Patch]
+    regions: list[Region]
+
+    @property
+    def is_real(self) -> bool:
+        return all(part.is_real for part in (*self.patches, *self.regions))
+
+
+def _of_one_term(formula: sp.Expr, domain: Domain) -> Resolution:
+    import os
+
+    if not os.environ.get("IMPLICIT"):
+        with suppress(Unproved):
+            return Resolution(_in_best_atlas(formula, domain), [])
+    charts = plain_charts(singular_points(formula, domain), formula, domain)
+    return Resolution([], [region for chart in charts for region in regions_of(chart)])
+
+
+def _resolved(formula: sp.Expr, domain: Domain) -> Resolution:
+    parts = [_of_one_term(part, domain) for part in _summands(formula)]
+    return Resolution(
+        [p for part in parts for p in part.patches], [p for part in parts for p in part.regions]
+    )
 
 
 @lru_cache(maxsize=64)
-def resolution_of(formula: sp.Expr, domain: Domain) -> list[Patch]:
-    """Patches whose integrals add up to that of a formula in x, y, r and phi."""
-    patches = within(ALGEBRA_SECONDS, lambda: _resolved(with_real_switches(formula), domain), None)
-    if patches is None:
+def resolution_of(formula: sp.Expr, domain: Domain) -> Resolution:
+    """The patches and regions for the integral of a formula in x, y, r and phi."""
+    found = within(ALGEBRA_SECONDS, lambda: _resolved(with_real_switches(formula), domain), None)
+    if found is None:
         raise Unproved(
             f"its kinks and singularities were not resolved within {ALGEBRA_SECONDS:g} s"
         )
-    if not (formula.has(sp.I) or all(patch.is_real for patch in patches)):
+    if not (formula.has(sp.I) or found.is_real):
         raise Unproved(NOT_REAL)
-    return patches
+    return found

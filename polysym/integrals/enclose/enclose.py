@@ -78,11 +78,12 @@ def enclose(
         raise InputTypeError("enclose takes one integrand at a time; call it for each entry")
     problem.require_single("enclose")
     problem.require_values()
-    (integrand,), weight = problem.substituted().formulas, problem.weight()
+    problem = problem.substituted()
+    (integrand,), domain = problem.formulas, problem.domain
     warn_rounded(problem.rounded, digits)
-    formula = integrand * weight.expression
+    formula = integrand * problem.w
     try:
-        refinement = Refinement(resolution_of(formula, weight.domain), digits, max_evaluations)
+        refinement = Refinement(resolution_of(formula, domain), digits, max_evaluations)
         shortage = refinement.run()
     except Unproved as reason:
         raise InputError(

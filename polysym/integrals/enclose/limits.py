@@ -8,3 +8,7 @@ MAX_CUTS_UNBOUNDED = 200
 ZERO_DIGITS = 20
 # Beyond one degree for each bit to be gained, halving a rectangle is cheaper than a larger rule.
 SPARE_DEGREES = 100
+# Halvings of boxes in which the curves are not seen to be graphs, for all regions together.
+MAX_BOX_SPLITS = 1500
+# A box that still has no bound at this depth, beyond the length of the formula's numbers, has none.
+MAX_DEPTH_UNBOUNDED = 30

@@ -21,7 +21,7 @@ from polysym.geometry.charts.limits import BOUND_BITS
 from polysym.geometry.charts.patches import Patch
 from polysym.geometry.charts.quotients import on_complex_balls, on_points, on_real_balls
 from polysym.integrals.enclose.nodes import exact_degree, mass, rule_nodes, rule_weights
-from polysym.numerics.subdivision import INFINITE
+from polysym.numerics.subdivision import INFINITE, upper_end
 
 Side = tuple[arb, arb]
 
@@ -100,6 +100,14 @@ class Rectangle:
         hulls = (reduce(acb.union, map(acb, _flat(values))) for values in ranges)
         shares = [hull * a * b for hull, (a, b) in zip(hulls, self._masses, strict=True)]
         return sum(shares, acb(0)), sum(map(abs, shares), arb(0))
+
+    def modulus(self, tiles: int) -> arb:
+        """A bound of the integral of the modulus, from the ranges on tiles x tiles parts."""
+        with working_bits(self.bits):
+            first, second = (ball_array(_parts(low.union(high), tiles)) for low, high in self.sides)
+            ranges = self._values(on_real_balls, first[:, None], second[None, :])
+            pairs = zip(map(_largest, ranges), self._masses, strict=True)
+            return upper_end(sum((largest * abs(a * b) for largest, (a, b) in pairs), arb(0)))
 
     def _rough_size(self) -> arb:
         first, second = (ball_array([(3 * a + b) / 4, (a + 7 * b) / 8]) for a, b in self.sides)

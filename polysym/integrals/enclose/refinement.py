@@ -5,10 +5,10 @@ import math
 
 from flint import acb, arb
 
-from polysym.core.precision import bits_for, log2_size, working_bits
+from polysym.core.precision import bits_for, blurred, log2_size, working_bits
 from polysym.core.progress import Progress
 from polysym.geometry.charts.limits import BOUND_BITS
-from polysym.geometry.charts.patches import Patch
+from polysym.geometry.charts.resolution import Resolution
 from polysym.geometry.charts.unproved import Unproved
 from polysym.integrals.enclose.limits import (
     MAX_CUTS_UNBOUNDED,
@@ -17,6 +17,7 @@ from polysym.integrals.enclose.limits import (
     ZERO_DIGITS,
 )
 from polysym.integrals.enclose.rectangles import Rectangle
+from polysym.integrals.enclose.undecided import UndecidedBoxes
 from polysym.numerics.subdivision import INFINITE
 
 _OVERESTIMATE_BITS = 24
@@ -30,16 +31,19 @@ def _width(rectangle: Rectangle) -> float:
 class Refinement:
     """The rectangles of all patches. `value` encloses the integral at every moment."""
 
-    def __init__(self, patches: list[Patch], digits: int, max_evaluations: int) -> None:
+    def __init__(self, resolution: Resolution, digits: int, max_evaluations: int) -> None:
         self._digits, self._max_evaluations = digits, max_evaluations
         self._guard_bits = self.evaluations = 0
-        self.is_complex = not all(patch.is_real for patch in patches)
+        self.is_complex = not resolution.is_real
         # How far below the integral of the modulus to look, before settling for an interval about
         # zero. Long numbers in the formula can make an integral small without making it zero.
-        longest = max((patch.bits - BOUND_BITS for patch in patches), default=0)
-        self._zero_bits = bits_for(2 * digits + ZERO_DIGITS) + longest
+        lengths = [patch.bits - BOUND_BITS for patch in resolution.patches]
+        lengths += [region.literal_bits for region in resolution.regions]
+        self._zero_bits = bits_for(2 * digits + ZERO_DIGITS) + max(lengths, default=0)
         with working_bits(BOUND_BITS):
-            self._rectangles = [Rectangle(patch) for patch in patches]
+            self._boxes = UndecidedBoxes(resolution.regions, self._zero_bits + BOUND_BITS)
+            self._rectangles = [Rectangle(patch) for patch in resolution.patches]
+            self._decide(INFINITE)
             self._find_scale()
             self._first_bound = min(arb(1), self.value.abs_upper())
 
@@ -48,7 +52,13 @@ class Refinement:
         """The sum of the enclosures."""
         parts = [rectangle.value for rectangle in self._rectangles]
         with working_bits(max((part.bits() for part in parts), default=0) + 2 * self._zero_bits):
-            return sum(parts, acb(0))
+            return blurred(sum(parts, acb(0)), self._boxes.bound)
+
+    def _decide(self, tolerance: arb) -> bool:
+        """Cut undecided boxes into patches, until those that remain hold less than `tolerance`."""
+        is_within = self._boxes.shrink_to(tolerance)
+        self._rectangles += map(Rectangle, self._boxes.new_patches())
+        return is_within
 
     @property
     def _size(self) -> arb:
@@ -97,9 +107,13 @@ class Refinement:
 
     def _round(self, goal: arb, depth: float, progress: Progress) -> str | None:
         """Aim at a total radius of `goal`, `depth` bits down. Returns what ran out, if anything."""
+        shortage = None
+        if not self._decide(goal / 4):
+            shortage = "boxes stayed undecided, as round a cusp or where a curve crosses itself,"
+            goal = self._boxes.bound
+        self._find_scale()
         tolerance = goal / (4 * len(self._rectangles) + 60)
         fitting = self._fitting(tolerance, depth + SPARE_DEGREES, progress)
-        shortage = None
         if any(part.radius > tolerance for part in set(self._rectangles) - set(fitting)):
             shortage = f"subdivision reached {MAX_RECTANGLES:,} rectangles"
         left = self._max_evaluations - self.evaluations
