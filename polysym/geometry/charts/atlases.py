@@ -1,11 +1,9 @@
-"""Which charts to try, read off the lines and conics in a formula. None of this is trusted."""
+"""Which charts to try for a formula. A poor choice costs time, and cannot spoil a proof."""
 
 from collections.abc import Iterable, Iterator
 
 import sympy as sp
 
-from polysym.core.precision import Ball
-from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.singularities import (
     concentrating_arguments,
     nodes,
@@ -13,153 +11,119 @@ from polysym.evaluate.singularities import (
     switch_arguments,
 )
 from polysym.evaluate.symbols import x, y
+from polysym.geometry.cells.limits import NARROW_PEAK, STEEP_SPAN
 from polysym.geometry.charts.charts import (
     Chart,
     Point,
     cartesian,
     central_chart,
     limits_of,
+    plain_charts,
     polar_charts,
     square_distance,
     straight_chart,
 )
+from polysym.geometry.charts.limits import MAX_ATLASES, MAX_CUSP_POLES
+from polysym.geometry.charts.poles import (
+    distinct,
+    extremum_of,
+    is_near,
+    multiple_zeros,
+    quadratics_in,
+    value_in,
+)
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.identities import value_at
 
-_MAX_GUESSES = 5
-_NEAR = 0.1  # of the radius
-_STEEP = 30  # change of an exponent over the radius
 
+class Atlases:
+    """Lists of charts that each cover the domain once."""
 
-def _at(expression: sp.Expr, point: Point) -> Ball:
-    return value_at(expression, {x: point[0], y: point[1]})
+    def __init__(self, formula: sp.Expr, domain: Domain) -> None:
+        self._formula, self._domain = formula, domain
+        self._flat = flat = cartesian(formula, domain.center)
+        singular = [part for node in nodes(flat) for part in singular_arguments(node)]
+        singular += [node.args[0] ** 2 + node.args[1] ** 2 for node in flat.atoms(sp.atan2)]
+        self._switches = [part for node in nodes(flat) for part in switch_arguments(node)]
+        self._sharp = list(quadratics_in(singular))
+        extrema = filter(None, (extremum_of(part, domain) for part in self._sharp))
+        peaks = [(p, gap) for p, gap in extrema if not gap < 0 and gap < NARROW_PEAK**2]
+        zeros = [point for point, gap in peaks if gap.contains(0)]
+        zeros += multiple_zeros(singular, domain)
+        self._has_singular_point = any(map(self._is_inside, zeros))
+        points = [point for point, _ in peaks] + zeros
+        if not any(is_near(point, domain) for point in points):
+            steep = list(self._steep_quadratics())
+            points = [top.point for part in steep if (top := extremum_of(part, domain))]
+            self._sharp += steep
+        self._poles = distinct(point for point in points if is_near(point, domain))
 
+    def _is_inside(self, point: Point) -> bool:
+        return not any(value_in(limit, point) < 0 for limit in limits_of(self._domain))
 
-def _conics(functions: Iterable[sp.Basic]) -> Iterator[sp.Poly]:
-    """The largest real polynomials of degree 1 or 2 that the functions are made of."""
-    for node in functions:
-        if not node.has(x, y):
-            continue
-        if isinstance(node, sp.Expr) and node.is_polynomial(x, y) and not node.is_Pow:
-            if node.has(sp.I):
-                node = sum(part**2 for part in real_and_imaginary(node))
-            if (conic := sp.Poly(node, x, y)).total_degree() in (1, 2):
-                yield conic
-                if not node.is_Mul:
-                    continue
-        yield from _conics(node.args)
+    def _steep_quadratics(self) -> Iterator[sp.Poly]:
+        """The real arguments that give exp, tanh and their like a narrow feature."""
+        pairs = (pair for node in nodes(self._flat) for pair in concentrating_arguments(node))
+        arguments = (a for a, _ in pairs if a.is_polynomial(x, y) and not a.has(sp.I))
+        for part in quadratics_in(arguments):
+            degree = part.total_degree()
+            top = sum(c**2 for powers, c in part.terms() if sum(powers) == degree)
+            if value_at(top * self._domain.radius ** (2 * degree), {}) > (STEEP_SPAN / 2) ** 2:
+                yield part
 
+    def _is_off_centre(self, quadratic: sp.Poly) -> bool:
+        """Whether its zeros may come near the disc, and do not follow the polar grid."""
+        domain = self._domain
+        if top := extremum_of(quadratic, domain):
+            return bool(top.gap < 0 < value_in(square_distance(domain.center), top.point))
+        if not quadratic.is_linear:
+            return True
+        slope = sum(quadratic.coeff_monomial(z) ** 2 for z in (x, y)) * domain.radius**2
+        square = value_in(quadratic.as_expr() ** 2 / slope, domain.center)
+        return bool(0 < square < (1 + NARROW_PEAK) ** 2)
 
-def _steep_conics(formula: sp.Expr, domain: Domain) -> Iterator[sp.Poly]:
-    """The real arguments that give exp, tanh and their like a narrow feature."""
-    for argument, _ in (pair for node in nodes(formula) for pair in concentrating_arguments(node)):
-        if argument.is_polynomial(x, y) and not argument.has(sp.I):
-            for conic in _conics([argument]):
-                degree = conic.total_degree()
-                top = sum(c**2 for powers, c in conic.terms() if sum(powers) == degree)
-                if value_at(top * domain.radius ** (2 * degree), {}) > _STEEP**2:
-                    yield conic
+    def _fitted(self, quadratics: Iterable[sp.Poly]) -> list[tuple[bool, Point]]:
+        """For each, whether the chart that suits it is polar, and its pole or else its normal."""
+        tops = ((part, extremum_of(part, self._domain)) for part in quadratics)
+        return list(dict.fromkeys((bool(t), t.point if t else _normal(part)) for part, t in tops))
 
+    def _charts(self, is_polar: bool, point: Point) -> list[Chart]:
+        if is_polar:
+            return polar_charts([point], self._flat, self._domain)
+        return [straight_chart(self._flat, self._domain, point)]
 
-def _middle(conic: sp.Poly) -> Point | None:
-    """The centre of an ellipse."""
-    xx, xy, yy, p, q = (conic.coeff_monomial(power) for power in (x**2, x * y, y**2, x, y))
-    determinant = 4 * xx * yy - xy**2
-    if not value_at(determinant, {}) > 0:
-        return None
-    across, up = (xy * q - 2 * yy * p) / determinant, (xy * p - 2 * xx * q) / determinant
-    return sp.expand(across), sp.expand(up)
-
-
-def _normal(conic: sp.Poly) -> Point:
-    """The normal of a line, or the axis along which a conic has the larger square term."""
-    if conic.is_linear:
-        a, b = conic.coeff_monomial(x), conic.coeff_monomial(y)
-        larger = b if value_at(b**2 - a**2, {}) > 0 else a
-        return a / larger, b / larger
-    is_upright = value_at(conic.coeff_monomial(y**2) ** 2 - conic.coeff_monomial(x**2) ** 2, {}) > 0
-    return (sp.S.Zero, sp.S.One) if is_upright else (sp.S.One, sp.S.Zero)
-
-
-def _is_near(point: Point, domain: Domain) -> bool:
-    return _at(square_distance(domain.center) / domain.radius**2, point) < (1 + _NEAR) ** 2
-
-
-def _clearance(conic: sp.Poly, middle: Point, domain: Domain) -> Ball:
-    """0 for an ellipse that is one point, negative for a true one and positive for an empty one."""
-    return _at(conic.as_expr() / (conic.coeff_monomial(x**2) * domain.radius**2), middle)
-
-
-def _is_off_centre(conic: sp.Poly, domain: Domain) -> bool:
-    """Whether a curve that is not about the centre may meet the disc, or nearly so."""
-    if middle := _middle(conic):
-        return _clearance(conic, middle, domain) < 0 < _at(square_distance(domain.center), middle)
-    if not conic.is_linear:
-        return True
-    slope = (conic.coeff_monomial(x) ** 2 + conic.coeff_monomial(y) ** 2) * domain.radius**2
-    return 0 < _at(conic.as_expr() ** 2 / slope, domain.center) < (1 + _NEAR) ** 2
-
-
-def _distinct(points: Iterable[Point | None]) -> list[Point]:
-    kept: list[Point] = []
-    for point in filter(None, points):
-        if all(_at(square_distance(other), point) > 0 for other in kept):
-            kept.append(point)
-    return kept
-
-
-def _poles(conics: list[sp.Poly], domain: Domain) -> tuple[list[Point], bool]:
-    """The points where a conic vanishes or nearly does, and whether one does so in the domain."""
-    points, is_singular = [], False
-    for conic in conics:
-        if (middle := _middle(conic)) and _is_near(middle, domain):
-            clearance = _clearance(conic, middle, domain)
-            points += [middle] if not clearance < 0 and clearance < _NEAR**2 else []
-            is_inside = not any(_at(limit, middle) < 0 for limit in limits_of(domain))
-            is_singular |= is_inside and clearance.contains(0)
-    return _distinct(points), is_singular
-
-
-def singular_points(formula: sp.Expr, domain: Domain) -> list[Point]:
-    flat = cartesian(formula, domain.center)
-    singular = [part for node in nodes(flat) for part in singular_arguments(node)]
-    singular += [node.args[0] ** 2 + node.args[1] ** 2 for node in flat.atoms(sp.atan2)]
-    return _poles(list(_conics(singular)), domain)[0]
-
-
-def atlases(formula: sp.Expr, domain: Domain) -> Iterator[list[Chart]]:
-    """Lists of charts that each cover the domain once, the most promising first."""
-    flat = cartesian(formula, domain.center)
-    singular = [part for node in nodes(flat) for part in singular_arguments(node)]
-    singular += [node.args[0] ** 2 + node.args[1] ** 2 for node in flat.atoms(sp.atan2)]
-    sharp = list(_conics(singular))
-    poles, is_singular = _poles(sharp, domain)
-    if not poles:
-        steep = list(_steep_conics(flat, domain))
-        poles = [point for point in _distinct(map(_middle, steep)) if _is_near(point, domain)]
-        sharp += steep
-    is_central = poles in ([], [domain.center])
-    if not is_central:
-        yield polar_charts(poles, flat, domain)
-    if is_singular:  # no other chart can put that point on an edge
-        yield from [[central_chart(formula, domain)]] if is_central else []
-        return
-
-    def guesses(conics: Iterable[sp.Poly]) -> dict[tuple[bool, Point], None]:
-        """Whether the chart for a curve is polar, and its pole or else its normal."""
-        return {(bool(m := _middle(conic)), m or _normal(conic)): None for conic in conics}
-
-    def charts(is_polar: bool, point: Point) -> list[Chart]:
-        return (
-            polar_charts([point], flat, domain)
-            if is_polar
-            else [straight_chart(flat, domain, point)]
+    def for_algebra(self) -> Iterator[list[Chart]]:
+        """Those in which the curves may have formulas, the most promising first."""
+        domain, poles = self._domain, self._poles
+        is_central = poles in ([], [domain.center])
+        if not is_central:
+            yield polar_charts(poles, self._flat, domain)
+        if self._has_singular_point:  # no other chart can put that point on an edge
+            yield from [[central_chart(self._formula, domain)]] if is_central else []
+            return
+        switches = list(quadratics_in(self._switches))
+        islands = [part for part in switches if extremum_of(part, domain)]
+        first = (
+            [] if poles else self._fitted(filter(self._is_off_centre, self._sharp + islands))[:1]
         )
+        yield from (self._charts(*guess) for guess in first)
+        yield [central_chart(self._formula, domain)]
+        tried = [*first, *((True, point) for point in (domain.center, *poles))]
+        rest = [guess for guess in self._fitted(self._sharp + switches) if guess not in tried]
+        yield from (self._charts(*guess) for guess in rest[:MAX_ATLASES])
 
-    first = list(guesses(c for c in sharp if not poles and _is_off_centre(c, domain)))[:1]
-    yield from (charts(*guess) for guess in first)
-    yield [central_chart(formula, domain)]
-    switches = _conics(part for node in nodes(flat) for part in switch_arguments(node))
-    tried = [*first, *((True, point) for point in (domain.center, *poles))]
-    rest = [guess for guess in guesses([*sharp, *switches]) if guess not in tried]
-    yield from (charts(*guess) for guess in rest[:_MAX_GUESSES])
+    def for_any_curves(self) -> list[Chart]:
+        """Polar charts about the singular points, and about cusps and self-crossings."""
+        cusps = distinct(multiple_zeros(self._switches, self._domain))
+        poles = distinct(self._poles + cusps) if len(cusps) <= MAX_CUSP_POLES else self._poles
+        return plain_charts(poles, self._formula, self._domain)
+
+
+def _normal(quadratic: sp.Poly) -> Point:
+    """The normal of a line, or else the axis with the larger square term."""
+    power = 1 if quadratic.is_linear else 2
+    a, b = (quadratic.coeff_monomial(z**power) for z in (x, y))
+    is_upright = value_at(b**2 - a**2, {}) > 0
+    if quadratic.is_linear:
+        return (a / b, sp.S.One) if is_upright else (sp.S.One, b / a)
+    return (sp.S.Zero, sp.S.One) if is_upright else (sp.S.One, sp.S.Zero)

@@ -11,7 +11,7 @@ from polysym.core.precision import Ball, working_bits
 from polysym.evaluate.analytic import analytic_value
 from polysym.evaluate.balls import ball_value
 from polysym.geometry.charts.limits import BOUND_BITS, BOUND_DEPTH
-from polysym.numerics.subdivision import INFINITE, Box, Limits, Side, middle, supremum  # noqa: F401
+from polysym.numerics.subdivision import Box, Limits, Side, middle, supremum
 
 
 @dataclass(frozen=True)

@@ -165,12 +165,12 @@ def plain_charts(poles: list[Point], formula: sp.Expr, domain: Domain) -> list[C
         box, limits = _about(pole, poles, domain)
         if is_central:
             box, limits = replace(box, low=domain.inner_radius, high=domain.radius), []
-        polar = _plain_polar(formula if is_central else cartesian(formula, domain.center), pole)
+        polar = _plain_polar(
+            _elementary(formula if is_central else cartesian(formula, domain.center)), pole
+        )
         if polar.xreplace({phi: phi + 2 * sp.pi}) == polar:
             box = replace(box, start=_SEAM, end=_SEAM + 2 * sp.pi)
-        charts.append(
-            Chart(_elementary(polar) * r, box, [_plain_polar(limit, pole) for limit in limits])
-        )
+        charts.append(Chart(polar * r, box, [_plain_polar(limit, pole) for limit in limits]))
     return charts
 
 

@@ -25,7 +25,7 @@ MAX_SINGULAR_TERMS = 200
 # Each blow-up of a corner doubles the patches. Two tangent curves need two.
 MAX_BLOW_UPS = 4
 
-# A box is surveyed on this many tiles a side. More tiles decide larger boxes, each at a higher cost.
+# A box is surveyed on this many tiles a side. More tiles decide larger boxes, at a higher cost.
 SURVEY_GRID = 8
 # Crossings that this search does not separate are left to the halves of the box.
 CROSSING_SEARCH = Limits(splits=60, depth=12)
@@ -35,3 +35,10 @@ INFLATIONS = 4
 COMPLEX_NEWTON_STEPS = 3
 # A box in which more branches than this may hold is halved before it is bounded.
 MAX_OPEN_BRANCHES = 64
+
+# Beyond the two most promising atlases, algebra is tried on this many.
+MAX_ATLASES = 5
+# The exact points that are tried as multiple zeros of one function.
+MAX_POLE_GUESSES = 100
+# Each pole bounds the chart of every other, so more cusps than this are left to subdivision.
+MAX_CUSP_POLES = 4

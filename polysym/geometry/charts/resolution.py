@@ -1,7 +1,6 @@
 """An integral over the domain as a sum of integrals over patches."""
 
 import itertools
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -10,9 +9,9 @@ import sympy as sp
 from polysym.core.errors import PolysymError
 from polysym.core.time_limit import within
 from polysym.evaluate.singularities import nodes, singular_arguments, switch_arguments
-from polysym.geometry.charts.atlases import atlases, singular_points
+from polysym.geometry.charts.atlases import Atlases
 from polysym.geometry.charts.cells import cells_of
-from polysym.geometry.charts.charts import Chart, plain_charts, with_real_switches
+from polysym.geometry.charts.charts import Chart, with_real_switches
 from polysym.geometry.charts.corners import patches_of
 from polysym.geometry.charts.implicit.regions import Region, regions_of
 from polysym.geometry.charts.limits import ALGEBRA_SECONDS, MAX_CELLS, MAX_SUMMANDS
@@ -45,16 +44,13 @@ def _summands(formula: sp.Expr) -> list[sp.Expr]:
     return [sp.Add(*group) for group in groups] if len(terms) <= MAX_SUMMANDS else [formula]
 
 
-def _in_best_atlas(formula: sp.Expr, domain: Domain) -> list[Patch]:
-    fallback, reason = None, ""
-    for atlas in atlases(formula, domain):
+def _by_algebra(atlases: Atlases) -> list[Patch] | None:
+    """The patches of the first atlas in which all curves have formulas, and all are regular."""
+    fallback = None
+    for atlas in atlases.for_algebra():
         try:
             patches = _patches(atlas)
-        except PolysymError as error:
-            # Only in the central chart do r and phi mean what they mean to the user.
-            is_moved = bool(atlas[0].limits)
-            aside = " (r and phi are other coordinates here)" * (is_moved and "phi" in str(error))
-            reason = reason if reason and is_moved else f"{error}{aside}"
+        except PolysymError:
             continue
         for patch in patches:
             patch.require_known_functions()
@@ -62,10 +58,6 @@ def _in_best_atlas(formula: sp.Expr, domain: Domain) -> list[Patch]:
             return patches
         if fallback is None and all(patch.is_bounded for patch in patches):
             fallback = patches
-    if fallback is None:
-        raise Unproved(
-            reason or "it has a singularity that is not a product of powers and logarithms"
-        )
     return fallback
 
 
@@ -81,21 +73,21 @@ class Resolution:
         return all(part.is_real for part in (*self.patches, *self.regions))
 
 
-def _of_one_term(formula: sp.Expr, domain: Domain) -> Resolution:
-    import os
-
-    if not os.environ.get("IMPLICIT"):
-        with suppress(Unproved):
-            return Resolution(_in_best_atlas(formula, domain), [])
-    charts = plain_charts(singular_points(formula, domain), formula, domain)
-    return Resolution([], [region for chart in charts for region in regions_of(chart)])
-
-
 def _resolved(formula: sp.Expr, domain: Domain) -> Resolution:
-    parts = [_of_one_term(part, domain) for part in _summands(formula)]
-    return Resolution(
-        [p for part in parts for p in part.patches], [p for part in parts for p in part.regions]
-    )
+    patches, unsolved = [], []
+    for atlases in (summands := [Atlases(part, domain) for part in _summands(formula)]):
+        found = _by_algebra(atlases)
+        patches += found or []
+        unsolved += [atlases] if found is None else []
+    # The singularities of the summands may cancel in their sum.
+    if (
+        unsolved
+        and len(summands) > 1
+        and (found := _by_algebra(Atlases(formula, domain))) is not None
+    ):
+        return Resolution(found, [])
+    charts = (chart for atlases in unsolved for chart in atlases.for_any_curves())
+    return Resolution(patches, [region for chart in charts for region in regions_of(chart)])
 
 
 @lru_cache(maxsize=64)

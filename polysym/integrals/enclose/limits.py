@@ -11,4 +11,6 @@ SPARE_DEGREES = 100
 # Halvings of boxes in which the curves are not seen to be graphs, for all regions together.
 MAX_BOX_SPLITS = 1500
 # A box that still has no bound at this depth, beyond the length of the formula's numbers, has none.
-MAX_DEPTH_UNBOUNDED = 30
+MAX_DEPTH_UNBOUNDED = 16
+# A bound of the integral of the modulus converges slowly, and is left as it is after so many cuts.
+MAX_MODULUS_CUTS = 1000

@@ -101,11 +101,10 @@ class Rectangle:
         shares = [hull * a * b for hull, (a, b) in zip(hulls, self._masses, strict=True)]
         return sum(shares, acb(0)), sum(map(abs, shares), arb(0))
 
-    def modulus(self, tiles: int) -> arb:
-        """A bound of the integral of the modulus, from the ranges on tiles x tiles parts."""
+    def majorant(self) -> arb:
+        """A bound of the integral of the modulus, over those points where it is defined."""
         with working_bits(self.bits):
-            first, second = (ball_array(_parts(low.union(high), tiles)) for low, high in self.sides)
-            ranges = self._values(on_real_balls, first[:, None], second[None, :])
+            ranges = self._values(on_real_balls, *(low.union(high) for low, high in self.sides))
             pairs = zip(map(_largest, ranges), self._masses, strict=True)
             return upper_end(sum((largest * abs(a * b) for largest, (a, b) in pairs), arb(0)))
 

@@ -84,7 +84,10 @@ class Refinement:
             for half in parts.pop().tighter_halves():
                 bisect.insort(parts, half, key=_width)
         if not self.value.is_finite():
-            raise Unproved("ball arithmetic finds no bound for it near some point of the domain")
+            raise Unproved(
+                "no bound is found near some point, where singular curves may touch, or where its "
+                "singularity is not a product of powers and logarithms"
+            )
 
     def _fitting(self, tolerance: arb, max_degree: float, progress: Progress) -> list[Rectangle]:
         """Cut until each rectangle is within `tolerance` or has a rule that is; list the latter."""

@@ -16,7 +16,7 @@ _FIRST_BOUNDED_LEVEL = 4
 
 
 def _bound(majorants: list[Patch]) -> arb:
-    return upper_end(sum((Rectangle(patch).modulus(1) for patch in majorants), arb(0)))
+    return upper_end(sum((Rectangle(patch).majorant() for patch in majorants), arb(0)))
 
 
 class UndecidedBoxes:
@@ -60,8 +60,8 @@ class UndecidedBoxes:
         return (bound.is_finite() or not is_deep) and searches[region].split()
 
     def shrink_to(self, tolerance: arb) -> bool:
-        """Halve boxes until `bound` is below `tolerance`; False if a limit comes first."""
-        while not self.bound < tolerance:
+        """Halve boxes until `bound` is finite and within `tolerance`; False at a limit."""
+        while not ((bound := self.bound).is_finite() and bound <= tolerance):
             if not self._split():
                 return False
         return True

@@ -1,4 +1,4 @@
-"""The branches of a formula on a rectangle, as a tree that asks for the sign of one level a step."""
+"""The branches of a formula on a rectangle, as a tree that asks for the signs of levels."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -25,7 +25,7 @@ from polysym.geometry.polar.identities import value_at
 
 @dataclass(eq=False)
 class Branch:
-    """A formula without switches. `forms` writes its singular functions by the `singular` levels."""
+    """A formula without switches. `forms` writes its singular functions by `singular` levels."""
 
     formula: sp.Expr
     forms: dict[sp.Expr, sp.Expr] = field(default_factory=dict)

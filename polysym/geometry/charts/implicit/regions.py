@@ -47,7 +47,7 @@ _RANGE_TILES = 16
 
 @dataclass(frozen=True)
 class Decision:
-    """The integral over a box is that over `patches`, give or take that of the moduli of `majorants`."""
+    """A box's integral is that of `patches`, give or take that of the moduli of `majorants`."""
 
     patches: list[Patch]
     majorants: list[Patch]

@@ -207,7 +207,7 @@ class StripFrame:
             return (level.range if is_real else level.tight_jet)(axis, s, t)[0]
 
         def divided(difference: Any, step: Any, slopes: Any) -> Any:
-            """A difference quotient. It is also a mean of the slopes, which serves at a step of 0."""
+            """A difference quotient. It is a mean of the slopes too, even at a step of 0."""
             return (
                 difference / step if is_sharp else tighter_each(difference / step, slopes(), ZERO)
             )
