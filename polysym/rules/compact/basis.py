@@ -72,6 +72,7 @@ def _stieltjes(
         rows = np.vstack(products + lower)
         new, old = np.split(rows * roots, [sum(map(len, products))])
         lengths, shares = np.linalg.norm(new, axis=1), new @ old.T
+        shares += (new - shares @ old) @ old.T  # on a thin support one pass leaves too much
         triangle = np.linalg.qr((new - shares @ old).T / lengths, mode="r")
         _, sizes, directions = np.linalg.svd(triangle)
         mixing = directions[:size] / sizes[:size, None] / lengths
