@@ -20,7 +20,7 @@ import sweeps
 sweeps.ps.integrate("x^2", "r")
 """
 
-PLANET, LAW = "(x - d)^2 + y^2 < p^2", "1 - c (1 - (1 - r^2)^(a/2))"
+PLANET, LAW = "(x - d)^2 + y^2 < p^2", "1 - c*(1 - (1 - r^2)^(a/2))"
 GAUSSIAN, SIGMA = "exp(-((x - d)^2 + y^2)/(2 s^2))/(2 pi s^2)", 0.3
 
 

@@ -177,18 +177,28 @@ def torsion(x, y):
 
 
 def test_applications(run):
-    got = run(
-        "applications", "u profile image total distances flux centers h stiffness load solution"
-    )
+    names = "u profiles image total times flux fit spread cx cy pixels clean estimates"
+    got = run("applications", f"{names} centers h stiffness load solution")
     peak = np.pi / 2 * (np.exp(-0.18) - np.exp(-2))
-    assert got.profile == close([amplitude(u, 0, 0) / peak for u in got.u], 1e-12)
+    for coma, profile in zip((0, 0.25, 0.5), got.profiles, strict=True):
+        assert profile == close([amplitude(u, 0, coma) / peak for u in got.u], 1e-12)
     some = got.u[::15]
     image = np.array([[amplitude(u, v, 0.5) for u in some] for v in some]) / peak
     assert got.image[::15, ::15] == close(image, 1e-9)
 
-    assert got.total == sp.pi * (1 - sp.Rational("0.4") / 3 - sp.Rational("0.26") / 6)
-    flux = [1 - blocked_light(z) / float(got.total) for z in got.distances]
-    assert got.flux == close(flux, 1e-12)
+    total = got.total.subs(*got.total.free_symbols, sp.Rational("0.4"))
+    assert total == sp.pi * (1 - sp.Rational("0.4") / 3 - sp.Rational("0.26") / 6)
+    flux = [1 - blocked_light(z) / float(total) for z in np.hypot(got.times[::7], 0.45)]
+    assert got.flux[::7] == close(flux, 1e-12)
+    assert (abs(got.fit.x - (0.1, 0.45, 0.4)) < 3 * got.spread).all() and got.spread[0] < 1e-3
+
+    # Each pixel near the first star is cut into 40 by 40.
+    fine = (np.arange(20 * 40) + 0.5) / 40 - 0.5
+    squares = (fine - got.cx[0]) ** 2 + (fine[:, None] - got.cy[0]) ** 2
+    shares = (np.exp(-squares / 4.5) * (squares < 36)).reshape(20, 40, 20, 40).sum(axis=(1, 3))
+    noisy, clean = ((shares * data[:20, :20]).sum() for data in (got.pixels, got.clean))
+    assert got.estimates["weighted"][0] == close(500 * noisy / clean, 1e-2)
+    assert got.estimates["weighted"].std() < 0.7 * got.estimates["plain"].std()
 
     # By Green's identity an entry is 2 pi times the trial function at the centre, less its mean on
     # the circle. The first function is (1 - x^2)(1 - y^2).
