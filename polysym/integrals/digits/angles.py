@@ -19,8 +19,6 @@ from polysym.integrals.digits.curves import Curve
 from polysym.integrals.digits.polishing import CommonZero, Function, slope
 
 _SIMPLE_DENOMINATOR = 24
-# Curves that end within this fraction of each other, on the last known ray, may meet.
-_CLOSE = 0.1
 # A level may vanish to this order at a pole, and then cancels by as many times the precision.
 _HIGHEST_ORDER = 4
 
@@ -50,12 +48,12 @@ def _meetings(
 ) -> Iterator[CommonZero]:
     """Where two curves may cross or touch, or a curve may turn back."""
     ends = [
-        (c.rough_end(side), side, c.level) for side, cs in enumerate((after, before)) for c in cs
+        (*c.rough_end(side), side, c.level) for side, cs in enumerate((after, before)) for c in cs
     ]
     pairs = sorted(itertools.combinations(ends, 2), key=lambda pair: abs(pair[0][0] - pair[1][0]))
     touching = []
-    for (radius, side, level), (other_radius, other_side, other) in pairs:
-        if abs(radius - other_radius) > _CLOSE * radius:
+    for (radius, slack, side, level), (other_radius, other_slack, other_side, other) in pairs:
+        if abs(radius - other_radius) > slack + other_slack:
             continue
         start, sizes = (rough, (radius + other_radius) / 2), (1.0, radius)
         first, second = level.in_chart(chart), other.in_chart(chart)

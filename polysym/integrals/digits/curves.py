@@ -56,9 +56,10 @@ class Curve:
         self._middle = arb(rough[MIDDLE])
         self._kept: dict[Nodes, Any] = {}
 
-    def rough_end(self, is_high: int) -> float:
-        """About its distance from the pole at one end of the sector."""
-        return math.exp(self._logarithms[-is_high])
+    def rough_end(self, is_high: int) -> tuple[float, float]:
+        """About its distance from the pole at one end of the sector, and how far off that may be."""
+        last = np.exp(self._logarithms[::-1] if is_high else self._logarithms)[:2]
+        return float(last[0]), float(2 * abs(last[0] - last[-1]) + 1e-6 * last[0])
 
     def radii(self, nodes: Nodes) -> Array:
         """A column of its distances from the pole; a circle about the pole has a single row."""

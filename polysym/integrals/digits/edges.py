@@ -40,6 +40,8 @@ class Square(Protocol):
 # An interpolant on a stretch of 2^-_REACH at the edge gains about that many bits a point. It is
 # held against the function at smaller distances, where a singularity or a thin layer would show.
 _REACH, _BITS_A_POINT = 14, 11
+# A high power of the distance is small there, and yet slows a Gauss rule down.
+_STRICTNESS = 1.6
 # The lines of samples: one in the middle, and two near the corners, which may be singular alone.
 _INSIDE, _CORNER = 0.43, 2.0**-44
 _LINES = Nodes(ball_array([arb(_INSIDE), arb(_CORNER), arb(1 - _CORNER)]), np.empty(0))
@@ -53,7 +55,9 @@ def _probe(power: int, is_high: bool, bits: int) -> tuple[Nodes, Array, Array]:
     """
     count = bits // _BITS_A_POINT + 2
     chebyshev = [math.sin(math.pi * (j + 0.5) / count / 2) ** 2 for j in range(count)]
-    depths = np.geomspace(2 * _REACH, max(3 * _REACH, bits / power), 4).round().astype(int)
+    depths = (
+        np.geomspace(2 * _REACH, max(3 * _REACH, bits / _STRICTNESS / power), 4).round().astype(int)
+    )
     with working_bits(2 * bits + 64 * power):
         given = ball_array([arb(place * 2.0**-_REACH) for place in chebyshev])
         closer = ball_array([arb((1, -int(depth))) for depth in depths])
@@ -78,7 +82,7 @@ def _samples(square: Square, axis: int, nodes: Nodes, bits: int) -> Array:
         blur = radii(values).max()
         return log2_size(blur) - log2_size(upper_sizes(values).max()) + bits + 8 if blur > 0 else 0
 
-    first = 64 * (bits // 32 + 3)
+    first = 64 * (bits // 48 + 2)
     values = until_accurate(sample, bits, lacking, first=first, most=4 * first)
     if not are_finite(values).all():
         raise ConvergenceError("the integrand has no finite value close to the edge of a cell")
@@ -87,7 +91,7 @@ def _samples(square: Square, axis: int, nodes: Nodes, bits: int) -> Array:
 
 def end_at(square: Square, axis: int, is_high: bool, bits: int) -> End:
     """The behaviour at one edge."""
-    decay = 1.0
+    decay, bits = 1.0, math.ceil(_STRICTNESS * bits)
     for power in limits.POWERS:
         nodes, slopes, rows = _probe(power, is_high, bits)
         values = _samples(square, axis, nodes, bits)

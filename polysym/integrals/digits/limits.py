@@ -13,7 +13,7 @@ MOST_PRECISION_FACTOR = 4
 
 # Substituting t^q makes a root of order q at an end analytic, and takes about √q times the nodes.
 # Higher orders are treated as any other singularity.
-POWERS = 1, 2, 3, 4
+POWERS = 1, 2
 # An integrand that grows like distance^(decay - 1) needs nodes within 2^(-bits/decay) of the end.
 LEAST_DECAY = 1 / 32
 # A rule with more nodes a bit than this costs more than two rules on the halves of its interval.

@@ -95,7 +95,7 @@ def roots_near(function: Callable[[Array, Array], Array], seeds: Array, sign: in
     """
     roots, points = np.full(len(seeds), arb("nan"), object), seeds.copy()
     waiting, width = np.arange(len(seeds)), arb(2) ** -(ctx.prec // 3)
-    stencil = ball_array([1 - width, arb(1), 1 + width])
+    stencil, rounding = ball_array([1 - width, arb(1), 1 + width]), arb(2) ** (3 - ctx.prec)
     # At a nearly triple root, a step gains only about one bit.
     for _ in range(limits.NEWTON_STEPS + ctx.prec // 2):
         values, unsettled = function(waiting, points[waiting, None] * stencil), []
@@ -104,7 +104,7 @@ def roots_near(function: Callable[[Array, Array], Array], seeds: Array, sign: in
             step *= width * points[index]
             if not step.is_finite() or (not is_root and step.contains(0)):
                 continue
-            if is_root and abs(step.mid()) <= step.rad():
+            if is_root and abs(step.mid()) <= (step.rad() + points[index] * rounding).mid():
                 roots[index] = points[index] + arb(0, step.abs_upper())
             elif is_root or abs(step) > points[index] * width**2:
                 points[index] = (points[index] + step).mid().max(points[index] / 4).mid()
