@@ -23,15 +23,21 @@ from polysym.numerics.graded.refinement import Failure
 # A sweep is cut in blocks of this size, whatever the number of workers, since the rule for one
 # element depends a little on the others in its block.
 _BLOCK = 512
+# An integral that is unresolved after so many evaluations lacks samples rather than precision.
+_LONG_SEARCH = 100_000
 
 
 class Attempt(NamedTuple):
-    """Arrays of shape (formulas, elements). Only the values that `are_met` mean anything."""
+    """Arrays of shape (formulas, elements). Only the values that `are_met` mean anything.
+
+    Where the evaluations `ran_out`, more precision would not have helped.
+    """
 
     values: Array
     errors: Array
     evaluations: Array
     are_met: Array
+    ran_out: Array
 
 
 def on_cells(problem: Problem, goal: Goal, workers: Any = None) -> Attempt:
@@ -44,7 +50,7 @@ def on_cells(problem: Problem, goal: Goal, workers: Any = None) -> Attempt:
         fixed = {symbol: Literals().value(value) for symbol, value in problem.values.items()}
     except Untranslatable:
         nothing = np.zeros((len(problem.formulas), count))
-        return Attempt(nothing, nothing.copy(), nothing.astype(int), nothing > 0)
+        return Attempt(nothing, nothing.copy(), nothing.astype(int), nothing > 0, nothing > 0)
     symbols = [*problem.swept, *fixed]
     rows = [each.floats.ravel() for each in problem.swept.values()]
     table = np.array([*rows, *(np.full(count, value) for value in fixed.values())])
@@ -95,7 +101,9 @@ def _of_elements(
         is_zero &= np.abs(found.value) <= found.error
         if is_zero.any() and _is_odd(f * w, domain):
             found.value[is_zero], found.is_met[is_zero] = 0, True
-        rows.append((_without_noise(found, goal), found.error, found.evaluations, found.is_met))
+        ran_out = (found.failure == Failure.UNRESOLVED) & (found.evaluations > _LONG_SEARCH)
+        values_kept = _without_noise(found, goal)
+        rows.append((values_kept, found.error, found.evaluations, found.is_met, ran_out))
     return Attempt(*map(np.array, zip(*rows, strict=True)))
 
 

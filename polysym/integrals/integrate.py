@@ -138,7 +138,8 @@ def integrate(
             return with_callables_as_f(single, solve)
         if goal and (attempt := on_cells(single, goal)).are_met.all():
             return as_result(attempt, single)
-        return _on_grids(single, tolerance, method, most, workers)
+        needs_bits = not attempt.ran_out.any() if goal else tolerance.digits is not None
+        return _on_grids(single, tolerance, method, most, workers, needs_bits)
 
     if not problem.swept:
         return solve(problem)
@@ -147,12 +148,13 @@ def integrate(
 
 
 def _on_grids(
-    problem: Problem, tolerance: Tolerance, method: str, most: int, workers: Any
+    problem: Problem, tolerance: Tolerance, method: str, most: int, workers: Any, needs_bits: bool
 ) -> Result:
+    """A formula that `needs_bits` beyond float64 turns to the grid only if nothing else serves."""
     integrand = problem.integrand()
     with worker_map(workers) as mapper, Progress("integrate", unit="evaluations") as progress:
         work = Work(most, mapper, progress, needs_grid=method != "grid")
-        is_precise = tolerance.digits and method == "grid" and integrand.expression is not None
+        is_precise = needs_bits and method == "grid" and integrand.expression is not None
         totals = precise_totals(problem.substituted(), tolerance, work) if is_precise else []
         if not totals or any(total.ending is Ending.LIMIT for total in totals):
             try:

@@ -1,6 +1,7 @@
 """The cells of a formula at any precision, each as a function on the unit square."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,15 +18,24 @@ from polysym.core.precision import (
     to_floats,
     working_bits,
 )
+from polysym.evaluate.degree import polynomial_degree
 from polysym.evaluate.singularities import nodes, singular_arguments, switch_arguments
 from polysym.evaluate.symbols import COORDINATES, phi, y
 from polysym.geometry.domain import Domain
+from polysym.integrals.digits import limits
 from polysym.integrals.digits.angles import critical_angle
 from polysym.integrals.digits.branches import Branch, branch_at, factors_of
 from polysym.integrals.digits.charts import Chart, Level, Points, Rays
 from polysym.integrals.digits.curves import Curve, Sector
 from polysym.integrals.digits.line_rules import Nodes
-from polysym.integrals.digits.outline import MIDDLE, MIDDLE_FRACTION, RoughSector, outline_of
+from polysym.integrals.digits.outline import (
+    MIDDLE,
+    MIDDLE_FRACTION,
+    Outline,
+    RoughSector,
+    outline_of,
+    without_slivers,
+)
 from polysym.integrals.digits.peaks import Argument, steep_arguments
 
 _BITS = 192  # for reading signs at points well inside a cell
@@ -76,9 +86,18 @@ class Cell:
 Cells = list[list[list[Cell]]]
 
 
-def cells_of(formula: sp.Expr, domain: Domain) -> Cells:
+def cells_of(formula: sp.Expr, domain: Domain, bits: int) -> Cells:
     """The cells, with those on which the formula is zero; or a ConvergenceError."""
     outline = outline_of(formula, domain)
+    try:
+        return _polished(formula, domain, outline, bits)
+    except ConvergenceError:
+        if len((tidied := without_slivers(outline)).sectors) == len(outline.sectors):
+            raise
+    return _polished(formula, domain, tidied, bits)
+
+
+def _polished(formula: sp.Expr, domain: Domain, outline: Outline, bits: int) -> Cells:
     cuts = outline.cuts
     if formula.has(phi):
         cuts = [*cuts, y - domain.center[1]]
@@ -96,6 +115,7 @@ def cells_of(formula: sp.Expr, domain: Domain) -> Cells:
                 [_in_sector(formula, cuts, *both) for both in zip(sectors, rough, strict=True)]
             )
         _polish_angles(sectors, found[-1])
+    require_fit(found, bits)
     return found
 
 
@@ -131,7 +151,7 @@ def _in_sector(
             {*cuts, *(u for branch in beside for u in branch.levels)}, key=sp.default_sort_key
         )
         levels = sorted(map(chart.level, formulas), key=lambda level: not level.is_quadratic)
-        for level in (*chart.bounds, *levels):
+        for level in itertools.chain(chart.bounds, levels, map(chart.level, _factored(formulas))):
             before, after = np.broadcast_to(level.values(bracket), 2)
             if before * after < 0:
                 return Curve(sector, level, sign_of(after), rough.radii[piece, end])
@@ -154,6 +174,13 @@ def _in_sector(
         cells.append(Cell(sector, inner, _required(outer), branch, signs))
         inner = outer
     return cells
+
+
+def _factored(levels: list[sp.Expr]) -> Iterator[sp.Expr]:
+    """A polynomial that is multiplied out may have a double root, where it keeps its sign."""
+    for level in levels:
+        if polynomial_degree(level) in range(2, limits.MOST_FACTORED_DEGREE + 1):
+            yield from factors_of(sp.factor(level))
 
 
 def _required(curve: Curve | None) -> Curve:

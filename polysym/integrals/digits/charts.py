@@ -21,7 +21,7 @@ from polysym.integrals.digits.polishing import CommonZero, slope
 
 # A polished place must be this close to the one that floating point gave, for a radius of 1.
 AGREEMENT = 1e-7
-_SIMPLE_DENOMINATOR = 10**6
+_SIMPLE_DENOMINATOR = 10**5
 _sine_and_cosine = np.frompyfunc(arb.sin_cos, 1, 2)
 
 
@@ -97,7 +97,7 @@ class Chart:
         self.domain, self.size = domain, approximately(domain.radius)
         self._rough, self.is_central = rough_pole, not any(rough_pole)
         self._stationary: CommonZero | None = None
-        self._fractions = [_simplest(offset, self.size) for offset in rough_pole]
+        self._fractions = [_simplest(offset) for offset in rough_pole]
         self._levels: dict[sp.Expr, Level] = {}
         self.bounds = [self._circle(domain.radius, 1)]  # negative inside the chart
         if domain.inner_radius != 0:
@@ -161,9 +161,9 @@ class Chart:
         self.bounds.append(Level(values, is_quadratic=True))
 
 
-def _simplest(offset: float, size: float) -> fmpq:
+def _simplest(offset: float) -> fmpq:
     """A short fraction that rounds to the offset, which is most likely meant; else the offset."""
     exact = Fraction(offset)
     short = exact.limit_denominator(_SIMPLE_DENOMINATOR)
-    chosen = short if abs(short - exact) < 1e-15 * min(size, abs(offset)) else exact
+    chosen = short if abs(short - exact) < 1e-13 * abs(offset) else exact
     return fmpq(chosen.numerator, chosen.denominator)

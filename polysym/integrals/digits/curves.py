@@ -57,7 +57,7 @@ class Curve:
         self._kept: dict[Nodes, Any] = {}
 
     def rough_end(self, is_high: int) -> tuple[float, float]:
-        """About its distance from the pole at one end of the sector, and how far off that may be."""
+        """Its distance from the pole near one end of the sector, and how far off that may be."""
         last = np.exp(self._logarithms[::-1] if is_high else self._logarithms)[:2]
         return float(last[0]), float(2 * abs(last[0] - last[-1]) + 1e-6 * last[0])
 

@@ -24,9 +24,8 @@ def total_on_cells(
 
     A ConvergenceError says that the cells do not serve this formula.
     """
-    cells = cells_of(formula, domain)
     bits = max(tolerance.bits, 53) + 4
-    require_fit(cells, bits)
+    cells = cells_of(formula, domain, bits)
     squares = Squares(bits, most, progress)
     total = Total([arb(0)], [arb("inf")], (), (0, 0), Ending.LIMIT)
     try:

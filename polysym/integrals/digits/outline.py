@@ -1,6 +1,6 @@
 """The cells that the search in floating point finds, as plain numbers to be polished."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import sympy as sp
@@ -21,6 +21,7 @@ from polysym.integrals.digits.peaks import steep_arguments
 LOGITS = 11 * np.sinh(3 * np.linspace(-1, 1, 31)) / np.sinh(3) + 0.1
 MIDDLE = len(LOGITS) // 2
 MIDDLE_FRACTION = float(1 / (1 + np.exp(-LOGITS[MIDDLE])))
+_SLIVER = 1e-6
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,33 @@ def outline_of(formula: sp.Expr, domain: Domain) -> Outline:
         is_singular = pieces.kinds[:, on_rays[MIDDLE]].T > 0
         sectors.append(RoughSector(int(chart[index]), tuple(angles), radii, is_singular))
     return Outline([tuple(pole) for pole in cells.charts.pole.tolist()], sectors, cuts)
+
+
+def without_slivers(outline: Outline) -> Outline:
+    """Close the narrow sectors that rounding opens about a ray along a cusp or an axis.
+
+    Such a sector has nothing of its own but pieces at the pole. If it was real after all, the
+    signs of the levels show that later.
+    """
+    kept = []
+    for chart in range(len(outline.poles)):
+        sectors = [sector for sector in outline.sectors if sector.chart == chart]
+        widths = [high - low for low, high in (sector.angles for sector in sectors)]
+        for index, sector in enumerate(sectors):
+            before, after = index - 1, (index + 1) % len(sectors)
+            far = sector.radii[:, 1, MIDDLE]
+            count = np.sum(far > _SLIVER**1.5 * far.max(initial=0))
+            is_plain = count <= max(len(sectors[other].radii) for other in (before, after))
+            if widths[index] > _SLIVER or not is_plain:
+                ends = zip(sector.angles, (before, after), strict=True)
+                angles = [_snapped(end) if widths[other] <= _SLIVER else end for end, other in ends]
+                kept.append(replace(sector, angles=(angles[0], angles[1])))
+    return replace(outline, sectors=kept)
+
+
+def _snapped(angle: float) -> float:
+    nearest = round(angle / (np.pi / 12)) * np.pi / 12
+    return nearest if abs(angle - nearest) <= _SLIVER else angle
 
 
 def _steep_levels(formula: sp.Expr, scene: Scene) -> list[sp.Expr]:
