@@ -10,6 +10,7 @@ from sympy.core.relational import Relational
 from polysym.core.errors import FormulaError
 from polysym.evaluate.functions import record_of
 from polysym.evaluate.program import is_reciprocal_gamma, operands
+from polysym.evaluate.symbols import phi
 
 # The switches that `branches`, `resolved` and `with_sign` can take apart.
 SWITCHES = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling)
@@ -67,6 +68,18 @@ def concentrating_arguments(node: sp.Basic) -> list[tuple[sp.Expr, sp.Expr]]:
     if node.is_Pow and abs(node.exp) > _HIGH_POWER:
         return [(node.base, node.exp * sp.log(node.base))]
     return []
+
+
+def makes_feature(node: sp.Basic) -> bool:
+    """Whether a node itself can make a cut, a singularity or a narrow peak."""
+    finders = switch_arguments, singular_arguments, concentrating_arguments
+    is_listed = node == phi or isinstance(node, sp.Piecewise | sp.arg)
+    return is_listed or any(find(node) for find in finders)
+
+
+def is_featureless(formula: sp.Expr) -> bool:
+    """Whether a formula is analytic in x, y and r everywhere, and shows no narrow peak."""
+    return not formula.has(phi) and not any(map(makes_feature, nodes(formula)))
 
 
 def branches(expression: sp.Expr) -> list[sp.Expr]:

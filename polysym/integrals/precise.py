@@ -1,8 +1,9 @@
-"""A formula at a precision beyond float64: by Taylor series where they apply, else on its cells."""
+"""A formula at a precision beyond float64: from its weight's moments, or on its cells."""
 
 import sympy as sp
 
 from polysym.core.errors import ConvergenceError, InputError
+from polysym.evaluate.singularities import is_featureless
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import to_polar
@@ -14,6 +15,7 @@ from polysym.integrals.grid.totals import total_of
 from polysym.integrals.problem import Problem
 from polysym.integrals.tolerance import Tolerance
 from polysym.integrals.total import Total
+from polysym.weights.moments.support import is_separable
 from polysym.weights.weight import weight_on
 
 # The share of the evaluations that is kept for the grid, in case the cells do not converge.
@@ -38,7 +40,7 @@ def _total(
 ) -> Total | None:
     if work.evaluations + LEAST_EVALUATIONS > work.most:
         return None
-    if (total := _by_series(f, w, domain, tolerance, work)) is not None:
+    if (total := _by_moments(f, w, domain, tolerance, work)) is not None:
         return total
     left = work.most - work.evaluations
     try:
@@ -49,29 +51,36 @@ def _total(
     return total
 
 
-def _by_series(
+def _by_moments(
     f: sp.Expr, w: sp.Expr, domain: Domain, tolerance: Tolerance, work: Work
 ) -> Total | None:
     """Sort the factors into an analytic integrand and a separable weight. Each stays if it can."""
+
+    def is_analytic(factor: sp.Expr) -> bool:
+        return is_featureless(factor) or has_series(factor, domain)
+
     analytic, separable = [], []
     for formula, is_integrand in ((f, True), (w, False)):
         for factor in sp.Mul.make_args(formula):
-            if is_integrand and has_series(factor, domain):
+            if is_integrand and is_analytic(factor):
                 analytic.append(factor)
             elif _separates(to_polar(factor, domain.center)):
                 separable.append(factor)
-            elif not is_integrand and has_series(factor, domain):
+            elif not is_integrand and is_analytic(factor):
                 analytic.append(factor)
             else:
                 return None
     integrand = sp.Mul(*analytic)
     try:
         weight = weight_on(sp.Mul(*separable), domain)
+        if not is_separable(weight):
+            return None
+        is_series = series_plan(integrand, weight, tolerance.bits) is not None
     except InputError:
         return None
-    if series_plan(integrand, weight, tolerance.bits) is None:
+    if not (is_series or is_featureless(integrand)):  # the grid could miss a narrow peak
         return None
-    return total_of([(Integrand(integrand), weight)], tolerance, work, in_floats=False)
+    return total_of([(Integrand(integrand), weight)], tolerance, work, in_floats=not is_series)
 
 
 def _separates(polar: sp.Expr) -> bool:

@@ -1,7 +1,6 @@
 """The cells of a formula at any precision, each as a function on the unit square."""
 
 import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,11 +17,9 @@ from polysym.core.precision import (
     to_floats,
     working_bits,
 )
-from polysym.evaluate.degree import polynomial_degree
 from polysym.evaluate.singularities import nodes, singular_arguments, switch_arguments
 from polysym.evaluate.symbols import COORDINATES, phi, y
 from polysym.geometry.domain import Domain
-from polysym.integrals.digits import limits
 from polysym.integrals.digits.angles import critical_angle
 from polysym.integrals.digits.branches import Branch, branch_at, factors_of
 from polysym.integrals.digits.charts import Chart, Level, Points, Rays
@@ -30,7 +27,6 @@ from polysym.integrals.digits.curves import Curve, Sector
 from polysym.integrals.digits.line_rules import Nodes
 from polysym.integrals.digits.outline import (
     MIDDLE,
-    MIDDLE_FRACTION,
     Outline,
     RoughSector,
     outline_of,
@@ -134,8 +130,7 @@ def _in_sector(
     formula: sp.Expr, cuts: list[sp.Expr], sector: Sector, rough: RoughSector
 ) -> list[Cell]:
     """Give each rough root its level. A root of no level in force does not end a cell."""
-    chart, (low, high) = sector.chart, rough.angles
-    ray = Rays(ball_array([arb(low + (high - low) * MIDDLE_FRACTION)]))
+    chart, ray = sector.chart, Rays(ball_array([arb(rough.middle)]))
     ends = rough.radii[..., MIDDLE]
     places = [
         Points(chart, ray, ball_array([arb(a + (b - a) * _GENERIC_FRACTION)])) for a, b in ends
@@ -151,7 +146,7 @@ def _in_sector(
             {*cuts, *(u for branch in beside for u in branch.levels)}, key=sp.default_sort_key
         )
         levels = sorted(map(chart.level, formulas), key=lambda level: not level.is_quadratic)
-        for level in itertools.chain(chart.bounds, levels, map(chart.level, _factored(formulas))):
+        for level in (*chart.bounds, *levels):
             before, after = np.broadcast_to(level.values(bracket), 2)
             if before * after < 0:
                 return Curve(sector, level, sign_of(after), rough.radii[piece, end])
@@ -174,13 +169,6 @@ def _in_sector(
         cells.append(Cell(sector, inner, _required(outer), branch, signs))
         inner = outer
     return cells
-
-
-def _factored(levels: list[sp.Expr]) -> Iterator[sp.Expr]:
-    """A polynomial that is multiplied out may have a double root, where it keeps its sign."""
-    for level in levels:
-        if polynomial_degree(level) in range(2, limits.MOST_FACTORED_DEGREE + 1):
-            yield from factors_of(sp.factor(level))
 
 
 def _required(curve: Curve | None) -> Curve:

@@ -26,5 +26,3 @@ HALVINGS_BEFORE_GRADING = 6
 CHUNK = 2**13
 # Newton's method doubles its digits in each step. With more steps, a zero is not simple.
 NEWTON_STEPS = 14
-# SymPy factors a polynomial up to this degree in milliseconds.
-MOST_FACTORED_DEGREE = 12

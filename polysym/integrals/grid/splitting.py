@@ -8,14 +8,11 @@ import sympy as sp
 
 from polysym.core.errors import InputError, WeightError
 from polysym.evaluate.singularities import (
-    concentrating_arguments,
-    nodes,
-    singular_arguments,
-    switch_arguments,
+    is_featureless,
 )
-from polysym.evaluate.symbols import COORDINATES, phi, r
+from polysym.evaluate.symbols import COORDINATES, r
 from polysym.geometry.domain import Domain
-from polysym.geometry.polar.conversion import REWRITES, to_polar
+from polysym.geometry.polar.conversion import to_polar
 from polysym.geometry.polar.roots import zero_factors
 from polysym.geometry.polar.smoothness import is_clear_of_zero, is_mild, on_grid
 from polysym.integrals.grid.limits import MAX_TERMS
@@ -69,8 +66,7 @@ def divides_zero_by_zero(smooth: Any, weight: Weight) -> bool:
 
 @lru_cache(maxsize=1024)
 def _is_plainly_smooth(f: sp.Expr, weight: Weight) -> bool:
-    finders = (switch_arguments, singular_arguments, concentrating_arguments)
-    if not f.has(phi, *REWRITES) and not any(find(node) for node in nodes(f) for find in finders):
+    if is_featureless(f):
         return True
     span = support(weight)
     return is_mild(to_polar(f, weight.center), span.low, span.high)

@@ -49,6 +49,8 @@ def segment(distance):
         ("log((x - 1/pi)^2 + (y - 1/e)^2)", {}, mp.pi * (mp.pi**-2 + mp.e**-2 - 1)),
         ("1/(x + I y - 1/3 - I/7)", {}, -mp.pi * mp.mpc(mp.mpf(1) / 3, -mp.mpf(1) / 7)),
         ("1 + 1e8 exp(-1e8((x - 1/2)^2 + y^2))", {}, 2 * mp.pi),
+        ("(y^2 < x^3) (x < 1/2)", {}, mp.mpf(2) ** 0.5 / 10),
+        ("x > 0.1234567890123456789012", {}, segment(mp.mpf("0.1234567890123456789012"))),
         ("(x > 1/3) - (x < -1/3) + 1e-9", {}, mp.pi / 10**9),
     ],
 )  # fmt: skip
@@ -63,6 +65,9 @@ def test_closed_forms(text, domain, truth):
     "text",
     [
         "(x > 1/3) (x < 1/3 + 1e-25)",
+        "1 + (x^2 - x + y^2 + 1/4 - 1e-25 < 0)",
+        "1 + (cos(x - 1/3) + cos(y) > 2 - 1e-25)",
+        "(x - 3/4 - 1e-18)^2 + y^2 < 1/16",
         "(y > x) + (y > x + exp(-60))",
         "(y > x/3) + (y > x tan(atan(1/3) + pi^-40))",
     ],
@@ -83,3 +88,27 @@ def test_max_evaluations_bounds_the_work_and_keeps_the_best_attempt():
     total = on_cells(f"({case.f}) * {case.weight}", 30, most=6000)
     assert total.ending is Ending.LIMIT
     assert case.error_of(to_mpmath(total.values[0])) <= to_mpmath(total.errors[0]) < 1
+
+
+@pytest.mark.parametrize(
+    ("f", "truth"),
+    [
+        ("(y + 1e-20) (x^4 + y^4 < 1/4)", mp.gamma(0.25) ** 2 / mp.sqrt(mp.pi) / 4 / 10**20),
+        ("1e40 (exp(1e-40 x^2) - 1) (|x| + |y| < 1/2)", mp.mpf(1) / 48),
+        ("exp(-1000) exp(1001 + y) (|x| < 1/2) (|y| < 1/2)", mp.e * 2 * mp.sinh(0.5)),
+    ],
+)
+def test_float64_calls_get_the_precision_that_they_need(f, truth):
+    result = ps.integrate(f)
+    assert isinstance(result.value, float)
+    assert abs(result.value - truth) <= result.error <= 1e-12 * truth
+
+
+def test_a_phase_that_float64_cannot_hold():
+    def primitive(path):
+        k = 2j * mp.pi / mp.mpf("633e-9")
+        return 2 * mp.pi * mp.exp(k * path) * (path / k - 1 / k**2)
+
+    truth = primitive(mp.sqrt(mp.mpf("0.010001"))) - primitive(mp.mpf("0.1"))
+    result = ps.integrate("exp(2 pi i sqrt(r^2 + 0.01)/633e-9)", radius=1e-3)
+    assert abs(result.value - truth) <= result.error <= 1e-12 * abs(truth)
