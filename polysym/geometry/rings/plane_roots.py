@@ -20,6 +20,7 @@ from polysym.geometry.cells.scene import Scene
 from polysym.geometry.domain import Domain
 
 _SAME, _SAME_IF_MULTIPLE = 1e-13, 1e-6  # of the outer radius
+_CENTER = 1e-10  # Within this, a zero is that of the polar coordinates themselves.
 
 
 @lru_cache(maxsize=256)
@@ -71,7 +72,7 @@ def common_zero_radii(first: sp.Expr, second: sp.Expr, low: sp.Expr, high: sp.Ex
     except Untranslatable as reason:
         raise WeightError(f"the zeros of {first!s:.80} were not found: {reason}") from None
     radii, angles = np.hypot(points.u, points.v), full_angle(points.u, points.v)
-    zeros, last = [], float(scene.inner_radius[0])
+    zeros, last = [], float(max(scene.inner_radius[0], _CENTER * scene.radius[0]))
     for index in np.argsort(radii):
         # Rounding scatters a multiple zero, and symmetry repeats a radius.
         margin = (_SAME_IF_MULTIPLE if points.is_multiple[index] else _SAME) * scene.radius[0]

@@ -12,7 +12,7 @@ from polysym.integrals.grid.axes import FIRST_ANGLE
 from polysym.integrals.grid.grids import SECOND_SIZES, Sizes, cached_by_size
 from polysym.rules.interpolation import RingShares, fejer_weights, ring_shares
 from polysym.weights.moments.chebyshev import chebyshev_moments
-from polysym.weights.moments.support import last_order, rough_mass, support
+from polysym.weights.moments.support import is_closed, last_order, rough_mass, support
 from polysym.weights.weight import Weight
 
 _GUARD_BITS = 4  # several moments add up in each weight
@@ -72,8 +72,7 @@ def _shares(
 ) -> list[RingShares]:
     """For each real part, the shares for `sizes`, from the moments that `finest` needs."""
     # Formulas are cheap to sample, so their moments are made to serve the second grid too.
-    is_closed = all(part.expansion.is_closed for _, part in weight.parts)
-    count, rays = map(max, finest, SECOND_SIZES if is_closed else finest)
+    count, rays = map(max, finest, SECOND_SIZES if is_closed(weight) else finest)
     most = int(min(rays // 2 - 1, last_order(weight)))
     if degree is not None:
         count, most = degree + 1, min(most, degree)

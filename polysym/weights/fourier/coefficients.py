@@ -12,6 +12,7 @@ from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import between, literal_bits, vanishes
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.identities import proved_zero
+from polysym.geometry.polar.symmetry import lacks_mode
 from polysym.weights.algebra.multiple_angles import with_plain_angles
 from polysym.weights.algebra.tidy import tidy
 from polysym.weights.algebra.trial_values import trials
@@ -40,7 +41,9 @@ def piece_formula(expansion: Expansion, piece: int, k: sp.Expr, l: int) -> sp.Ex
         return sp.S.Zero
     if not all(term.kernel.is_closed for term in terms):
         known = k.is_Integer and not _parameters(expansion)
-        is_zero = known and _is_numeric_zero(expansion, piece, int(k), l)
+        is_zero = known and (
+            lacks_mode(expansion.polar, int(k), l) or _is_numeric_zero(expansion, piece, int(k), l)
+        )
         return sp.S.Zero if is_zero else expansion.integrals(k)[l - 1] * normalisation(k)
     if k.is_Integer and (k < max(expansion.first_regular, 1) or _is_direct(terms)):
         formula = expansion.transform(k, piece)[l - 1] * normalisation(k)
@@ -143,7 +146,7 @@ def _probe_rows(expansion: Expansion, piece: int, top: int) -> Array:
 
 
 def _is_numeric_zero(expansion: Expansion, piece: int, k: int, l: int) -> bool:
-    """Zero by a symmetry, that is, and not merely small because the modes decay."""
+    """Whether samples show a mode as zero by some hidden symmetry, and not merely as small."""
     waves = (wave.args[0].diff(phi) for wave in expansion.polar.atoms(sp.cos, sp.sin))
     # The modes of a function of cos(m phi) can be 2m apart.
     gap = max((2 * int(abs(m)) for m in waves if m.is_Integer), default=0)

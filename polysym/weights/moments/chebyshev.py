@@ -28,7 +28,7 @@ from polysym.weights.families.kernel import CONSTANT
 from polysym.weights.fourier.profiles import Profiles
 from polysym.weights.fourier.terms import modulated
 from polysym.weights.moments.chebyshev_beta import beta_chebyshev_moments
-from polysym.weights.moments.support import Span, float_profiles, rough_mass
+from polysym.weights.moments.support import Span, float_profiles, is_separable, rough_mass
 from polysym.weights.weight import Weight
 
 _GUARD_BITS = 4
@@ -61,14 +61,14 @@ def chebyshev_moments(
 
     `in_floats` settles for a few roundings of float64, where the modes have no closed form.
     """
+    odd_orders = np.arange(top + 1) % span.power == 1
+    if in_floats and not is_separable(weight) and (profiles := float_profiles(weight, top)):
+        return _from_profiles(profiles, span, count, odd_orders)
     expansion = weight.expansion
     pieces = [piece for piece in range(len(expansion.breaks) - 1) if expansion.terms_on(piece)]
-    odd_orders = np.arange(top + 1) % span.power == 1
     with working_bits(bits + 32 + span.thinness):
         if expansion.is_separable:
             return _separated(weight, pieces, span, count, odd_orders, bits)
-        if in_floats and (profiles := float_profiles(weight, top)):
-            return _from_profiles(profiles, span, count, odd_orders)
         floor = max([rough_mass(weight), *_largest_shares(weight, pieces)]) * arb(2) ** -bits
         total = np.full((count, top + 1), acb(0), dtype=object)
         for piece in pieces:

@@ -13,6 +13,7 @@ from polysym.core.precision import Array, Ball, ball_array, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import literal_bits
 from polysym.evaluate.symbols import phi, r
+from polysym.geometry.circles.shapes import is_cut_by_a_curve
 from polysym.weights.fourier.limits import MODES_AT_ONCE
 from polysym.weights.fourier.profiles import Profiles, find_profiles
 from polysym.weights.modes.mode import Mode
@@ -55,7 +56,9 @@ class Span:
 
 @lru_cache(maxsize=512)
 def support(weight: Weight, power: int = 1) -> Span:
-    """The narrowest span outside which the weight is zero."""
+    """A span outside which the weight is zero; only cuts along circles narrow it."""
+    if _is_cut_by_a_curve(weight):
+        return Span(weight.inner_radius, weight.radius, power)
     lows, highs = [], []
     for _, part in weight.parts:
         expansion = part.expansion
@@ -73,8 +76,20 @@ def last_order(weight: Weight) -> float:
 
 @lru_cache(maxsize=512)
 def _last_order(weight: Weight) -> float:
-    last = last_used_order(weight, None)
+    last = None if _is_cut_by_a_curve(weight) else last_used_order(weight, None)
     return math.inf if last is None else last
+
+
+@lru_cache(maxsize=512)
+def _is_cut_by_a_curve(weight: Weight) -> bool:
+    """If so, float64 work need not wait for SymPy to find that there is no closed form."""
+    is_plain = weight.is_formula and not weight.parameters and not weight.expression.has(sp.I)
+    return is_plain and is_cut_by_a_curve(weight.expression, weight.domain)
+
+
+def is_closed(weight: Weight) -> bool:
+    """Whether the modes are to be taken from formulas."""
+    return not _is_cut_by_a_curve(weight) and all(w.expansion.is_closed for _, w in weight.parts)
 
 
 def float_profiles(weight: Weight, top: int) -> Profiles | None:
@@ -82,7 +97,7 @@ def float_profiles(weight: Weight, top: int) -> Profiles | None:
 
     It is None too where float64 cannot resolve them.
     """
-    return None if weight.expansion.is_closed else _profiles(weight, top | (MODES_AT_ONCE - 1))
+    return None if is_closed(weight) else _profiles(weight, top | (MODES_AT_ONCE - 1))
 
 
 @lru_cache(maxsize=8)
@@ -104,7 +119,8 @@ def modes_in_floats(weight: Weight, K: int) -> list[Mode]:
 
 def is_separable(weight: Weight) -> bool:
     """Whether the weight is a sum of products of a radial and an angular function."""
-    return all(part.expansion.is_separable for _, part in weight.parts)
+    parts = (part for _, part in weight.parts)
+    return not _is_cut_by_a_curve(weight) and all(part.expansion.is_separable for part in parts)
 
 
 @lru_cache(maxsize=512)

@@ -43,6 +43,11 @@ def test_a_peak_that_the_circles_miss_is_not_dropped():
     assert profiles is None or moment(profiles, 0, 0).real > ridge + np.pi
 
 
+def test_modes_that_a_symmetry_rules_out_are_not_listed():
+    listed = [(mode.k, mode.l) for mode in ps.Weight("abs(x^2 - y^3 - 1/5)").modes(5)]
+    assert listed == [(0, 1), (1, 2), (2, 1), (3, 2), (4, 1), (5, 2)]
+
+
 def test_the_float64_rule_is_that_of_ball_arithmetic():
     weight = ps.Weight("exp(x y) (x - 1/3)")
     quick, exact = (ps.polyharmonic_rule(weight, 3, 7, 2, digits) for digits in (None, 17))
