@@ -125,11 +125,13 @@ def resolved(expression: sp.Expr, value_of: Callable[[sp.Expr], Any]) -> sp.Expr
                     return visit(branch) if verdict else node
             return sp.nan
         if isinstance(node, (sp.Max, sp.Min)):
-            values = [value_of(option) for option in node.args]
-            if any(value is None for value in values):
-                return node
-            best = max if isinstance(node, sp.Max) else min
-            return visit(node.args[values.index(best(values))])
+            # Options that agree to many digits are told apart by their difference.
+            best, side = node.args[0], 1 if isinstance(node, sp.Max) else -1
+            for option in node.args[1:]:
+                if (lead := value_of(option - best)) is None:
+                    return node
+                best = option if side * lead > 0 else best
+            return visit(best)
         if isinstance(node, SWITCHES):
             value = value_of(node.args[0])
             if value is None:

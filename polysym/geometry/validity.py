@@ -21,7 +21,7 @@ from polysym.geometry.cells.paths import full_angle
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import to_polar
 from polysym.geometry.quadrature.integral import Goal, integrate_formula
-from polysym.geometry.rings.partition import timely_layout
+from polysym.geometry.rings.partition import timely_partition
 from polysym.geometry.rings.probes import Fault, first_fault
 from polysym.numerics.graded.refinement import Failure
 
@@ -51,7 +51,7 @@ def require_valid(formula: sp.Expr, domain: Domain) -> None:
     polar = to_polar(formula, domain.center)
     parts = [to_polar(p, domain.center) for p in real_and_imaginary(polar) if polar.has(sp.I)]
     for part in parts or [polar]:
-        if fault := first_fault(part, timely_layout(part, domain.inner_radius, domain.radius)):
+        if fault := first_fault(part, timely_partition(part, domain.inner_radius, domain.radius)):
             _refuse(part, domain, fault)
 
 

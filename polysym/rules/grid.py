@@ -14,7 +14,7 @@ from polysym.rules.interpolation import chebyshev_points, chebyshev_weights, rin
 from polysym.rules.limits import MAX_DEGREE
 from polysym.rules.rule import Rule
 from polysym.weights.moments.chebyshev import Moments, chebyshev_moments
-from polysym.weights.moments.support import Span, last_order, support
+from polysym.weights.moments.support import RadialRange, last_order, support
 from polysym.weights.sampled.moments import measured_moments
 from polysym.weights.weight import Weight, as_weight
 
@@ -53,7 +53,11 @@ def grid_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
     # Harmonics up to `degree` must not alias onto the weight's, which go up to `top`.
     rings, M = degree // 2 + 1, degree + top + 1
     require_memory(rings * M, digits)
-    span = support(weight, 2) if weight.is_formula else Span(weight.inner_radius, weight.radius, 2)
+    span = (
+        support(weight, 2)
+        if weight.is_formula
+        else RadialRange(weight.inner_radius, weight.radius, 2)
+    )
     bits = bits_for(digits) + _GUARD_BITS
     weights: Any = 0
     with working_bits(bits + 32 + span.thinness):
@@ -74,7 +78,7 @@ def grid_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
 
 
 def _moments(
-    weight: Weight, span: Span, count: int, top: int, bits: int, in_floats: bool
+    weight: Weight, span: RadialRange, count: int, top: int, bits: int, in_floats: bool
 ) -> list[tuple[sp.Expr, Moments]]:
     """The moments of each real part of the weight, with its unit."""
     if weight.is_formula:

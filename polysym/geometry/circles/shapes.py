@@ -41,7 +41,7 @@ def _on_circles(scene: Scene, level: Node) -> Array:
 
 def _harmonics(table: Array) -> int:
     sizes = np.abs(np.fft.rfft(table)).max(axis=0)
-    return np.count_nonzero(sizes[1:] > _NEGLIGIBLE * sizes.max())
+    return int(np.count_nonzero(sizes[1:] > _NEGLIGIBLE * sizes.max()))
 
 
 def _has_no_formula(table: Array) -> bool:

@@ -21,3 +21,8 @@ CLEARANCE_SPLITS = 300
 # Multiplying out is given up beyond these, and the formula is then treated as one factor.
 MAX_PRODUCTS = 200
 MAX_POWER_OF_SUM = 64
+
+# A denominator or a radicand looks clear of zero if it keeps above this part of its largest size.
+CLEARANCE = 0.01
+# While u spans no more than this, exp(u) has no peak that a plain grid steps over.
+WIDEST_EXPONENT = 100.0

@@ -1,6 +1,6 @@
-"""Whether a formula is mild: analytic on the closed domain, with no narrow feature.
+"""Whether a formula is plainly smooth: analytic on the closed domain, with no narrow feature.
 
-Sampling on a plain grid resolves a mild formula quickly, and misses nothing in it.
+This is judged on a grid of samples, to choose a method. Only `has_no_zero` gives a proof.
 """
 
 from functools import lru_cache
@@ -22,11 +22,9 @@ from polysym.evaluate.singularities import (
 )
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import is_trigonometric
-from polysym.geometry.polar.limits import CLEARANCE_SPLITS
+from polysym.geometry.polar.limits import CLEARANCE, CLEARANCE_SPLITS, WIDEST_EXPONENT
 from polysym.numerics.subdivision import Box, Limits, holds_everywhere
 
-_CLEARANCE = 0.01  # of its largest size, by which a denominator or radicand must miss zero
-_WIDEST_EXPONENT = 100.0  # range of u for which exp(u) is not narrow
 _RADII = np.sin(np.linspace(0, np.pi / 2, 97))[:, None] ** 2
 _ANGLES = np.linspace(0, 2 * np.pi, 258)[None, :]
 
@@ -40,13 +38,13 @@ def on_grid(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> Array:
 
 @lru_cache(maxsize=4096)
 def is_clear_of_zero(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
-    """Whether a formula keeps well away from zero."""
-    if not is_mild(function, low, high):
+    """Whether samples of a formula keep well away from zero."""
+    if not is_plainly_smooth(function, low, high):
         return False
     values = on_grid(function, low, high)
     with np.errstate(all="ignore"):
         sizes = np.abs(values)
-        if not sizes.min() > _CLEARANCE * sizes.max():
+        if not sizes.min() > CLEARANCE * sizes.max():
             return False
     if np.iscomplexobj(values):  # nor may it cross the branch cut
         return bool(values.real.min() > 0 or values.imag.min() > 0 or values.imag.max() < 0)
@@ -73,7 +71,7 @@ def has_no_zero(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
 def is_narrow(exponent: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
     """Whether exp(exponent) may have a peak or a front that a plain grid steps over."""
     values = on_grid(exponent, low, high).real
-    return not (np.isfinite(values).all() and np.ptp(values) <= _WIDEST_EXPONENT)
+    return not (np.isfinite(values).all() and np.ptp(values) <= WIDEST_EXPONENT)
 
 
 @lru_cache(maxsize=2**14)
@@ -89,8 +87,8 @@ def is_periodic(expression: sp.Basic) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def is_mild(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
-    """Whether a polar formula without parameters is mild for low <= r <= high."""
+def is_plainly_smooth(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
+    """Whether a polar formula without parameters looks smooth for low <= r <= high."""
     for node in nodes(expression):
         edges = switch_arguments(node) + singular_arguments(node)
         if not all(is_clear_of_zero(edge, low, high) for edge in edges):

@@ -156,10 +156,9 @@ def _level_curves(function: sp.Expr, low: sp.Expr, high: sp.Expr, singular: bool
     for inner in (*nodes(function), r * sp.cos(phi), r * sp.sin(phi)):
         if inner == function or not (isinstance(inner, sp.Expr) and is_trigonometric(inner)):
             continue
-        outer = function.subs(inner, _LEVEL) if as_sinusoid(inner) else function
-        if outer.has(r, phi):
+        if not (wave := as_sinusoid(inner)) or (outer := function.subs(inner, _LEVEL)).has(r, phi):
             continue
-        if (ends := _range_of(as_sinusoid(inner), low, high)) is None:
+        if (ends := _range_of(wave, low, high)) is None:
             continue
         levels, is_proved = locate_roots(outer, _LEVEL, *ends)
         if singular:

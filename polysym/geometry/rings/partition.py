@@ -26,12 +26,11 @@ from polysym.geometry.polar.ordering import Breaks, thinness
 from polysym.geometry.polar.roots import locate_roots, merged, turning_points, zero_factors
 from polysym.geometry.polar.smoothness import has_no_zero, is_narrow, is_periodic
 from polysym.geometry.rings.curves import SEAM, Curve, curves_of
-
-_LAYOUT_SECONDS = 30.0
+from polysym.geometry.rings.limits import PARTITION_SECONDS
 
 
 @dataclass(frozen=True)
-class Cell:
+class AnnularSector:
     """low < r < high and start(r) < phi < end(r). `is_ring` means that it has no side edges."""
 
     low: sp.Expr
@@ -51,12 +50,22 @@ class Cell:
             return ball_value(expression, {r: radius, phi: angle})
 
     def resolve(self, expression: sp.Expr) -> sp.Expr:
-        """The branch of a formula that holds in the cell."""
-        return resolved(expression, self.value_of)
+        """The branch of a formula that holds in the cell. A switch that is in doubt stays."""
+        return resolved(expression, self.decided)
+
+    def decided(self, expression: sp.Basic) -> Ball | None:
+        """The same as `value_of`, but None for a sign or a condition that is not certain."""
+        value = self.value_of(expression)
+        if value is None or value.is_exact() or not value.is_finite() or not value.contains(0):
+            return value
+        radius = between(self.low, self.high)
+        point = {r: radius, phi: between(self.start, self.end).xreplace({r: radius})}
+        is_zero = isinstance(expression, sp.Expr) and proved_zero(expression, point)
+        return arb(0) if is_zero else None
 
 
 @dataclass(frozen=True)
-class Layout:
+class Partition:
     """The curves of a formula, and the radii between which their order round a circle is fixed.
 
     Unless `is_proved`, a curve or a radius may be missing, and no closed form may rest on them.
@@ -76,14 +85,14 @@ class Layout:
         cuts = self.cuts(radius) or [arb(0)]
         return list(itertools.pairwise([*cuts, cuts[0] + 2 * arb.pi()]))
 
-    def cells(self) -> list[list[Cell]] | None:
+    def cells(self) -> list[list[AnnularSector]] | None:
         """The cells of each ring, or None unless each curve has a formula and all is proved."""
         if not self.is_proved:
             return None
         rings = [self._cells(low, high) for low, high in itertools.pairwise(self.radii)]
         return rings if all(rings) else None
 
-    def _cells(self, low: sp.Expr, high: sp.Expr) -> list[Cell]:
+    def _cells(self, low: sp.Expr, high: sp.Expr) -> list[AnnularSector]:
         """No cells, if two edges can be neither told apart nor proved to be the same."""
         angles = [angle for curve in self.curves for angle in curve.angles or ()]
         generic = {r: between(low, high)}
@@ -96,9 +105,9 @@ class Layout:
             return []
         edges = [group[0] for group in groups]
         if not edges:
-            return [Cell(low, high)]
+            return [AnnularSector(low, high)]
         sides = itertools.pairwise([*edges, edges[0] + 2 * sp.pi])
-        return [Cell(low, high, start, end, is_ring=False) for start, end in sides]
+        return [AnnularSector(low, high, start, end, is_ring=False) for start, end in sides]
 
 
 def _round_the_circle(angles: list[Ball]) -> list[list[tuple[Ball, int, int]]]:
@@ -151,8 +160,8 @@ def _is_cut_at_extrema(function: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def layout_of(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> Layout:
-    """The layout of a polar formula on low < r < high. Edges with parameters are left out."""
+def partition_of(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> Partition:
+    """The partition of a polar formula on low < r < high. Edges with parameters are left out."""
     curves = [] if is_periodic(expression) else [SEAM]
     radii: list[Breaks] = []
     for function, is_singular in _edges(expression, low, high).items():
@@ -168,15 +177,15 @@ def layout_of(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> Layout:
         radii.append(first.meeting_radii(second, low, high))
     points, is_proved = merged(radii, low, high)
     is_proved &= all(curve.is_proved for curve in curves)
-    return Layout(tuple(curves), (low, *points, high), is_proved)
+    return Partition(tuple(curves), (low, *points, high), is_proved)
 
 
-def timely_layout(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> Layout:
-    """`layout_of`, for callers that have no time limit of their own on SymPy's part in it."""
-    layout = within(_LAYOUT_SECONDS, lambda: layout_of(expression, low, high), None)
-    if layout is None:
+def timely_partition(expression: sp.Expr, low: sp.Expr, high: sp.Expr) -> Partition:
+    """`partition_of`, for callers that have no time limit of their own on SymPy's part in it."""
+    partition = within(PARTITION_SECONDS, lambda: partition_of(expression, low, high), None)
+    if partition is None:
         raise WeightError(
-            f"the kinks and singularities of the weight were not found in {_LAYOUT_SECONDS:.0f} "
+            f"the kinks and singularities of the weight were not found in {PARTITION_SECONDS:.0f} "
             "seconds; split it into simpler weights, and add the integrals"
         )
-    return layout
+    return partition

@@ -16,7 +16,7 @@ from polysym.core.precision import Array, Ball, ball_array, log2_size, upper_siz
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import GENERIC_FRACTION, between, literal_bits
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.rings.partition import Layout
+from polysym.geometry.rings.partition import Partition
 
 _DEPTHS = (48, 96, 192)  # a singularity is probed from 2^-depth away
 _OCTAVES = 8  # between the probes along an arc
@@ -30,7 +30,7 @@ class Fault(NamedTuple):
     angle: Ball
 
 
-def first_fault(weight: sp.Expr, layout: Layout) -> Fault | None:
+def first_fault(weight: sp.Expr, partition: Partition) -> Fault | None:
     """Try each cell of a real polar formula, and each of its edges."""
 
     def size(radius: Ball, angles: Ball) -> Ball:
@@ -41,22 +41,24 @@ def first_fault(weight: sp.Expr, layout: Layout) -> Fault | None:
 
     def circle_mass(end: sp.Expr, inward: sp.Expr, distance: Ball) -> Ball:
         radius = (ball_value(end) + ball_value(inward) * distance).mid()
-        octaves = range(1, int(-2 * log2_size(distance)) + 24, _OCTAVES) if layout.curves else [2]
+        octaves = (
+            range(1, int(-2 * log2_size(distance)) + 24, _OCTAVES) if partition.curves else [2]
+        )
         fractions: Array = ball_array([arb(2) ** -octave for octave in octaves]) * 0.77
         total = arb(0)
-        for start, stop in layout.arcs(radius):
+        for start, stop in partition.arcs(radius):
             steps = (stop - start) * fractions
             total += ((size(radius, start + steps) + size(radius, stop - steps)) * steps).sum()
         return total * radius
 
     with working_bits(8 * _DEPTHS[-1] + 2 * literal_bits(weight)):
-        for low, high in itertools.pairwise(layout.radii):
+        for low, high in itertools.pairwise(partition.radii):
             radius = ball_value(between(low, high))
-            for start, end in layout.arcs(radius):
+            for start, end in partition.arcs(radius):
                 angle = start + (end - start) * ball_value(GENERIC_FRACTION)
                 if not size(radius, angle).is_finite():
                     return Fault("not real", radius, angle)
-                for edge, side in ((start, 1), (end, -1)) if layout.curves else ():
+                for edge, side in ((start, 1), (end, -1)) if partition.curves else ():
                     if diverges_at_zero(partial(size_beside, radius, edge, side)):
                         return Fault("near", radius, edge)
             for end, inward in ((low, high - low), (high, low - high)):

@@ -35,7 +35,7 @@ from polysym.geometry.domain import Domain
 from polysym.integrals.digits import limits
 from polysym.rules.circles import unit_roots
 from polysym.weights.moments.chebyshev import chebyshev_moments
-from polysym.weights.moments.support import is_separable, last_order, rough_mass, support
+from polysym.weights.moments.support import is_separable, last_order, mass_scale, support
 from polysym.weights.weight import Weight
 
 _GUARD_BITS = 8
@@ -210,7 +210,7 @@ def _moments(plan: Plan, bits: int) -> tuple[list[Array], list[Array], Ball]:
             radial.append(_power_moments(column, ball_value(span.low / span.high)))
             sums = acb.dft([row[0] / 2, *row[1:]] + [0] * (plan.rays - top - 1))
             angular.append(ball_array([z.real for z in sums]) * ball_value(2 * unit / plan.rays))
-    return radial, angular, mass.max(rough_mass(weight)).upper()
+    return radial, angular, mass.max(mass_scale(weight)).upper()
 
 
 def _power_moments(chebyshev: Array, low: Ball) -> Array:

@@ -47,7 +47,8 @@ def in_users_symbols(formula: sp.Expr, real: StandIns) -> sp.Expr:
 
 def as_real(symbols: Iterable[sp.Symbol]) -> tuple[StandIns, StandIns]:
     """A symbol for each name that is real, and otherwise as its user declared it; and back."""
-    forth, back = {}, {}
+    forth: StandIns = {}
+    back: StandIns = {}
     for name, namesakes in sp.sift(symbols, str).items():
         own = _best_known(namesakes)
         real = sp.Symbol(name, **own.assumptions0 | {"real": True})

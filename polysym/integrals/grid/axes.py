@@ -16,7 +16,7 @@ from polysym.core.precision import Array, ball_array, working_bits
 from polysym.integrals.grid.arithmetic import GridArithmetic
 from polysym.rules.circles import unit_roots
 from polysym.rules.interpolation import fejer_points
-from polysym.weights.moments.support import Span
+from polysym.weights.moments.support import RadialRange
 
 FIRST_RINGS, FIRST_RAYS = 21, 64
 # The first ray, in turns. It keeps the nodes off the axes and diagonals, where f may be 0/0.
@@ -59,7 +59,7 @@ class Rays:
 
 
 @lru_cache(maxsize=128)
-def rings_of(span: Span, count: int, arithmetic: GridArithmetic) -> Rings:
+def rings_of(span: RadialRange, count: int, arithmetic: GridArithmetic) -> Rings:
     """The radial axis with `count` rings."""
     parts = count + 1
     with working_bits(arithmetic.working + span.thinness):

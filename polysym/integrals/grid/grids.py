@@ -9,7 +9,7 @@ import numpy as np
 from polysym.core.precision import Array, working_bits
 from polysym.integrals.grid.arithmetic import GridArithmetic
 from polysym.integrals.grid.axes import FIRST_RAYS, FIRST_RINGS, rays_of, rings_of
-from polysym.weights.moments.support import Span
+from polysym.weights.moments.support import RadialRange
 
 Sizes = tuple[int, int]  # rings and rays
 Value = TypeVar("Value")
@@ -40,7 +40,7 @@ def kept_nodes(old: Sizes, sizes: Sizes) -> tuple[slice, slice]:
 
 @cached_by_size
 def new_nodes(
-    sizes: Sizes, arithmetic: GridArithmetic, span: Span, old: Sizes | None
+    sizes: Sizes, arithmetic: GridArithmetic, span: RadialRange, old: Sizes | None
 ) -> tuple[Array, Array]:
     """Which nodes the grid of sizes `old` lacks, and their offsets from the centre."""
     is_new = np.ones(sizes, bool)
@@ -53,7 +53,7 @@ def new_nodes(
 
 
 @cached_by_size
-def probe_nodes(sizes: Sizes, arithmetic: GridArithmetic, span: Span) -> Array:
+def probe_nodes(sizes: Sizes, arithmetic: GridArithmetic, span: RadialRange) -> Array:
     """The offsets of one probe on each ring, followed by those on the probed rays."""
     rings, rays = rings_of(span, sizes[0], arithmetic), rays_of(sizes[1], arithmetic)
     probed = rays.directions[:, rays.probed]

@@ -14,9 +14,9 @@ from polysym.evaluate.symbols import COORDINATES, r
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import to_polar
 from polysym.geometry.polar.roots import zero_factors
-from polysym.geometry.polar.smoothness import is_clear_of_zero, is_mild, on_grid
+from polysym.geometry.polar.smoothness import is_clear_of_zero, is_plainly_smooth, on_grid
 from polysym.integrals.grid.limits import MAX_TERMS
-from polysym.weights.moments.support import Span, support
+from polysym.weights.moments.support import RadialRange, support
 from polysym.weights.weight import Weight, weight_on
 
 _ONE = sp.S.One
@@ -69,17 +69,21 @@ def _is_plainly_smooth(f: sp.Expr, weight: Weight) -> bool:
     if is_featureless(f):
         return True
     span = support(weight)
-    return is_mild(to_polar(f, weight.center), span.low, span.high)
+    return is_plainly_smooth(to_polar(f, weight.center), span.low, span.high)
 
 
-def _is_smooth(f: sp.Expr, weight: Weight, span: Span) -> bool:
+def _is_smooth(f: sp.Expr, weight: Weight, span: RadialRange) -> bool:
     return _is_plainly_smooth(f, weight) or _poles_cancel(to_polar(f, weight.center), weight, span)
 
 
-def _poles_cancel(polar: sp.Expr, weight: Weight, span: Span) -> bool:
+def _poles_cancel(polar: sp.Expr, weight: Weight, span: RadialRange) -> bool:
     """Whether a quotient of smooth formulas is smooth itself, as sin(x)/x and J1(r)/r are."""
     parts = polar.as_numer_denom()
-    if parts[1] == 1 or polar.has(sp.I) or not all(is_mild(p, span.low, span.high) for p in parts):
+    if (
+        parts[1] == 1
+        or polar.has(sp.I)
+        or not all(is_plainly_smooth(p, span.low, span.high) for p in parts)
+    ):
         return False
     for factor in zero_factors(parts[1]):
         values = on_grid(factor, span.low, span.high)
@@ -93,7 +97,7 @@ def _poles_cancel(polar: sp.Expr, weight: Weight, span: Span) -> bool:
     return True
 
 
-def _split(f: sp.Expr, weight: Weight, span: Span) -> _Terms:
+def _split(f: sp.Expr, weight: Weight, span: RadialRange) -> _Terms:
     if _is_smooth(f, weight, span):
         return {_ONE: f}
     if not (f.is_Add or f.is_Mul):

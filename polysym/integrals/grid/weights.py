@@ -12,7 +12,7 @@ from polysym.integrals.grid.axes import FIRST_ANGLE
 from polysym.integrals.grid.grids import SECOND_SIZES, Sizes, cached_by_size
 from polysym.rules.interpolation import RingShares, fejer_weights, ring_shares
 from polysym.weights.moments.chebyshev import chebyshev_moments
-from polysym.weights.moments.support import is_closed, last_order, rough_mass, support
+from polysym.weights.moments.support import is_closed, last_order, mass_scale, support
 from polysym.weights.weight import Weight
 
 _GUARD_BITS = 4  # several moments add up in each weight
@@ -55,13 +55,13 @@ def grid_weights(
     """The weights of the grid on the support of `weight`."""
     with working_bits(arithmetic.working):
         parts = _shares(weight, arithmetic, degree, sizes, sizes)
-        mantissa, exponent = max(rough_mass(weight), *(part.size for part in parts)).man_exp()
+        mantissa, exponent = max(mass_scale(weight), *(part.size for part in parts)).man_exp()
         # With a mass below 1, sums of large samples do not overflow.
         unit = arb(2) ** int(exponent + mantissa.bit_length() + 2 * sizes[0].bit_length())
         values = _values(parts, arithmetic, sizes[1], unit)
         masses = np.abs(arithmetic.in_units(values, 1))
         # The grid does not see a mass that oscillates faster than it resolves; f may.
-        masses += max(0, float(rough_mass(weight) / unit) / 2 - masses.sum()) / masses.size
+        masses += max(0, float(mass_scale(weight) / unit) / 2 - masses.sum()) / masses.size
     rings, rays = masses.sum(axis=1), masses.sum(axis=0)
     mass, error = float(rings.sum()), float(sum(part.error for part in parts) / unit)
     return GridWeights(weight, arithmetic, degree, unit, values, rings, rays, mass, error)

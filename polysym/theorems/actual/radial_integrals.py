@@ -27,7 +27,7 @@ from polysym.theorems.integrand.trapezoid import Harmonic, harmonic_height
 from polysym.theorems.limits import BITS, LAST_LEVEL_OF_A_FORMULA
 from polysym.theorems.measures.mode_rules import ModeRule
 from polysym.weights.fourier.expansion import Expansion
-from polysym.weights.moments.support import rough_mass
+from polysym.weights.moments.support import mass_scale
 from polysym.weights.weight import Weight
 
 _MASS_BITS = 70
@@ -98,7 +98,7 @@ def radial_integrals(
 @lru_cache(maxsize=64)
 def _mode_integrals(weight: Weight, harmonics: tuple[Harmonic, ...]) -> list[Ball]:
     with working_bits(BITS):
-        floor = rough_mass(weight) * arb(2) ** -_MASS_BITS
+        floor = mass_scale(weight) * arb(2) ** -_MASS_BITS
         integrals = radial_integrals(
             weight_modes(weight, harmonics), weight, _MASS_BITS, floor=floor
         )

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
-_MAX_TERMS = 1000
+from polysym.weights.algebra.limits import MAX_FACTORED_TERMS
 
 Fraction = tuple[Any, Any]
 
@@ -61,7 +61,7 @@ def _product(left: Fraction, right: Fraction) -> Fraction:
 
 
 def _lowest(numerator: Any, denominator: Any) -> Fraction:
-    if max(len(numerator), len(denominator)) > _MAX_TERMS or denominator.is_zero():
+    if max(len(numerator), len(denominator)) > MAX_FACTORED_TERMS or denominator.is_zero():
         raise _TooLong
     common = numerator.gcd(denominator)
     return numerator / common, denominator / common

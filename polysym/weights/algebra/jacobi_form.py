@@ -9,6 +9,7 @@ import sympy as sp
 
 from polysym.core.pickling import pickled_as
 from polysym.evaluate.symbols import r
+from polysym.weights.algebra.limits import MAX_JACOBI_TERMS
 
 # (low, high, formula in r)
 Piece = tuple[sp.Expr, sp.Expr, sp.Expr]
@@ -18,7 +19,6 @@ JacobiTerm = tuple[sp.Expr, sp.Expr, sp.Expr]
 _Exponents = tuple[sp.Expr, ...]
 _Sum = dict[_Exponents, sp.Expr]
 
-_MAX_TERMS = 400
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 
 
@@ -47,7 +47,7 @@ def jacobi_terms(expression: sp.Expr, radius: sp.Expr) -> tuple[JacobiTerm, ...]
     try:
         for (a, p, q), c in _read(radial, radius).items():
             surplus = sp.expand(p - q)
-            if not surplus.is_Integer or abs(surplus) > _MAX_TERMS:
+            if not surplus.is_Integer or abs(surplus) > MAX_JACOBI_TERMS:
                 return None
             rest = _multiplied_out(max(surplus, 0), max(-surplus, 0), radius)
             terms += [((a + j, q if surplus > 0 else p), c * part) for j, part in enumerate(rest)]
@@ -88,7 +88,7 @@ def _read(node: sp.Expr, radius: sp.Expr) -> _Sum:
     if not node.is_Pow or node.exp.has(r):
         raise _OtherKind
     base = _read(node.base, radius)
-    if len(base) > 1 and node.exp.is_Integer and 0 < node.exp <= _MAX_TERMS:
+    if len(base) > 1 and node.exp.is_Integer and 0 < node.exp <= MAX_JACOBI_TERMS:
         return _merged(reduce(_product, [base] * int(node.exp)), radius)
     exponents, c = _only_term(base)
     return {tuple(sp.expand(exponent * node.exp) for exponent in exponents): c**node.exp}
@@ -104,7 +104,7 @@ def _collected(terms: Iterable[tuple[_Exponents, sp.Expr]]) -> _Sum:
     parts = defaultdict(list)
     for exponents, c in terms:
         parts[exponents].append(c)
-    if len(parts) > _MAX_TERMS:
+    if len(parts) > MAX_JACOBI_TERMS:
         raise _OtherKind
     sums = {key: sp.expand_mul(sp.Add(*cs)) if len(cs) > 1 else cs[0] for key, cs in parts.items()}
     return {exponents: c for exponents, c in sums.items() if c != 0}

@@ -5,15 +5,12 @@ import itertools
 import sympy as sp
 
 from polysym.weights.algebra.factoring import factored
-
-_MAX_OPERATIONS = 1500
-_MAX_FACTORED_GROUPS = 4
-_MAX_FACTORED_ATOMS = 6
+from polysym.weights.algebra.limits import MAX_FACTORED_ATOMS, MAX_FACTORED_GROUPS, MAX_OPERATIONS
 
 
 def tidy(formula: sp.Expr) -> sp.Expr:
     """Collect, cancel and factor, with every function and fractional power held fixed."""
-    if not _may_shrink(formula) or sp.count_ops(formula) > _MAX_OPERATIONS:
+    if not _may_shrink(formula) or sp.count_ops(formula) > MAX_OPERATIONS:
         return formula
     held: dict[sp.Basic, sp.Dummy] = {}
 
@@ -46,7 +43,7 @@ def tidy(formula: sp.Expr) -> sp.Expr:
     groups = _grouped(plain, [dummy for node, dummy in held.items() if _is_transcendental(node)])
     terms = sp.Add(*map(shortest, groups))
     forms = [terms, sp.factor_terms(terms)]
-    if 1 < len(groups) <= _MAX_FACTORED_GROUPS and len(held) <= _MAX_FACTORED_ATOMS:
+    if 1 < len(groups) <= MAX_FACTORED_GROUPS and len(held) <= MAX_FACTORED_ATOMS:
         forms.insert(0, shortest(plain))
     return min(*map(unmasked, forms), formula, key=sp.count_ops)
 

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 
 import sympy as sp
 
+from polysym.weights.algebra.limits import MAX_TRIALS
+
 Trial = dict[sp.Symbol, sp.Expr]
 
 _REAL = [sp.Rational(p, q) for p, q in ((3, 7), (17, 7), (-2, 11), (-19, 6))]
 _WHOLE = [sp.Integer(value) for value in (3, 2, -1, -2)]
-_MAX_TRIALS = 24
 
 
 def trials(parameters: Iterable[sp.Symbol]) -> Iterator[Trial]:
@@ -17,7 +18,7 @@ def trials(parameters: Iterable[sp.Symbol]) -> Iterator[Trial]:
     symbols = sorted(parameters, key=str)
     options = [_options(symbol, index) for index, symbol in enumerate(symbols)]
     choices = itertools.product(*(range(len(values)) for values in options))
-    for choice in sorted(itertools.islice(choices, 4096), key=sum)[:_MAX_TRIALS]:
+    for choice in sorted(itertools.islice(choices, 4096), key=sum)[:MAX_TRIALS]:
         yield {s: values[i] for s, values, i in zip(symbols, options, choice, strict=True)}
 
 

@@ -13,10 +13,8 @@ from polysym.numerics.tanh_sinh import integral
 from polysym.weights.algebra.jacobi_form import jacobi_terms
 from polysym.weights.algebra.trial_values import trials
 from polysym.weights.calculus.definite import closed_integral
+from polysym.weights.calculus.limits import CHECK_BITS, INTEGRAL_SECONDS, MAX_BINOMIAL_POWER
 
-_SECONDS = 2.0
-_CHECK_BITS = 80
-_MAX_EXPANSION = 200
 # What SymPy raises on formulas that it cannot handle.
 _FAILURES = (PolysymError, AttributeError, NotImplementedError, TypeError, sp.PolynomialError)
 
@@ -25,7 +23,7 @@ _FAILURES = (PolysymError, AttributeError, NotImplementedError, TypeError, sp.Po
 def radial_integral(formula: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
     """The integral over low < r < high in closed form, if one is found that numbers confirm."""
     try:
-        return within(_SECONDS, lambda: _checked_integral(formula, low, high), None)
+        return within(INTEGRAL_SECONDS, lambda: _checked_integral(formula, low, high), None)
     except _FAILURES:
         return None
 
@@ -40,7 +38,7 @@ def jacobi_integral(
     terms = jacobi_terms(formula, radius)
     if terms is None:
         return None
-    if not all(b.is_Integer and 0 <= b <= _MAX_EXPANSION for _, _, b in terms):
+    if not all(b.is_Integer and 0 <= b <= MAX_BINOMIAL_POWER for _, _, b in terms):
         return closed_integral(formula, low, high) if (low, high) == (0, radius) else None
     total = sp.S.Zero
     for c, a, b in terms:
@@ -67,16 +65,16 @@ def _checked_integral(formula: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr 
     for trial in trials(sp.Tuple(radial, low, high).free_symbols - {r}):
         function, *ends = (part.xreplace(trial) for part in (radial, low, high))
         try:
-            with working_bits(_CHECK_BITS):
+            with working_bits(CHECK_BITS):
                 expected = integral(
                     lambda radii, f=function: ball_value(f, {r: radii}),  # type: ignore[misc]
                     lambda ends=ends: tuple(map(ball_value, ends)),  # type: ignore[misc]
-                    _CHECK_BITS,
+                    CHECK_BITS,
                 )
         except PolysymError:  # no integral for these values of the parameters
             continue
-        with working_bits(_CHECK_BITS):
-            found = accurate_value(candidate.xreplace(trial), _CHECK_BITS)
+        with working_bits(CHECK_BITS):
+            found = accurate_value(candidate.xreplace(trial), CHECK_BITS)
             if not abs(found - expected) < abs(expected) * 1e-16:
                 return None
         checks += 1

@@ -1,4 +1,7 @@
-"""Antiderivatives of a polynomial times one Bessel function of whole order."""
+"""Antiderivatives of a polynomial times one Bessel function of whole order.
+
+The order is lowered by the recurrences of NIST DLMF 10.6 and 10.29.
+"""
 
 from collections import defaultdict
 

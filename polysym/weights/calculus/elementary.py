@@ -9,17 +9,17 @@ import sympy as sp
 from polysym.evaluate.symbols import r
 from polysym.weights.calculus.algebraic import radical_primitive, rational_primitive
 from polysym.weights.calculus.bessel import bessel_primitive
+from polysym.weights.calculus.limits import MAX_DEPTH
 from polysym.weights.calculus.summands import monomials, summands
 from polysym.weights.families.waves import damped_waves, wave_primitive
 
 # Functions that become simpler when they are differentiated.
 _BY_PARTS = (sp.log, sp.acos, sp.asin, sp.atan, sp.acosh, sp.asinh, sp.atanh, sp.erf, sp.erfc)
-_MAX_DEPTH = 10
 
 
 def primitive(expression: sp.Expr, inside: sp.Expr, depth: int = 0) -> sp.Expr | None:
     """An antiderivative on the interval about r = inside on which the formula is analytic."""
-    if depth > _MAX_DEPTH:
+    if depth > MAX_DEPTH:
         return None
     return total(summand_primitive(*pair, inside, depth + 1) for pair in summands(expression))
 

@@ -7,11 +7,10 @@ from polysym.geometry.polar.identities import proved_zero
 from polysym.geometry.polar.ordering import recognised
 from polysym.weights.algebra.sympy_heuristics import attempt
 from polysym.weights.calculus.hypergeometric_names import named_hyper
+from polysym.weights.calculus.limits import LIMIT_SECONDS, MAX_ZERO_ORDER
 
 # Stands for the logarithm of the distance from the end. It cancels if the integral converges.
 LOG_OF_ZERO = sp.Dummy("log_of_zero", negative=True)
-_MAX_ORDER = 8
-_LIMIT_SECONDS = 2.0
 
 
 def value_at(antiderivative: sp.Expr, end: sp.Expr, side: int) -> sp.Expr:
@@ -48,7 +47,7 @@ def is_finite(value: sp.Expr) -> bool:
 
 def _limit(expression: sp.Expr, end: sp.Expr, side: int) -> sp.Expr:
     direction = "+" if side > 0 else "-"
-    return attempt(_LIMIT_SECONDS, lambda: sp.limit(expression, r, end, direction), sp.nan)
+    return attempt(LIMIT_SECONDS, lambda: sp.limit(expression, r, end, direction), sp.nan)
 
 
 def _settled(argument: sp.Expr) -> sp.Expr:
@@ -64,7 +63,7 @@ def _settled(argument: sp.Expr) -> sp.Expr:
 
 def _logarithm(argument: sp.Expr, end: sp.Expr, side: int) -> sp.Expr:
     derivative = argument
-    for order in range(1, _MAX_ORDER):
+    for order in range(1, MAX_ZERO_ORDER):
         derivative = side * derivative.diff(r) / order
         if isinstance(argument, sp.Abs):
             return _logarithm(argument.args[0], end, side).replace(sp.log, _log_size)

@@ -6,9 +6,8 @@ from functools import lru_cache
 import sympy as sp
 
 from polysym.weights.algebra.sympy_heuristics import attempt
+from polysym.weights.calculus.limits import EXPANSION_SECONDS, MAX_SURPLUS
 
-_EXPANSION_SECONDS = 2.0
-_MAX_SURPLUS = 40
 _UNFAMILIAR = (sp.exp_polar, sp.polar_lift, sp.meijerg, sp.lerchphi, sp.hyper, sp.I, sp.Piecewise)
 
 
@@ -26,7 +25,7 @@ def _named(upper: tuple[sp.Expr, ...], lower: tuple[sp.Expr, ...], z: sp.Expr) -
         return sp.S.One
     for i, a in enumerate(upper):
         for j, b in enumerate(lower):
-            if (a - b).is_Integer and 0 < a - b <= _MAX_SURPLUS:
+            if (a - b).is_Integer and 0 < a - b <= MAX_SURPLUS:
                 return _lowered(upper[:i] + upper[i + 1 :], lower[:j] + lower[j + 1 :], z, a, b)
     shape = len(upper), len(lower)
     if shape == (0, 1) and not (lower[0].is_Rational and lower[0].q == 2):  # those are elementary
@@ -39,7 +38,7 @@ def _named(upper: tuple[sp.Expr, ...], lower: tuple[sp.Expr, ...], z: sp.Expr) -
     series, variable = sp.hyper(upper, lower, z), sp.Dummy(positive=True)
     sign = -1 if z.could_extract_minus_sign() else 1
     general = sp.hyper(upper, lower, sign * variable)
-    expanded = attempt(_EXPANSION_SECONDS, lambda: sp.hyperexpand(general), general)
+    expanded = attempt(EXPANSION_SECONDS, lambda: sp.hyperexpand(general), general)
     value = expanded.xreplace({variable: sign * z})
     is_plain = not value.has(*_UNFAMILIAR, sp.nan, sp.zoo, sp.oo, -sp.oo)
     return value if is_plain and ((sign * z).is_nonnegative or len(upper) < 2) else series

@@ -1,4 +1,7 @@
-"""Functions as hypergeometric series, and the integrals of such a series."""
+"""Functions as hypergeometric series, and the integrals of such a series.
+
+Term by term, these are Euler's integrals of the Beta function (NIST DLMF 5.12.1, 16.5.2).
+"""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -9,11 +12,11 @@ import sympy as sp
 from polysym.evaluate.symbols import r
 from polysym.weights.calculus.elementary import total
 from polysym.weights.calculus.hypergeometric_names import named_hyper
+from polysym.weights.calculus.limits import MAX_STRIDE
 from polysym.weights.calculus.summands import monomials
 from polysym.weights.families.waves import damped_waves
 
 _HALF, _ONE = sp.S.Half, sp.S.One
-_MAX_STRIDE = 8
 _z = sp.Dummy("z")
 
 
@@ -149,7 +152,7 @@ def series_primitive(series: Series) -> sp.Expr:
 def euler_integral(series: Series, end: sp.Expr, p: sp.Expr, b: sp.Expr) -> sp.Expr | None:
     """The integral of the series times (1 - (r/end)^p)^b from 0 to end: Beta integrals."""
     ratio = series.step / p if series.size != 0 else _ONE
-    if not (ratio.is_Rational and 0 < ratio.p <= _MAX_STRIDE and ratio.q <= _MAX_STRIDE):
+    if not (ratio.is_Rational and 0 < ratio.p <= MAX_STRIDE and ratio.q <= MAX_STRIDE):
         return None
 
     def integral(part: Series) -> sp.Expr:

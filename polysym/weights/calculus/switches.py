@@ -8,10 +8,10 @@ import sympy as sp
 
 from polysym.evaluate.singularities import SWITCHES, nodes, switch_arguments, with_sign
 from polysym.evaluate.symbols import r
-from polysym.geometry.rings.partition import Cell, layout_of
+from polysym.geometry.rings.partition import AnnularSector, partition_of
 from polysym.weights.calculus.elementary import total
 
-Piece = tuple[sp.Expr, sp.Expr, sp.Expr]  # a formula, and its two ends
+Branch = tuple[sp.Expr, sp.Expr, sp.Expr]  # a formula, and its two ends
 # Integrates a formula that has no switch in r between two ends.
 Integrator = Callable[[sp.Expr, sp.Expr, sp.Expr], sp.Expr | None]
 
@@ -22,15 +22,21 @@ def by_branches(
     """The sum of the integrals of the branches; a Piecewise if parameters decide which occur."""
     if not _arguments(expression):
         return integral(expression, low, high)
-    if low.is_number and high.is_number and (layout := layout_of(expression, low, high)).is_proved:
-        rings = itertools.pairwise(layout.radii)
-        pieces = [(Cell(start, end).resolve(expression), start, end) for start, end in rings]
+    if (
+        low.is_number
+        and high.is_number
+        and (partition := partition_of(expression, low, high)).is_proved
+    ):
+        rings = itertools.pairwise(partition.radii)
+        pieces = [
+            (AnnularSector(start, end).resolve(expression), start, end) for start, end in rings
+        ]
     else:
         pieces = [(expression, low, high)]
     return total(_by_cases(integral, *piece) for piece in joined(pieces))
 
 
-def joined(pieces: list[Piece]) -> list[Piece]:
+def joined(pieces: list[Branch]) -> list[Branch]:
     """With neighbours that have the same formula made one."""
     runs = (list(run) for _, run in itertools.groupby(pieces, lambda piece: piece[0]))
     return [(run[0][0], run[0][1], run[-1][2]) for run in runs]

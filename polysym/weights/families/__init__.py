@@ -1,7 +1,7 @@
 """Families of cores with closed-form Fourier coefficients.
 
 Each file has `derive(core, cell)`, which gives the kernels of a core that is cut off outside the
-cell, or None if the core is not of that family.
+cell, or None if the core is not of that family. Start with `kernel.py`.
 """
 
 from polysym.weights.families import (

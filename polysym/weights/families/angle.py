@@ -4,11 +4,11 @@ import sympy as sp
 
 from polysym.evaluate.deferred_parts import both_parts
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.rings.partition import Cell
+from polysym.geometry.rings.partition import AnnularSector
 from polysym.weights.families.kernel import Derived, Kernel, n
 
 
-def derive(core: sp.Expr, cell: Cell) -> Derived | None:
+def derive(core: sp.Expr, cell: AnnularSector) -> Derived | None:
     """An incomplete gamma function of the distance t from the zero of the base."""
     base, p = core.as_base_exp()
     slope = base.diff(phi)

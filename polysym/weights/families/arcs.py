@@ -3,14 +3,14 @@
 import sympy as sp
 
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.rings.partition import Cell
+from polysym.geometry.rings.partition import AnnularSector
 from polysym.weights.families.kernel import CONSTANT, Derived, Kernel, Pair, n
 from polysym.weights.families.waves import damped_waves, wave_primitive
 
 _NAME = "arcs"
 
 
-def derive(core: sp.Expr, cell: Cell) -> Derived | None:
+def derive(core: sp.Expr, cell: AnnularSector) -> Derived | None:
     """Integrate between the edges of the cell."""
     if cell.is_ring:
         return [(sp.S.One, CONSTANT)] if core == 1 else None
@@ -36,7 +36,9 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
     return derived
 
 
-def _kernel(cell: Cell, power: int, rate: sp.Expr, frequency: sp.Expr, shift: sp.Expr) -> Kernel:
+def _kernel(
+    cell: AnnularSector, power: int, rate: sp.Expr, frequency: sp.Expr, shift: sp.Expr
+) -> Kernel:
     def transform(order: sp.Expr) -> Pair:
         up = _integral(cell, power, rate, order + frequency, shift)
         down = _integral(cell, power, rate, order - frequency, -shift)
@@ -47,7 +49,9 @@ def _kernel(cell: Cell, power: int, rate: sp.Expr, frequency: sp.Expr, shift: sp
     return Kernel(_NAME, *transform(n), exceptions=exceptions)
 
 
-def _integral(cell: Cell, power: int, rate: sp.Expr, frequency: sp.Expr, shift: sp.Expr) -> Pair:
+def _integral(
+    cell: AnnularSector, power: int, rate: sp.Expr, frequency: sp.Expr, shift: sp.Expr
+) -> Pair:
     """Both parts of the integral of phi^power exp(rate phi + i (frequency phi + shift))."""
     real, imaginary = wave_primitive(phi, power, rate, frequency)
 

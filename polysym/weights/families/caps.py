@@ -1,4 +1,7 @@
-"""Fractional powers of a sinusoid, between two of its zeros: sqrt|x|, |x - 1/3|^p."""
+"""Fractional powers of a sinusoid, between two of its zeros: sqrt|x|, |x - 1/3|^p.
+
+Mehler's integral is NIST DLMF 14.12.1, and the Beta integral 5.12.5.
+"""
 
 import sympy as sp
 
@@ -6,12 +9,12 @@ from polysym.evaluate.constants import between
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import Sinusoid, as_sinusoid
 from polysym.geometry.polar.identities import proved_zero
-from polysym.geometry.rings.partition import Cell
+from polysym.geometry.rings.partition import AnnularSector
 from polysym.weights.families.kernel import Derived, Kernel, n
 from polysym.weights.families.power import recurrence
 
 
-def derive(core: sp.Expr, cell: Cell) -> Derived | None:
+def derive(core: sp.Expr, cell: AnnularSector) -> Derived | None:
     """A Beta integral if the zeros are half a period apart, and Mehler's integral otherwise."""
     factors = [factor.as_base_exp() for factor in sp.Mul.make_args(core)]
     p = factors[0][1]

@@ -1,10 +1,13 @@
-"""Exponentials and sinusoids of linear forms, and off-centre Gaussians: Bessel functions."""
+"""Exponentials and sinusoids of linear forms, and off-centre Gaussians: Bessel functions.
+
+The coefficients are Bessel functions, by their generating functions (NIST DLMF 10.12, 10.35).
+"""
 
 import sympy as sp
 
 from polysym.evaluate.deferred_parts import both_parts
 from polysym.geometry.polar.harmonics import Sinusoid, as_sinusoid, harmonics, is_trigonometric
-from polysym.geometry.rings.partition import Cell
+from polysym.geometry.rings.partition import AnnularSector
 from polysym.weights.families.kernel import CONSTANT, Derived, Kernel, n
 from polysym.weights.families.waves import damped_waves
 
@@ -12,7 +15,7 @@ _NAME = "Bessel"
 _FLAT = 0
 
 
-def derive(core: sp.Expr, cell: Cell) -> Derived | None:
+def derive(core: sp.Expr, cell: AnnularSector) -> Derived | None:
     """The Jacobi-Anger expansion of each damped wave in the core."""
     waves = damped_waves(core) if cell.is_ring else None
     if waves is None:

@@ -5,12 +5,12 @@ import sympy as sp
 from polysym.evaluate.symbols import r
 from polysym.geometry.polar.harmonics import as_sinusoid
 from polysym.geometry.polar.roots import has_no_root
-from polysym.geometry.rings.partition import Cell
+from polysym.geometry.rings.partition import AnnularSector
 from polysym.weights.families.kernel import Derived, Kernel, n
 from polysym.weights.families.multipole import multipole
 
 
-def derive(core: sp.Expr, cell: Cell) -> Derived | None:
+def derive(core: sp.Expr, cell: AnnularSector) -> Derived | None:
     """The Taylor series of log(1 - z), with |z| = 1 on circles where the sinusoid has zeros."""
     if not (cell.is_ring and isinstance(core, sp.log)):
         return None
@@ -35,7 +35,7 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
     return derived
 
 
-def _is_settled(discriminant: sp.Expr, cell: Cell) -> bool:
+def _is_settled(discriminant: sp.Expr, cell: AnnularSector) -> bool:
     """Whether it is known that the sinusoid has zeros on all circles of the cell, or on none."""
     factors = (factor.as_base_exp() for factor in sp.Mul.make_args(discriminant))
     signed = sp.Mul(*(base for base, exponent in factors if not exponent.is_even))

@@ -7,12 +7,12 @@ import sympy as sp
 from polysym.evaluate.singularities import nodes, switch_arguments, with_sign
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import Sinusoid, as_sinusoid, is_trigonometric
-from polysym.geometry.rings.partition import Cell
+from polysym.geometry.rings.partition import AnnularSector
 from polysym.weights.families import arcs
 from polysym.weights.families.kernel import Derived, Kernel, n
 
 
-def derive(core: sp.Expr, cell: Cell) -> Derived | None:
+def derive(core: sp.Expr, cell: AnnularSector) -> Derived | None:
     """Max and Min keep the arc between nothing and everything, so one formula serves all cases."""
     switches = {s for node in nodes(core) for s in switch_arguments(node) if s.has(phi)}
     if len(switches) != 1:
@@ -38,7 +38,7 @@ def _cap(wave: Sinusoid) -> Derived:
     return [(sp.S.One, kernel)]
 
 
-def _sector(switch: sp.Expr, cell: Cell) -> Derived | None:
+def _sector(switch: sp.Expr, cell: AnnularSector) -> Derived | None:
     slope = switch.diff(phi)
     if cell.is_ring or not slope.is_number:
         return None

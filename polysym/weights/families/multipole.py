@@ -7,7 +7,7 @@ import sympy as sp
 from polysym.evaluate.symbols import r
 from polysym.geometry.polar.harmonics import Sinusoid
 from polysym.geometry.polar.roots import has_no_root
-from polysym.geometry.rings.partition import Cell
+from polysym.geometry.rings.partition import AnnularSector
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Multipole:
     gap: sp.Expr
 
 
-def multipole(wave: Sinusoid, cell: Cell) -> Multipole:
+def multipole(wave: Sinusoid, cell: AnnularSector) -> Multipole:
     """The form that holds on a ring. With parameters, it assumes that the wave has no zero."""
     side = _side(wave.mean, cell)
     known, unknown, rest = sp.S.One, sp.S.One, sp.S.One
@@ -42,7 +42,7 @@ def multipole(wave: Sinusoid, cell: Cell) -> Multipole:
     return Multipole(scale, sp.factor_terms(ratio), gap)
 
 
-def _side(mean: sp.Expr, cell: Cell) -> sp.Expr:
+def _side(mean: sp.Expr, cell: AnnularSector) -> sp.Expr:
     """The sign of the mean, for real parameters."""
     value = cell.value_of(mean)
     if value is not None and has_no_root(mean, r, cell.low, cell.high):

@@ -4,12 +4,12 @@ import sympy as sp
 
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import Sinusoid, as_sinusoid
-from polysym.geometry.rings.partition import Cell
+from polysym.geometry.rings.partition import AnnularSector
 from polysym.weights.families.kernel import Derived, Kernel, Pair, n
 from polysym.weights.families.multipole import multipole
 
 
-def derive(core: sp.Expr, cell: Cell) -> Derived | None:
+def derive(core: sp.Expr, cell: AnnularSector) -> Derived | None:
     """Multiply the binomial series of (1 - z)^p and of its conjugate."""
     base, p = core.as_base_exp()
     wave = as_sinusoid(base) if cell.is_ring and not p.has(r, phi) else None

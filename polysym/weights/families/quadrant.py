@@ -6,11 +6,11 @@ import sympy as sp
 
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import as_sinusoid
-from polysym.geometry.rings.partition import Cell
+from polysym.geometry.rings.partition import AnnularSector
 from polysym.weights.families.kernel import Derived, Kernel, Pair, n
 
 
-def derive(core: sp.Expr, cell: Cell) -> Derived | None:
+def derive(core: sp.Expr, cell: AnnularSector) -> Derived | None:
     """Expand (cos + i sin)^n by the binomial theorem; each term is a Beta integral."""
     if cell.end - cell.start != sp.pi / 2 or cell.start.has(r):
         return None

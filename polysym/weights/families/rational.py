@@ -13,14 +13,13 @@ from polysym.geometry.polar.harmonics import Sinusoid, as_sinusoid, harmonics, i
 from polysym.geometry.polar.identities import proved_zero
 from polysym.geometry.polar.ordering import recognised
 from polysym.geometry.polar.roots import has_no_root
-from polysym.geometry.rings.partition import Cell
+from polysym.geometry.rings.partition import AnnularSector
 from polysym.weights.algebra.tidy import tidy
 from polysym.weights.families.kernel import Derived, Kernel, Pair, n
+from polysym.weights.families.limits import MAX_POLE_ORDER, MAX_POLES
 from polysym.weights.families.multipole import multipole
 
 _t, _u, _v = sp.symbols("t u v", real=True, cls=sp.Dummy)
-_MAX_POLES = 6
-_MAX_ORDER = 4
 
 
 class Factor(NamedTuple):
@@ -32,7 +31,7 @@ class Factor(NamedTuple):
     imaginary: sp.Expr
 
 
-def derive(core: sp.Expr, cell: Cell) -> Derived | None:
+def derive(core: sp.Expr, cell: AnnularSector) -> Derived | None:
     """Factor the denominator, and make a real kernel of the residue at each zero."""
     if not cell.is_ring:
         return None
@@ -44,12 +43,12 @@ def derive(core: sp.Expr, cell: Cell) -> Derived | None:
             return None
         scale *= found[0] ** p
         orders.update(found[1] * -int(p))
-    if len(orders) > _MAX_POLES or max(orders.values()) > _MAX_ORDER:
+    if len(orders) > MAX_POLES or max(orders.values()) > MAX_POLE_ORDER:
         return None
     return [(scale, _residue(pole, orders, cell)) for pole in orders]
 
 
-def _residue(pole: Factor, orders: Counter[Factor], cell: Cell) -> Kernel:
+def _residue(pole: Factor, orders: Counter[Factor], cell: AnnularSector) -> Kernel:
     ratio, angle, (u, v) = _zero_of(pole, cell)
     sine = ((0 if u == 0 else _u) + sp.I * (0 if v == 0 else _v)) / pole.size
     cosine = (pole.real + sp.I * pole.imaginary) / pole.size
@@ -60,7 +59,7 @@ def _residue(pole: Factor, orders: Counter[Factor], cell: Cell) -> Kernel:
         along, across = (sp.expand_trig(wave(gap)) for wave in (sp.cos, sp.sin))
         c, s = cosine * along - sine * across, sine * along + cosine * across
         terms = [
-            factor.size * (c, -s, -c, s)[m % 4] / sp.factorial(m) for m in range(_MAX_ORDER + 1)
+            factor.size * (c, -s, -c, s)[m % 4] / sp.factorial(m) for m in range(MAX_POLE_ORDER + 1)
         ]
         terms[0] -= factor.real + sp.I * factor.imaginary
         return sp.Add(*(sp.expand_mul(terms[m + first]) * _t**m for m in range(orders[pole])))
@@ -74,7 +73,7 @@ def _residue(pole: Factor, orders: Counter[Factor], cell: Cell) -> Kernel:
     return Kernel("rational", even, odd, pole.phase + angle)
 
 
-def _zero_of(factor: Factor, cell: Cell) -> tuple[sp.Expr, sp.Expr, Pair]:
+def _zero_of(factor: Factor, cell: AnnularSector) -> tuple[sp.Expr, sp.Expr, Pair]:
     """At the zero: the signed size and angle of exp(i t), and size sin(t), for t = phi - phase."""
     size, _, p, q = factor
     if q == 0:
@@ -95,7 +94,7 @@ def _zero_of(factor: Factor, cell: Cell) -> tuple[sp.Expr, sp.Expr, Pair]:
     return size / (major + minor), -side * sp.acos(p / major), height
 
 
-def _factored(base: sp.Expr, cell: Cell) -> tuple[sp.Expr, list[Factor]] | None:
+def _factored(base: sp.Expr, cell: AnnularSector) -> tuple[sp.Expr, list[Factor]] | None:
     """A leading coefficient and the factors of a sinusoid, or of a polynomial in one."""
     size = r if base.has(r) else sp.S.One
     wave = as_sinusoid(base)
@@ -106,7 +105,7 @@ def _factored(base: sp.Expr, cell: Cell) -> tuple[sp.Expr, list[Factor]] | None:
         return None
     u, series = sp.Dummy(), harmonics(base)
     generic = {r: between(cell.low, cell.high)}
-    for phase in _directions(base) if series[-1][0] <= _MAX_POLES else ():
+    for phase in _directions(base) if series[-1][0] <= MAX_POLES else ():
         polynomial = sp.S.Zero
         for m, a, b in series:
             cos, sin = (sp.expand_trig(wave(m * phase)) for wave in (sp.cos, sp.sin))
@@ -133,7 +132,7 @@ def _plain_constant(constant: sp.Expr) -> sp.Expr:
     return sp.trigsimp(sp.factor(constant)) if constant.has(sp.sin, sp.cos) else constant
 
 
-def _roots(polynomial: sp.Poly, cell: Cell) -> list[Pair]:
+def _roots(polynomial: sp.Poly, cell: AnnularSector) -> list[Pair]:
     """The real and imaginary parts of those roots that have formulas on the whole ring."""
     if not polynomial.as_expr().has(r):
         roots = sp.roots(polynomial, multiple=True, cubics=False, quartics=False)

@@ -2,14 +2,15 @@
 
 import sympy as sp
 
-# (c, u, v) for c exp(u) cos(v)
-Wave = tuple[sp.Expr, sp.Expr, sp.Expr]
+from polysym.weights.families.limits import MAX_POWER
 
-_MAX_POWER = 12
+# (c, u, v) for c exp(u) cos(v)
+DampedWave = tuple[sp.Expr, sp.Expr, sp.Expr]
+
 _HALF, _ONE, _ZERO = sp.S.Half, sp.S.One, sp.S.Zero
 
 
-def _elementary(factor: sp.Expr) -> list[Wave] | None:
+def _elementary(factor: sp.Expr) -> list[DampedWave] | None:
     if isinstance(factor, sp.exp):
         return [(_ONE, factor.args[0], _ZERO)]
     if factor.is_Pow and factor.base.is_positive and factor.base.is_number:
@@ -22,11 +23,11 @@ def _elementary(factor: sp.Expr) -> list[Wave] | None:
     return None
 
 
-def damped_waves(product: sp.Expr) -> list[Wave] | None:
+def damped_waves(product: sp.Expr) -> list[DampedWave] | None:
     """The terms of `product`, or None if it has a factor of another kind."""
     waves = {(_ZERO, _ZERO): _ONE}
     for factor in sp.Mul.make_args(product) if product != 1 else ():
-        repeated = factor.is_Pow and factor.exp.is_Integer and 0 < factor.exp <= _MAX_POWER
+        repeated = factor.is_Pow and factor.exp.is_Integer and 0 < factor.exp <= MAX_POWER
         parts = _elementary(factor.base if repeated else factor)
         if parts is None:
             return None

@@ -7,13 +7,13 @@ from polysym.evaluate.floats import approximately
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import as_sinusoid
 from polysym.geometry.polar.ordering import recognised
-from polysym.geometry.rings.partition import Cell
+from polysym.geometry.rings.partition import AnnularSector
 from polysym.weights.families.kernel import Derived, Kernel, n
 
 _LOWEST_POWER = -3  # below it, the recurrence would divide by zero
 
 
-def derive(core: sp.Expr, cell: Cell) -> Derived | None:
+def derive(core: sp.Expr, cell: AnnularSector) -> Derived | None:
     """With z = exp(i t), (2 cos t)^p is z^-p (1 + z^2)^p: an incomplete Beta integral."""
     base, p = core.as_base_exp()
     if cell.is_ring or sp.Tuple(cell.start, cell.end).free_symbols or p.has(r, phi):

@@ -18,14 +18,16 @@ from polysym.weights.algebra.tidy import tidy
 from polysym.weights.algebra.trial_values import trials
 from polysym.weights.families.kernel import CONSTANT
 from polysym.weights.fourier.expansion import Expansion
+from polysym.weights.fourier.limits import (
+    LONG_FORMULA,
+    MODES_AT_ONCE,
+    TIDY_SECONDS,
+    WIDEST_GAP,
+    ZERO_BITS,
+)
 from polysym.weights.fourier.terms import Term
 
 _order = sp.Dummy("k", integer=True, positive=True)
-_TIDY_SECONDS = 1.0
-_SHORT = 40  # operations; tidying a longer mode again would gain little
-_ZERO_BITS = 160  # a numeric mode this far below the weight is zero, if a later mode is not
-_WIDEST_GAP = 512
-_BLOCK = 32  # numeric modes are tested this many at a time
 
 
 def normalisation(k: sp.Expr) -> sp.Expr:
@@ -55,8 +57,8 @@ def piece_formula(expansion: Expansion, piece: int, k: sp.Expr, l: int) -> sp.Ex
         return sp.S.Zero
     if len(terms) == 1 and terms[0].kernel is CONSTANT:  # keep it as it was typed
         return formula
-    is_long = k.is_Integer and k >= expansion.first_regular and sp.count_ops(formula) > _SHORT
-    short = formula if is_long else within(_TIDY_SECONDS, lambda: tidy(formula), formula)
+    is_long = k.is_Integer and k >= expansion.first_regular and sp.count_ops(formula) > LONG_FORMULA
+    short = formula if is_long else within(TIDY_SECONDS, lambda: tidy(formula), formula)
     if k.is_Integer and not _parameters(expansion) and not _matches(expansion, piece, k, l, short):
         return expansion.integrals(k)[l - 1] * normalisation(k)
     return short
@@ -71,7 +73,7 @@ def _is_direct(terms: tuple[Term, ...]) -> bool:
 def _general_formula(expansion: Expansion, piece: int, l: int) -> sp.Expr:
     """w_(k,l) for a regular k > 0. Tidying it once saves tidying every mode at length."""
     formula = expansion.transform(_order, piece)[l - 1] * normalisation(_order)
-    return within(2 * _TIDY_SECONDS, lambda: tidy(with_plain_angles(formula, _order)), formula)
+    return within(2 * TIDY_SECONDS, lambda: tidy(with_plain_angles(formula, _order)), formula)
 
 
 def coefficient(expansion: Expansion, k: sp.Expr, l: int) -> sp.Expr:
@@ -93,7 +95,7 @@ def _is_impossible(k: sp.Expr, order: sp.Integer) -> bool:
 
 
 def _is_instance(general: sp.Expr, special: sp.Expr) -> bool:
-    return general == special or within(_TIDY_SECONDS, lambda: tidy(general - special), 1) == 0
+    return general == special or within(TIDY_SECONDS, lambda: tidy(general - special), 1) == 0
 
 
 def _joined(expansion: Expansion, k: sp.Expr, l: int) -> sp.Expr:
@@ -127,7 +129,7 @@ def _generic_row(expansion: Expansion, piece: int, top: int) -> tuple[Array, Arr
 
 def _matches(expansion: Expansion, piece: int, k: sp.Integer, l: int, formula: sp.Expr) -> bool:
     """Whether a formula, as SymPy has rewritten it, agrees with the checked terms."""
-    circle, row = _generic_row(expansion, piece, int(k) | (_BLOCK - 1))
+    circle, row = _generic_row(expansion, piece, int(k) | (MODES_AT_ONCE - 1))
     with working_bits(128):
         value = ball_value(formula / normalisation(k), {r: circle[0]})
         expected = row[int(k)].real if l == 1 else row[int(k)].imag
@@ -138,7 +140,7 @@ def _matches(expansion: Expansion, piece: int, k: sp.Integer, l: int, formula: s
 def _probe_rows(expansion: Expansion, piece: int, top: int) -> Array:
     """Samples in the middle of a piece and close to its ends, where narrow peaks lie."""
     length = literal_bits(expansion.polar)
-    with working_bits(_ZERO_BITS + 2 * length):
+    with working_bits(ZERO_BITS + 2 * length):
         low, high = (ball_value(end) for end in expansion.breaks[piece : piece + 2])
         margin = (high - low) * arb(2) ** -(length + 3) * 0.83
         circles = [*_generic_radius(expansion, piece), (low + margin).mid(), (high - margin).mid()]
@@ -150,8 +152,8 @@ def _is_numeric_zero(expansion: Expansion, piece: int, k: int, l: int) -> bool:
     waves = (wave.args[0].diff(phi) for wave in expansion.polar.atoms(sp.cos, sp.sin))
     # The modes of a function of cos(m phi) can be 2m apart.
     gap = max((2 * int(abs(m)) for m in waves if m.is_Integer), default=0)
-    reach = min(max(gap, _BLOCK // 2), _WIDEST_GAP)
-    rows = _probe_rows(expansion, piece, (k | (_BLOCK - 1)) + reach)
+    reach = min(max(gap, MODES_AT_ONCE // 2), WIDEST_GAP)
+    rows = _probe_rows(expansion, piece, (k | (MODES_AT_ONCE - 1)) + reach)
     with working_bits(64):
         if not all((value.real if l == 1 else value.imag).contains(0) for value in rows[:, k]):
             return False

@@ -14,8 +14,8 @@ from polysym.evaluate.symbols import phi, r
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import products
 from polysym.geometry.polar.harmonics import harmonics
-from polysym.geometry.polar.smoothness import is_mild, is_periodic
-from polysym.geometry.rings.partition import Cell, layout_of
+from polysym.geometry.polar.smoothness import is_periodic, is_plainly_smooth
+from polysym.geometry.rings.partition import AnnularSector, partition_of
 from polysym.geometry.validity import require_valid
 from polysym.weights.families import FAMILIES
 from polysym.weights.families.kernel import CONSTANT, Derived
@@ -29,11 +29,11 @@ _ONE = sp.S.One
 def derive(polar: sp.Expr, low: sp.Expr, high: sp.Expr) -> tuple[list[Term], list[sp.Expr]]:
     """The terms of a real polar formula, and the radii at which one of them is not analytic."""
     terms: list[Term] = []
-    rings = layout_of(sp.Tuple(*_radial_parts(polar)), low, high)
+    rings = partition_of(sp.Tuple(*_radial_parts(polar)), low, high)
     radii = list(rings.radii)
     for start, end in itertools.pairwise(rings.radii):
         # A switch whose roots may not all be known stays in the formula, which is then still right.
-        branch = _radial_branch(polar, Cell(start, end)) if rings.is_proved else polar
+        branch = _radial_branch(polar, AnnularSector(start, end)) if rings.is_proved else polar
         leftover = sp.S.Zero
         for core, multiplier in products(branch):
             found = core_terms(core, multiplier, start, end)
@@ -43,16 +43,16 @@ def derive(polar: sp.Expr, low: sp.Expr, high: sp.Expr) -> tuple[list[Term], lis
                 leftover += core * multiplier
             else:
                 terms += found
-                radii += layout_of(core, start, end).radii
+                radii += partition_of(core, start, end).radii
         if leftover != 0:
             radial, core = leftover.as_independent(phi, as_Add=False)
             terms += numeric_terms(core, radial, start, end)
-            radii += layout_of(core, start, end).radii
+            radii += partition_of(core, start, end).radii
     return terms, radii
 
 
-def _radial_branch(polar: sp.Expr, ring: Cell) -> sp.Expr:
-    return resolved(polar, lambda part: None if part.has(phi) else ring.value_of(part))
+def _radial_branch(polar: sp.Expr, ring: AnnularSector) -> sp.Expr:
+    return resolved(polar, lambda part: None if part.has(phi) else ring.decided(part))
 
 
 def _radial_parts(expression: sp.Basic) -> Iterator[sp.Basic]:
@@ -75,9 +75,9 @@ def _is_separable(core: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
 
 def numeric_terms(core: sp.Expr, multiplier: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[Term]:
     """The product as a term that needs no closed form."""
-    layout = layout_of(core, low, high)
+    partition = partition_of(core, low, high)
     plain = (Term(low, high, harmonics(_ONE), CONSTANT),)
-    kernel = NumericKernel(core, layout) if layout.curves else SmoothProduct(core, plain)
+    kernel = NumericKernel(core, partition) if partition.curves else SmoothProduct(core, plain)
     return _terms({kernel: multiplier}, low, high)
 
 
@@ -85,7 +85,7 @@ def core_terms(
     core: sp.Expr, multiplier: sp.Expr, low: sp.Expr, high: sp.Expr
 ) -> list[Term] | None:
     """The product as closed terms, some perhaps times a smooth factor; or None."""
-    rings = layout_of(core, low, high).cells()
+    rings = partition_of(core, low, high).cells()
     if rings is None:
         return None
     terms: list[Term] = []
@@ -110,7 +110,7 @@ def unsplit_terms(
     core: sp.Expr, multiplier: sp.Expr, low: sp.Expr, high: sp.Expr
 ) -> list[Term] | None:
     """Closed terms on the whole ring, whose formulas choose their branch with Max and Min."""
-    derived = _from_families(core, Cell(low, high))
+    derived = _from_families(core, AnnularSector(low, high))
     if derived is None:
         return None
     return [t for scale, kernel in derived for t in _terms({kernel: scale * multiplier}, low, high)]
@@ -121,9 +121,9 @@ def _terms(factors: dict[Any, sp.Expr], low: sp.Expr, high: sp.Expr) -> list[Ter
     return [Term(low, high, factor, kernel) for factor, kernel in series if factor]
 
 
-def _branches(core: sp.Expr, cells: list[Cell]) -> list[tuple[Cell, sp.Expr]]:
+def _branches(core: sp.Expr, cells: list[AnnularSector]) -> list[tuple[AnnularSector, sp.Expr]]:
     """The formula in force in each cell of a ring, with neighbours that share one joined."""
-    joined: list[tuple[Cell, sp.Expr]] = []
+    joined: list[tuple[AnnularSector, sp.Expr]] = []
     for branch, group in itertools.groupby(cells, lambda cell: cell.resolve(core)):
         run = list(group)
         joined.append((replace(run[0], end=run[-1].end), branch))
@@ -131,20 +131,22 @@ def _branches(core: sp.Expr, cells: list[Cell]) -> list[tuple[Cell, sp.Expr]]:
     if branch != last_branch or not is_periodic(branch):
         return joined
     if len(joined) == 1:
-        return [(Cell(first.low, first.high), branch)]
+        return [(AnnularSector(first.low, first.high), branch)]
     return [(replace(first, start=last.start - 2 * sp.pi), branch), *joined[1:-1]]
 
 
-def _split(core: sp.Expr, cell: Cell) -> tuple[sp.Expr, Derived | None]:
+def _split(core: sp.Expr, cell: AnnularSector) -> tuple[sp.Expr, Derived | None]:
     """A smooth factor of the core, which is 1 if possible, and the kernels of the rest."""
     derived = _from_families(core, cell)
     if derived is not None or core.free_symbols - {r, phi}:
         return _ONE, derived
     factors = sp.Mul.make_args(core)
-    mild, rough = sp.sift(factors, lambda f: is_mild(f, cell.low, cell.high), binary=True)
-    return sp.Mul(*mild), _from_families(sp.Mul(*rough), cell) if mild else None
+    smooth, others = sp.sift(
+        factors, lambda f: is_plainly_smooth(f, cell.low, cell.high), binary=True
+    )
+    return sp.Mul(*smooth), _from_families(sp.Mul(*others), cell) if smooth else None
 
 
-def _from_families(core: sp.Expr, cell: Cell) -> Derived | None:
+def _from_families(core: sp.Expr, cell: AnnularSector) -> Derived | None:
     attempts = (family.derive(core, cell) for family in FAMILIES)
     return next((derived for derived in attempts if derived is not None), None)

@@ -19,14 +19,14 @@ from polysym.geometry.polar.conversion import products
 from polysym.geometry.polar.harmonics import harmonics
 from polysym.geometry.polar.identities import SYMPY_FAILURES
 from polysym.geometry.polar.ordering import compare, ordered
-from polysym.geometry.rings.partition import Layout, layout_of, timely_layout
+from polysym.geometry.rings.partition import Partition, partition_of, timely_partition
 from polysym.weights.families.kernel import CONSTANT, Pair
 from polysym.weights.fourier.derivation import core_terms, derive, numeric_terms, unsplit_terms
+from polysym.weights.fourier.limits import DERIVATION_SECONDS
 from polysym.weights.fourier.numeric import NumericKernel
 from polysym.weights.fourier.terms import Term, sample_terms
 from polysym.weights.fourier.verification import formulas_hold, terms_hold
 
-_DERIVATION_SECONDS = 8.0
 FAILURES = (PolysymError, *SYMPY_FAILURES)
 
 Value = TypeVar("Value")
@@ -62,7 +62,7 @@ class Expansion:
         """Why nothing about the modes counts as proved; empty if there is no such reason."""
         if sp.Tuple(self.polar, *self.breaks).free_symbols - {r, phi}:
             return ""
-        is_proved = layout_of(self.polar, self.breaks[0], self.breaks[-1]).is_proved
+        is_proved = partition_of(self.polar, self.breaks[0], self.breaks[-1]).is_proved
         return "" if is_proved else "it is not proved that every kink of the weight was found"
 
     @cached_property
@@ -112,7 +112,7 @@ def expansion_of(polar: sp.Expr, domain: Domain) -> Expansion:
         general = _attempt(partial(_on_any_ring, polar, low, high))
         return Expansion(polar, (low, high), (_checked(general, polar, domain, low, high),))
     if polar.free_symbols <= {r, phi}:
-        timely_layout(polar, low, high)  # every later step needs it
+        timely_partition(polar, low, high)  # every later step needs it
     derived = _attempt(partial(derive, polar, low, high))
     terms, radii = derived or ([], [])
     inner, are_distinct = ordered(radii, low, high)
@@ -125,7 +125,7 @@ def expansion_of(polar: sp.Expr, domain: Domain) -> Expansion:
         present = [term for term in terms if _covers(term, between(start, end))]
         checked = _checked(present if derived else None, polar, domain, start, end)
         is_fallback = not derived or checked != tuple(present)
-        edges = layout_of(polar, start, end).radii[1:] if is_fallback else (end,)
+        edges = partition_of(polar, start, end).radii[1:] if is_fallback else (end,)
         ends += edges
         pieces += [checked] * len(edges)
     return Expansion(polar, tuple(ends), tuple(pieces))
@@ -133,7 +133,7 @@ def expansion_of(polar: sp.Expr, domain: Domain) -> Expansion:
 
 def _attempt(step: Callable[[], Value]) -> Value | None:
     try:
-        return within(_DERIVATION_SECONDS, step, None)
+        return within(DERIVATION_SECONDS, step, None)
     except FAILURES:
         return None
 
@@ -164,10 +164,10 @@ def _checked(
         closed = terms is not None and all(term.kernel.is_closed for term in terms)
         if closed and _attempt(partial(formulas_hold, terms or [], polar, domain)):
             return tuple(terms or ())
-        return (Term(low, high, harmonics(sp.S.One), NumericKernel(polar, Layout((), ()))),)
-    layout = layout_of(polar, domain.inner_radius, domain.radius)
+        return (Term(low, high, harmonics(sp.S.One), NumericKernel(polar, Partition((), ()))),)
+    partition = partition_of(polar, domain.inner_radius, domain.radius)
     if terms is not None and _attempt(
-        partial(terms_hold, terms, polar, layout, between(low, high))
+        partial(terms_hold, terms, polar, partition, between(low, high))
     ):
         return tuple(terms)
     return tuple(numeric_terms(polar, sp.S.One, low, high))

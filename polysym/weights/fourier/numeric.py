@@ -24,12 +24,12 @@ from polysym.core.precision import (
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import GENERIC_FRACTION, literal_bits
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.rings.partition import Layout
+from polysym.geometry.rings.partition import Partition
 from polysym.numerics.gauss.legendre import legendre_rule
 from polysym.numerics.tanh_sinh import FIRST_LEVEL, Ends, TanhSinh
+from polysym.weights.fourier.limits import GAUSS_ATTEMPTS
 
 _STEP = 8  # between the sizes of Gauss rules
-_GAUSS_ATTEMPTS = 5
 
 _blurred = elementwise(blurred, 2)
 _turn = elementwise(lambda angle: acb(0, angle).exp())
@@ -37,10 +37,10 @@ _turn = elementwise(lambda angle: acb(0, angle).exp())
 
 @dataclass(frozen=True)
 class NumericKernel:
-    """A core with no closed form, which is analytic between the curves of `layout`."""
+    """A core with no closed form, which is analytic between the curves of `partition`."""
 
     core: sp.Expr
-    layout: Layout
+    partition: Partition
 
     is_closed = False
 
@@ -65,9 +65,9 @@ class NumericKernel:
         @cache
         def arcs(precision: int) -> list[tuple[Ball, Ball]]:
             with working_bits(precision + extra):
-                return self.layout.arcs(radius)
+                return self.partition.arcs(radius)
 
-        is_singular = any(curve.is_singular for curve in self.layout.curves)
+        is_singular = any(curve.is_singular for curve in self.partition.curves)
         # Tanh-sinh nodes crowd so close to the cuts that these need twice the precision.
         first = 2 * bits + 160 if is_singular else bits + 32
         for start, end in arcs(first):
@@ -89,7 +89,7 @@ class NumericKernel:
     def _closeness(self, radius: Ball) -> int:
         """The bits that a radius shares with a critical one; the cuts depend on all of them."""
         with working_bits(radius.bits() + 32):
-            gaps = [abs(ball_value(critical) / radius - 1) for critical in self.layout.radii]
+            gaps = [abs(ball_value(critical) / radius - 1) for critical in self.partition.radii]
             nearest = min((log2_size(gap) for gap in gaps), default=0)
         return int(min(max(-nearest, 0), radius.bits())) + 8
 
@@ -101,7 +101,7 @@ class NumericKernel:
         count = _STEP * math.ceil((waves / 2 + (bits * bits * waves) ** (1 / 3) / 5 + 6) / _STEP)
         before = None
         with working_bits(bits + 32 + extra):
-            for _ in range(_GAUSS_ATTEMPTS):
+            for _ in range(GAUSS_ATTEMPTS):
                 nodes, weights = legendre_rule(count, -(-(bits + 32) // 64) * 64)
                 angles = midpoints(start + nodes * (end - start))
                 shares = ball_value(self.core, {r: radius, phi: angles}) * weights

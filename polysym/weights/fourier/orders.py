@@ -9,10 +9,9 @@ import sympy as sp
 from polysym.weights.algebra.jacobi_form import Piece
 from polysym.weights.fourier.coefficients import piece_formula
 from polysym.weights.fourier.expansion import Expansion
+from polysym.weights.fourier.limits import MAX_PERIOD
 
 m = sp.Symbol("m_", integer=True, nonnegative=True)
-
-_MAX_PERIOD = 48
 
 
 class Progression(NamedTuple):
@@ -59,4 +58,4 @@ def _period(modes: Progression) -> int:
         half_turns = wave.args[0].coeff(sp.pi * m)
         periods += [(half_turns / 2).q] if half_turns.is_Rational else []
     period = math.lcm(*periods)
-    return period if period <= _MAX_PERIOD else 1
+    return period if period <= MAX_PERIOD else 1

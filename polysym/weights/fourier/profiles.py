@@ -25,7 +25,7 @@ from polysym.geometry.circles.transform import CircleTransform, one_group
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import to_polar
 from polysym.geometry.quadrature.integral import Goal, integrate_formula
-from polysym.geometry.rings.partition import layout_of
+from polysym.geometry.rings.partition import partition_of
 from polysym.numerics.graded.panels import (
     DEEPEST,
     EXPONENTIAL,
@@ -159,7 +159,7 @@ class _RadialRule:
         radii, kinds = cuts.critical_radii()
         ends = dict(zip(radii.tolist(), kinds.tolist(), strict=True))
         self._exact: dict[float, sp.Expr] = {}
-        exact = layout_of(self._radial, domain.inner_radius, domain.radius).radii
+        exact = partition_of(self._radial, domain.inner_radius, domain.radius).radii
         self._core_kinds = dict(ends)
         for radius in exact if self._radial != 1 else ():
             place = approximately(radius)

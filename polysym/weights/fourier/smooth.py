@@ -1,4 +1,8 @@
-"""Numerical Fourier coefficients of smooth periodic cores, alone or times closed terms."""
+"""Numerical Fourier coefficients of smooth periodic cores, alone or times closed terms.
+
+The trapezoidal rule converges geometrically on them (L. N. Trefethen and J. A. C. Weideman, SIAM
+Review 56 (2014), 385-458).
+"""
 
 import math
 from dataclasses import dataclass
@@ -13,10 +17,9 @@ from polysym.evaluate.balls import ball_value
 from polysym.evaluate.symbols import phi, r
 from polysym.numerics.resolution import chopped
 from polysym.weights.families.kernel import CONSTANT
+from polysym.weights.fourier.limits import FIRST_ANGLES, MOST_ANGLES
 from polysym.weights.fourier.terms import Term, sample_terms
 
-_FIRST_COUNT = 16
-_MAX_COUNT = 2**15
 _PROBE = 2.2360679  # an angle on no grid
 
 
@@ -39,9 +42,9 @@ class SmoothProduct:
             most = max(term.degree for term in self.terms)
         else:
             most = top + reach
-        rough = sample_terms(self.terms, circles, most, allowed)
+        transforms = sample_terms(self.terms, circles, most, allowed)
         rows = []
-        for (spectrum, error), row in zip(spectra, rough.tolist(), strict=True):
+        for (spectrum, error), row in zip(spectra, transforms.tolist(), strict=True):
             below = min(len(spectrum) - 1, most)
             last = min(len(spectrum) - 1, top + most)
             product = _two_sided(spectrum[: last + 1], last) * _two_sided(row, below)
@@ -58,11 +61,11 @@ def _two_sided(spectrum: list[Ball], below: int) -> acb_poly:
 def _spectra(function: sp.Expr, circles: Array) -> list[tuple[list[Ball], Ball]]:
     """For each circle, the means of function exp(i k phi) that matter, and their total error."""
     found: dict[int, tuple[list[Ball], Ball]] = {}
-    pending, count = np.arange(len(circles)), _FIRST_COUNT
+    pending, count = np.arange(len(circles)), FIRST_ANGLES
     probes = np.broadcast_to(ball_value(function, {r: circles, phi: arb(_PROBE)}), circles.shape)
     values = np.empty((len(circles), 0), object)
     while len(pending):
-        if count > _MAX_COUNT:
+        if count > MOST_ANGLES:
             raise ConvergenceError(f"{function} varies too fast with the angle to be resolved")
         new = slice(1, None, 2) if values.size else slice(None)
         angles = ball_array([arb(fmpq(2 * s, count)) for s in range(count)[new]]) * arb.pi()

@@ -1,4 +1,8 @@
-"""The integrals of a weight against Chebyshev polynomials in r times harmonics in phi."""
+"""The integrals of a weight against Chebyshev polynomials in r times harmonics in phi.
+
+These are modified moments, which stay well conditioned where those of powers do not (W. Gautschi,
+Orthogonal Polynomials: Computation and Approximation, 2004, section 2.1.7).
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -28,12 +32,11 @@ from polysym.weights.families.kernel import CONSTANT
 from polysym.weights.fourier.profiles import Profiles
 from polysym.weights.fourier.terms import modulated
 from polysym.weights.moments.chebyshev_beta import beta_chebyshev_moments
-from polysym.weights.moments.support import Span, float_profiles, is_separable, rough_mass
+from polysym.weights.moments.limits import ENTRIES_AT_ONCE, PEAK_DEPTHS
+from polysym.weights.moments.support import RadialRange, float_profiles, is_separable, mass_scale
 from polysym.weights.weight import Weight
 
 _GUARD_BITS = 4
-_PEAK_DEPTHS = 5, 12, 24
-_CHUNK = 2**18  # entries of the Chebyshev matrix that are held at once
 
 _complex_balls = elementwise(acb)
 
@@ -55,7 +58,7 @@ class Moments:
 
 @lru_cache(maxsize=64)
 def chebyshev_moments(
-    weight: Weight, span: Span, count: int, top: int, bits: int, in_floats: bool = False
+    weight: Weight, span: RadialRange, count: int, top: int, bits: int, in_floats: bool = False
 ) -> Moments:
     """The moments of a real weight for m < count and k <= top, right to `bits` of its mass.
 
@@ -69,7 +72,7 @@ def chebyshev_moments(
     with working_bits(bits + 32 + span.thinness):
         if expansion.is_separable:
             return _separated(weight, pieces, span, count, odd_orders, bits)
-        floor = max([rough_mass(weight), *_largest_shares(weight, pieces)]) * arb(2) ** -bits
+        floor = max([mass_scale(weight), *_largest_shares(weight, pieces)]) * arb(2) ** -bits
         total = np.full((count, top + 1), acb(0), dtype=object)
         for piece in pieces:
 
@@ -84,7 +87,7 @@ def chebyshev_moments(
         return Moments(total, None, odd_orders)
 
 
-def _from_profiles(profiles: Profiles, span: Span, count: int, odd_orders: Array) -> Moments:
+def _from_profiles(profiles: Profiles, span: RadialRange, count: int, odd_orders: Array) -> Moments:
     radii, masses = profiles.as_masses(span.power * count)
     masses = masses[:, : len(odd_orders)] * np.where(odd_orders, radii[:, None].astype(float), 1)
     start, end = (np.longdouble(approximately(end)) ** span.power for end in (span.low, span.high))
@@ -99,8 +102,8 @@ def _largest_shares(weight: Weight, pieces: list[int]) -> Iterator[Ball]:
 
     With them, a piece on which the weight is next to nothing is not resolved for its own sake.
     """
-    expansion, allowed = weight.expansion, rough_mass(weight)
-    for piece, depth in itertools.product(pieces, _PEAK_DEPTHS):
+    expansion, allowed = weight.expansion, mass_scale(weight)
+    for piece, depth in itertools.product(pieces, PEAK_DEPTHS):
         low, high = map(ball_value, expansion.breaks[piece : piece + 2])
         gap = (high - low) * arb(2) ** -depth * 0.9
         radii = ball_array([(low + gap).mid(), (high - gap).mid()])
@@ -110,7 +113,7 @@ def _largest_shares(weight: Weight, pieces: list[int]) -> Iterator[Ball]:
 
 
 def _separated(
-    weight: Weight, pieces: list[int], span: Span, count: int, odd_orders: Array, bits: int
+    weight: Weight, pieces: list[int], span: RadialRange, count: int, odd_orders: Array, bits: int
 ) -> Moments:
     expansion, top = weight.expansion, len(odd_orders) - 1
     one, exact = ball_array([arb(1)]), ball_array([arb(0)])
@@ -141,7 +144,7 @@ def _separated(
 
 @lru_cache(maxsize=256)
 def _radial_moments(
-    function: sp.Expr, ends: tuple[sp.Expr, ...], span: Span, count: int, bits: int
+    function: sp.Expr, ends: tuple[sp.Expr, ...], span: RadialRange, count: int, bits: int
 ) -> Array:
     """The integrals of T_m(u) times a function of r."""
     if ends == (0, span.high) and span.low == 0:
@@ -156,7 +159,12 @@ def _radial_moments(
 
 
 def _sampled(
-    functions: Functions, ends: tuple[sp.Expr, ...], span: Span, count: int, bits: int, floor: Ball
+    functions: Functions,
+    ends: tuple[sp.Expr, ...],
+    span: RadialRange,
+    count: int,
+    bits: int,
+    floor: Ball,
 ) -> Array:
     """The integrals of T_m(u) times each of the functions, by a tanh-sinh rule."""
     sampler = TanhSinh(
@@ -174,7 +182,7 @@ def _sampled(
         samples = sampler.refine(extremes, bits=bits - 1).samples.coarser
     weights, values = samples.weights, samples.values
     variable = midpoints(span.variable(samples.points))
-    chunks = np.array_split(np.arange(len(weights)), len(weights) * count // _CHUNK + 1)
+    chunks = np.array_split(np.arange(len(weights)), len(weights) * count // ENTRIES_AT_ONCE + 1)
     parts = (
         matrix_product(_chebyshev_rows(variable[chunk], weights[chunk], count), values[chunk])
         for chunk in chunks

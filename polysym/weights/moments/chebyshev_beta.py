@@ -12,16 +12,18 @@ from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import constant_sign
 from polysym.numerics.gauss.jacobi import beta_function
 from polysym.weights.algebra.jacobi_form import JacobiTerm, jacobi_terms
-from polysym.weights.moments.support import Span
+from polysym.weights.moments.limits import MAX_BETA_TERMS
+from polysym.weights.moments.support import RadialRange
 
 _BITS_A_DEGREE = 2.6  # the coefficients of T_m(2t - 1) grow like 5.83^m
-_MAX_TERMS = 64
 
 
-def beta_chebyshev_moments(function: sp.Expr, span: Span, count: int, bits: int) -> Array | None:
+def beta_chebyshev_moments(
+    function: sp.Expr, span: RadialRange, count: int, bits: int
+) -> Array | None:
     """The integrals of T_m(u) function(r) over a span from 0, or None for another function."""
     terms = jacobi_terms(function, span.high)
-    if not terms or len(terms) > _MAX_TERMS:
+    if not terms or len(terms) > MAX_BETA_TERMS:
         return None
     if any(constant_sign(exponent + 1) <= 0 for _, *exponents in terms for exponent in exponents):
         return None
@@ -37,7 +39,7 @@ def beta_chebyshev_moments(function: sp.Expr, span: Span, count: int, bits: int)
     return +result if is_sharp else None
 
 
-def _power_moments(term: JacobiTerm, span: Span, count: int) -> Array:
+def _power_moments(term: JacobiTerm, span: RadialRange, count: int) -> Array:
     """The integrals of the term times t^j, with t = (r/R)^power."""
     c, a, b = term
     scale = ball_value(c * span.high ** (a + 2 * b + 1) / 2)

@@ -17,15 +17,15 @@ from polysym.geometry.circles.shapes import is_cut_by_a_curve
 from polysym.weights.fourier.limits import MODES_AT_ONCE
 from polysym.weights.fourier.profiles import Profiles, find_profiles
 from polysym.weights.modes.mode import Mode
+from polysym.weights.moments.limits import MASS_POINTS
 from polysym.weights.norms.norm import last_used_order
 from polysym.weights.weight import Weight
 
-_MASS_POINTS = 61
 _GOLDEN = 0.6180339887498949
 
 
 @dataclass(frozen=True)
-class Span:
+class RadialRange:
     """low < r < high, with a variable u in (-1, 1) that is linear in r^power."""
 
     low: sp.Expr
@@ -55,10 +55,10 @@ class Span:
 
 
 @lru_cache(maxsize=512)
-def support(weight: Weight, power: int = 1) -> Span:
+def support(weight: Weight, power: int = 1) -> RadialRange:
     """A span outside which the weight is zero; only cuts along circles narrow it."""
     if _is_cut_by_a_curve(weight):
-        return Span(weight.inner_radius, weight.radius, power)
+        return RadialRange(weight.inner_radius, weight.radius, power)
     lows, highs = [], []
     for _, part in weight.parts:
         expansion = part.expansion
@@ -66,7 +66,7 @@ def support(weight: Weight, power: int = 1) -> Span:
         lows += [expansion.breaks[piece] for piece in used[:1]]
         highs += [expansion.breaks[piece + 1] for piece in used[-1:]]
     low = min(lows, default=weight.inner_radius)
-    return Span(low, max(highs, default=weight.radius), power)
+    return RadialRange(low, max(highs, default=weight.radius), power)
 
 
 def last_order(weight: Weight) -> float:
@@ -124,18 +124,18 @@ def is_separable(weight: Weight) -> bool:
 
 
 @lru_cache(maxsize=512)
-def rough_mass(weight: Weight) -> Ball:
+def mass_scale(weight: Weight) -> Ball:
     """The order of magnitude of the integral of |w|, or less if w has narrow peaks.
 
     It gives a scale to a weight whose low modes all vanish, as those of cos(100 phi) do.
     """
     span = support(weight)
-    steps = np.arange(_MASS_POINTS) + 0.4771
+    steps = np.arange(MASS_POINTS) + 0.4771
     with working_bits(96 + span.thinness + literal_bits(weight.polar)):
-        radii = span.radii(ball_array([arb(2 * step / _MASS_POINTS - 1) for step in steps]))
+        radii = span.radii(ball_array([arb(2 * step / MASS_POINTS - 1) for step in steps]))
         angles = ball_array([arb(step * _GOLDEN % 1 * 2 * np.pi) for step in steps])
         values = ball_value(weight.polar, {r: radii, phi: angles}) * radii
         sizes = sorted(value.abs_lower() for value in values if value.is_finite())
         # The largest may be next to a singularity.
-        total = sum(sizes[:-1], arb(0)) / _MASS_POINTS
+        total = sum(sizes[:-1], arb(0)) / MASS_POINTS
         return (total * 2 * arb.pi() * ball_value(span.high - span.low)).mid()

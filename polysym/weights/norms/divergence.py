@@ -28,7 +28,7 @@ from polysym.evaluate.singularities import (
 )
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import as_sinusoid
-from polysym.geometry.rings.partition import Layout, layout_of
+from polysym.geometry.rings.partition import Partition, partition_of
 from polysym.geometry.rings.probes import diverges_at_zero
 from polysym.weights.norms.limits import FORMULA_SECONDS
 from polysym.weights.signs.edges import Edge
@@ -54,7 +54,7 @@ def divergence(weight: Any) -> Divergence:
 
 @lru_cache(maxsize=256)
 def _of_real_weight(polar: sp.Expr, low: sp.Expr, high: sp.Expr) -> Divergence:
-    layout, found = layout_of(polar, low, high), Divergence()
+    partition, found = partition_of(polar, low, high), Divergence()
     bits = 3 * _DEPTHS[-1] + 2 * literal_bits(polar)
 
     def is_proved(proof: Any, *arguments: Any) -> bool:
@@ -65,15 +65,15 @@ def _of_real_weight(polar: sp.Expr, low: sp.Expr, high: sp.Expr) -> Divergence:
         return within(FORMULA_SECONDS, at_precision, False)
 
     with working_bits(bits):
-        for start, end in itertools.pairwise(layout.radii) if layout.curves else ():
+        for start, end in itertools.pairwise(partition.radii) if partition.curves else ():
             radius = ball_value(between(start, end))
-            for cut in layout.cuts(radius):
+            for cut in partition.cuts(radius):
                 if _seems_discontinuous(polar, radius, cut):
                     found = Divergence(True, is_proved(_is_discontinuous, radius, cut))
                     if found.is_proved:
                         return found
             for ends in ((start, end), (end, start)):
-                if diverges_at_zero(partial(_largest_value, polar, layout, *ends)):
+                if diverges_at_zero(partial(_largest_value, polar, partition, *ends)):
                     return Divergence(True, is_proved(_has_sharp_pole, *ends))
     return found
 
@@ -92,14 +92,14 @@ def _seems_discontinuous(polar: sp.Expr, radius: Ball, cut: Ball) -> bool:
 
 
 def _largest_value(
-    polar: sp.Expr, layout: Layout, end: sp.Expr, other: sp.Expr, distance: Ball
+    polar: sp.Expr, partition: Partition, end: sp.Expr, other: sp.Expr, distance: Ball
 ) -> Ball:
     """About r max |w| on the circle that lies `distance` of the way from one end to the other."""
     radius = (ball_value(end) + ball_value(other - end) * distance).mid()
     octaves = range(1, int(-2 * log2_size(distance)) + 24, _OCTAVES)
     fractions = ball_array([arb(2) ** -octave for octave in octaves]) * 0.77
     largest = arb(0)
-    for start, stop in layout.arcs(radius):
+    for start, stop in partition.arcs(radius):
         for angles in (start + (stop - start) * fractions, stop - (stop - start) * fractions):
             sizes = upper_sizes(ball_value(polar, {r: radius, phi: angles}))
             largest = max(largest, *sizes)

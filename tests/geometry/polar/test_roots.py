@@ -67,3 +67,8 @@ def test_a_cut_that_a_grid_steps_over_is_seen():
 
 def test_a_mode_is_not_zero_because_it_vanishes_at_one_radius():
     assert ps.Weight("r - 5347/10007").coefficient(0) != 0
+
+
+def test_a_maximum_is_not_settled_by_values_that_agree_to_many_digits():
+    mean = ps.Weight("Max(cos(r), cos(r) + (2 - r) exp(-10^4 r))").coefficient(0)
+    assert float(mean.subs(r, 1e-9) / sp.sqrt(2 * sp.pi)) == pytest.approx(3, abs=1e-4)

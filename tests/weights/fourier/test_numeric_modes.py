@@ -67,7 +67,7 @@ def test_a_derivation_that_hangs_falls_back_in_a_thread(monkeypatch):
             time.process_time()
 
     monkeypatch.setattr(exponential, "derive", endless)
-    monkeypatch.setattr(expansion, "_DERIVATION_SECONDS", 0.2)
+    monkeypatch.setattr(expansion, "DERIVATION_SECONDS", 0.2)
     with ThreadPoolExecutor(1) as pool:
         result = pool.submit(ps.integrate, 1, "exp(19x/13)").result()
     a = mp.mpf(19) / 13
