@@ -25,3 +25,13 @@ MAX_REACH = 1500
 ADAPTIVE_ROUNDS = 32
 # Up to this many failed panels are cut in four, which saves rounds; more are halved.
 FEW_PANELS = 16
+
+# The nodes of a panel that may hold a break. More would waste samples at breaks, and fewer on smooth parts.
+PANEL_NODES = 20
+# Each round of the search for a break gains two bits or more, so these reach the last one.
+ZOOM_ROUNDS = 32
+# Halving reaches the last bit in 52 rounds. The others are for breaks that hide behind one another.
+SEARCHING_ROUNDS = 100
+# A line with this many panels is not cut further. Rounding can turn a function into noise, as it
+# does on a line that runs along a jump.
+MAX_PANELS = 1500

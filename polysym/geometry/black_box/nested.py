@@ -1,0 +1,157 @@
+"""The integral over an atlas: along each line, and then across the lines, by the same rule."""
+
+import numpy as np
+
+from polysym.core.precision import Array
+from polysym.geometry.black_box.atlases import Atlas, Segments
+from polysym.geometry.black_box.field import Field, OutOfSamples
+from polysym.geometry.black_box.limits import (
+    CORRECTION_PASSES,
+    FEW_NODES,
+    LENGTH_PER_NODE,
+    MANY_BREAKS,
+    SPACING,
+)
+from polysym.geometry.black_box.neighbours import Line, Neighbours
+from polysym.geometry.black_box.segments import along_segments
+from polysym.numerics.adaptive.lines import Lines
+from polysym.numerics.adaptive.panels import Intervals
+from polysym.numerics.adaptive.splitting import plain_cuts
+from polysym.numerics.limits import SEARCHING_ROUNDS, PANEL_NODES
+
+_LINES_SHARE = 1 / 8  # The part of the tolerance that the errors along the lines may take.
+# Lines in a shorter range of u than this have so little weight that they may be less accurate.
+_SHORT = 1e-3
+
+Place = tuple[int, float]  # A chart, and u in it.
+Requests = dict[Place, tuple[float, list[float]]]  # The tolerance and the cuts of some lines.
+
+
+def line_tolerance(tolerance: float, span: float = 2 * np.pi) -> float:
+    """The error that each line may have, if u has this `span`."""
+    return tolerance * _LINES_SHARE / span
+
+
+class Nested:
+    """The integral of a field to an absolute tolerance. `clues` are points that must be sampled.
+
+    If the samples run out, `is_finished` is false, and the values are those of the last full round.
+    """
+
+    def __init__(self, field: Field, atlas: Atlas, clues: Array, tolerance: float) -> None:
+        self._field, self._atlas = field, atlas
+        self._tolerance = line_tolerance(tolerance, (atlas.high - atlas.low).sum())
+        self._nodes = FEW_NODES if atlas.along.shape[1] >= MANY_BREAKS else PANEL_NODES
+        self._charts = [Neighbours(2 * np.pi if atlas.is_polar else None) for _ in atlas.low]
+        charts, u, v = atlas.coordinates(clues)
+        self._clues = list(zip(charts.tolist(), u.tolist(), v.tolist(), strict=True))
+        self._is_corrected = False
+        nodes = PANEL_NODES if atlas.is_polar else self._nodes
+        longest = LENGTH_PER_NODE * nodes / atlas.speeds
+        offsets = np.full(len(longest), 1 + field.offset)
+        self._across = Lines(
+            self._sample,
+            Intervals(atlas.low, atlas.high, longest, offsets),
+            tolerance * (1 - _LINES_SHARE) / len(longest),
+            np.hstack([atlas.across, plain_cuts(charts, u)]),
+            nodes,
+        )
+        self.is_finished = self._refine()
+        self.values, self.errors = self._across.values.sum(axis=1), self._across.errors.sum(axis=1)
+
+    def measure(self) -> tuple[Array, Array]:
+        """The nodes x + iy, and the terms of the sum at each. The lines are integrated again."""
+        charts, u, _ = self._across.measure()
+        places = list(zip(charts.repeat(u.shape[1]).tolist(), u.ravel().tolist(), strict=True))
+        known = [self._charts[chart].lines[u] for chart, u in places]
+        requests = {p: (line.tolerance, line.cuts) for p, line in zip(places, known, strict=True)}
+        segments, lines = self._along(places, requests)
+        rows, v, shares = lines.measure()
+        points = segments.origin[rows, None] + segments.direction[rows, None] * v
+        masses = shares * self._across.weights().ravel()[segments.line[rows], None]
+        return points.ravel(), masses.reshape(len(masses), -1)
+
+    def _refine(self) -> bool:
+        try:
+            for _ in range(SEARCHING_ROUNDS):
+                self._is_corrected = False
+                if not self._across.step():
+                    return True
+                if self._is_corrected:
+                    self._across.resample()
+        except OutOfSamples:
+            pass
+        return False
+
+    def _sample(self, charts: Array, u: Array, lengths: Array) -> tuple[Array, Array]:
+        """The integrals along these lines, and their errors."""
+        places = list(zip(charts.repeat(u.shape[1]).tolist(), u.ravel().tolist(), strict=True))
+        tolerances = self._tolerance * np.maximum(_SHORT / lengths, 1).repeat(u.shape[1])
+        new = {
+            place: (tolerance, self._hints(place))
+            for place, tolerance in zip(places, tolerances.tolist(), strict=True)
+            if place[1] not in self._charts[place[0]].lines
+        }
+        for (chart, _), line in self._lines(new).items():
+            self._charts[chart].add(line)
+        self._correct(list(new))
+        lines = [self._charts[chart].lines[u] for chart, u in places]
+        values, errors = np.array([l.value for l in lines]), np.array([l.error for l in lines])
+        return values.T.reshape(-1, *u.shape), errors.T.reshape(-1, *u.shape)
+
+    def _hints(self, place: Place) -> list[float]:
+        chart, u = place
+        near = [v for c, w, v in self._clues if c == chart and abs(w - u) < SPACING / 4]
+        return self._charts[chart].hints(u) + near
+
+    def _correct(self, changed: list[Place]) -> None:
+        """Do again the lines that may have missed something, and keep those that had."""
+        for _ in range(CORRECTION_PASSES):
+            doubts = {
+                (chart, line.u): (line.tolerance, cuts + line.cuts)
+                for chart, u in changed
+                for line, cuts in self._charts[chart].doubts(u).items()
+            }
+            if not doubts:
+                return
+            changed = []
+            for (chart, u), line in self._lines(doubts).items():
+                old = self._charts[chart].lines[u]
+                if (abs(line.value - old.value) > line.error + old.error).any():
+                    self._charts[chart].add(line)
+                    changed.append((chart, u))
+                    self._is_corrected = True
+
+    def _along(self, places: list[Place], requests: Requests) -> tuple[Segments, Lines]:
+        charts, u = np.array(places).T
+        segments = self._atlas.segments(charts.astype(int), u)
+        count, shared = len(segments.line), self._atlas.along
+        asked = [requests[places[line]] for line in segments.line.tolist()]
+        tolerances, own = np.array([pair[0] for pair in asked]), [pair[1] for pair in asked]
+        rows = np.repeat(np.arange(count), [len(row) for row in own])
+        table = np.tile(shared, count)
+        table[0] = np.repeat(np.arange(count), shared.shape[1])
+        table = np.hstack([table, plain_cuts(rows, np.array([v for row in own for v in row]))])
+        options = {"is_polar": self._atlas.is_polar, "nodes": self._nodes}
+        return segments, along_segments(self._field, segments, tolerances, table, **options)
+
+    def _lines(self, requests: Requests) -> dict[Place, Line]:
+        if not (places := list(requests)):
+            return {}
+        segments, found = self._along(places, requests)
+        sums = []
+        for parts in (found.values, found.errors):
+            sums.append(np.zeros((len(places), len(parts)), parts.dtype))
+            np.add.at(sums[-1], segments.line, parts.T)
+        lines = [
+            Line(u, tolerance, value, error, [], [], cuts)
+            for ((_, u), (tolerance, cuts)), value, error in zip(
+                requests.items(), *sums, strict=True
+            )
+        ]
+        owners = segments.line.tolist()
+        for row, v in found.breaks[:2, np.argsort(found.breaks[1])].T.tolist():
+            lines[owners[int(row)]].breaks.append(v)
+        for owner, *ends in zip(owners, segments.low.tolist(), segments.high.tolist(), strict=True):
+            lines[owner].ends += ends
+        return dict(zip(places, lines, strict=True))
