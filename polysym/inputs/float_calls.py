@@ -10,10 +10,13 @@ import numpy as np
 from polysym.core.errors import SampleError
 from polysym.core.precision import Array
 from polysym.core.progress import tracked
+from polysym.core.time_limit import comes_from_caller
 
 # What code written for scalars raises when it is given arrays.
 _SCALAR_ONLY = (TypeError, ValueError, AttributeError, ctypes.ArgumentError)
 _WANTS_TO_WRITE = re.compile("read-?only|write?able|inout")
+_DOMAIN_ERROR = re.compile("math domain error|expected a (positive|nonnegative) input")
+_FAILED: Any = object()
 _SPOT_CHECKS = 4
 # With this few points, a constant vector could pass for one value a point.
 _FEW_POINTS = 4
@@ -67,11 +70,15 @@ def joined(pieces: Sequence[Array]) -> Array:
 
 
 class FloatCalls:
-    """Samples `function`, and remembers whether it takes arrays."""
+    """Samples `function`, and remembers whether it takes arrays.
+
+    If it `is_lenient`, a point at which Python's arithmetic fails, as in 1/0.0, gets NaN.
+    """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         self._takes_arrays: bool | None = None
+        self.is_lenient = False
 
     def __call__(self, points: Points) -> Array:
         """Values of shape (..., n). The function may alter its arguments, so `points` makes them
@@ -87,7 +94,11 @@ class FloatCalls:
             return self(lambda: [axis.repeat(2) for axis in points()])[..., :1]
         try:
             result = self._function(*given)
-        except _SCALAR_ONLY as error:
+        except (*_SCALAR_ONLY, ArithmeticError) as error:
+            if self._takes_arrays and self._forgives(error):  # as from `numpy.vectorize`
+                return self._one_by_one(*points())
+            if isinstance(error, ArithmeticError):
+                raise
             if not given[0].flags.writeable and _WANTS_TO_WRITE.search(str(error)):
                 return self(lambda: [axis.copy() for axis in points()])
             if self._takes_arrays:
@@ -135,11 +146,28 @@ class FloatCalls:
         self._takes_arrays = False
         return joined([first, self._one_by_one(*(axis[1:] for axis in axes))])
 
+    def _forgives(self, error: Exception) -> bool:
+        is_arithmetic = isinstance(error, ArithmeticError) or bool(_DOMAIN_ERROR.search(str(error)))
+        return self.is_lenient and is_arithmetic and not comes_from_caller(error)
+
+    def _value_or_failure(self, *point: float) -> Any:
+        try:
+            return self._function(*point)
+        except (ArithmeticError, ValueError) as error:
+            if not self._forgives(error):
+                raise
+            return _FAILED
+
     def _one_by_one(self, *axes: Array) -> Array:
-        calls = map(self._function, *(axis.tolist() for axis in axes))
+        function = self._value_or_failure if self.is_lenient else self._function
+        calls = map(function, *(axis.tolist() for axis in axes))
         results = tracked(calls, "sampling", len(axes[0]), "points")
         # The copy guards against a function that fills and returns the same buffer each time.
         values = [
-            result if type(result) is float else _numbers(result).copy() for result in results
+            result if type(result) is float or result is _FAILED else _numbers(result).copy()
+            for result in results
         ]
+        if self.is_lenient and any(value is _FAILED for value in values):
+            blank = np.nan * next((value for value in values if value is not _FAILED), 0.0)
+            values = [blank if value is _FAILED else value for value in values]
         return np.ascontiguousarray(np.moveaxis(_numbers(values), 0, -1))

@@ -142,6 +142,23 @@ class Integrand:
         sample = partial(self._float_piece, center)
         return joined(map_pieces(mapper, sample, np.array(offsets), MAX_POINTS_A_CALL))
 
+    def searched_floats(
+        self, offsets: Any, center: Sequence[float], mapper: Mapper | None = None
+    ) -> Array:
+        """As `floats_at`, for a search that may hit a singular point: what fails there is NaN."""
+        sample = partial(self._searched_piece, center)
+        if mapper is None and len(offsets[0]) <= MAX_POINTS_A_CALL:
+            return sample(offsets)
+        return joined(map_pieces(mapper, sample, np.array(offsets), MAX_POINTS_A_CALL))
+
+    def _searched_piece(self, center: Sequence[float], offsets: Any) -> Array:
+        if self.expression is None:
+            self._float_calls.is_lenient = True
+        with np.errstate(all="ignore"):
+            return self.unchecked_floats(
+                lambda: list(map(np.add, offsets, center)), lambda: (*offsets, center)
+            )
+
     def _float_piece(self, center: Sequence[float], offsets: Any) -> Array:
         values = self.unchecked_floats(
             lambda: list(map(np.add, offsets, center)), lambda: (*offsets, center)

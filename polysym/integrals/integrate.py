@@ -17,6 +17,7 @@ from polysym.core.workers import worker_map
 from polysym.geometry.quadrature.integral import Goal
 from polysym.inputs.integrand import Integrand
 from polysym.inputs.reading import warn_rounded
+from polysym.integrals.black_box.totals import black_box_total
 from polysym.integrals.cells import as_result, on_cells
 from polysym.integrals.data.callables import with_callables_as_f
 from polysym.integrals.data.tables import over_data
@@ -61,7 +62,7 @@ def integrate(
     ----------
     f : str, SymPy expression, number, list of those, callable, Profile or Image
         A formula may have kinks, jumps, singularities and narrow peaks, as w may.
-        A callable ``f(x, y)`` should be smooth. It gets arrays if it takes
+        A callable ``f(x, y)`` may have them too, in float64. It gets arrays if it takes
         them, and with `digits` it gets mpmath numbers.
     w : Weight, or anything that `Weight` takes
     radius, center, inner_radius : number or text, pair of those, number or text
@@ -184,7 +185,10 @@ def _grid_totals(
     for jobs in sums:
         least -= LEAST_EVALUATIONS * len(jobs)
         work.most = most - least
-        total = total_of(jobs, tolerance, work)
+        if integrand.expression is None and not tolerance.digits:
+            total = black_box_total(*jobs[0], tolerance, work)
+        else:
+            total = total_of(jobs, tolerance, work)
         totals.append(
             polyharmonic_total(jobs, total, tolerance, work) if work.needs_grid else total
         )
@@ -252,6 +256,11 @@ def _failure(ending: Ending, result: Result, integrand: Integrand) -> str:
         return (
             f"{reached}, because the samples of f cancel in float64, or are far larger where w is "
             "small; allow that with rtol or atol, give f as a formula, or pass digits"
+        )
+    if ending is Ending.UNRESOLVED:
+        return (
+            f"{reached}, because f is too singular or too noisy for float64 samples, or is not "
+            "integrable; allow that with rtol or atol, or give it as a formula"
         )
     advice = "raise max_evaluations if f oscillates too fast, or loosen the tolerance"
     if integrand.expression is None:

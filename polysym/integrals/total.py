@@ -22,6 +22,7 @@ class Ending(Enum):
 
     TOLERANCE = auto()
     ROUNDING = auto()
+    UNRESOLVED = auto()  # A callable is too noisy, or too singular, for any number of samples.
     LIMIT = auto()
 
 

@@ -26,7 +26,7 @@ ADAPTIVE_ROUNDS = 32
 # Up to this many failed panels are cut in four, which saves rounds; more are halved.
 FEW_PANELS = 16
 
-# The nodes of a panel that may hold a break. More would waste samples at breaks, and fewer on smooth parts.
+# The nodes of a panel that may hold a break. More waste samples there, and fewer on smooth parts.
 PANEL_NODES = 20
 # Each round of the search for a break gains two bits or more, so these reach the last one.
 ZOOM_ROUNDS = 32

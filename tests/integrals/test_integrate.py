@@ -215,9 +215,12 @@ def test_the_papers_cubature_can_be_chosen(digits):
         return np.exp(x) * np.cos(2 * y)
 
     case = CASE_NAMED["flat-punch"]
+    f = case.f if digits else wave_of_the_punch
     result = ps.integrate(case.f, case.weight, method="polyharmonic", digits=digits)
     assert case.error_of(result.value) <= result.error <= 10.0 ** -(digits or 12) * case.truth
-    on_a_grid = ps.integrate(case.f if digits else wave_of_the_punch, case.weight, digits=digits)
+    on_a_grid = ps.integrate(f, case.weight, digits=digits)
+    if not digits:  # A callable is searched for narrow peaks, by either method.
+        result = ps.integrate(f, case.weight, method="polyharmonic")
     assert result.evaluations > on_a_grid.evaluations
 
 

@@ -48,6 +48,15 @@ class Atlas(Protocol):
         """The chart, u and v of each point."""
 
 
+def speeds_of(atlas: Atlas) -> Array:
+    """For each polar chart, about the length of its longest ray."""
+    count, turn = len(atlas.low), np.linspace(0, 2 * np.pi, 64) + _FIRST_ANGLE
+    rays = atlas.segments(np.arange(count).repeat(len(turn)), np.tile(turn, count))
+    speeds = np.full(count, 1 / 4)
+    np.maximum.at(speeds, rays.line // len(turn), rays.high)
+    return speeds
+
+
 def _segments(origin: Array, direction: Array, low: list[Array], high: list[Array]) -> Segments:
     """Up to two segments a line, without those that are empty."""
     lows, highs = np.array(low).T, np.array(high).T
@@ -73,10 +82,7 @@ class Rays:
         corners = [self._corners(chart) - pole for chart, pole in enumerate(poles)]
         charts = np.repeat(np.arange(len(poles)), [len(row) for row in corners])
         self.across = plain_cuts(charts, _angles(np.concatenate(corners)))
-        charts, turn = np.arange(len(poles)), np.linspace(0, 2 * np.pi, 64)
-        rays = self.segments(charts.repeat(len(turn)), np.tile(turn, len(poles)))
-        self.speeds = np.full(len(poles), 1 / 8)
-        np.maximum.at(self.speeds, rays.line // len(turn), rays.high)
+        self.speeds = speeds_of(self)
 
     def segments(self, charts: Array, u: Array) -> Segments:
         """The parts of some rays that lie in their charts."""

@@ -21,7 +21,13 @@ _ANGLES = np.array([0.61, 2.03, 3.47, 5.29])
 _NO_CUTS = plain_cuts(np.empty(0), np.empty(0))
 
 
-def choose_atlas(field: Field, survey: Survey, tolerance: float) -> Atlas:
+def choose_atlas(field: Field, survey: Survey, tolerance: float) -> tuple[Atlas, Array]:
+    """An atlas, and the points that its lines must sample."""
+    atlas = _best_atlas(field, survey, tolerance)
+    return atlas, survey.clues if atlas.is_polar else np.append(survey.clues, survey.poles)
+
+
+def _best_atlas(field: Field, survey: Survey, tolerance: float) -> Atlas:
     """Chords if they share breaks; otherwise rays, from the poles or from the centre."""
     places = _PLACES
     if field.inner_radius:  # Only chords that pass the hole see the middle of the other axis.

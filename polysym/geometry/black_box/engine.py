@@ -1,17 +1,19 @@
 """Integrating a field to a relative tolerance, in float64."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from polysym.core.precision import Array
+from polysym.geometry.black_box.atlases import Atlas
 from polysym.geometry.black_box.choice import choose_atlas
 from polysym.geometry.black_box.field import Field, OutOfSamples
 from polysym.geometry.black_box.limits import PASSES
 from polysym.geometry.black_box.nested import Nested, line_tolerance
-from polysym.geometry.black_box.survey import survey
+from polysym.geometry.black_box.survey import Survey, survey
 
-_FLOOR = 2.0**-47  # No integral is asked for more closely than this times that of |f|.
+_FLOOR = 2.0**-47  # An integral that may be zero is asked for to this part of that of |f|.
 _UNFINISHED = 8  # Panels that are still far from resolved can understate their errors.
 
 
@@ -43,39 +45,51 @@ class Integral:
 
 @np.errstate(all="ignore")
 def integrate_field(
-    field: Field, rtol: float, atol: float = 0.0, hints: Array | None = None
+    field: Field,
+    rtol: float,
+    atol: float = 0.0,
+    hints: Array | None = None,
+    choose: Callable[[Field, Survey, float], tuple[Atlas, Array]] = choose_atlas,
 ) -> Integral:
     """The integral over the domain. `hints` are points x + iy near which the field may be rough.
 
     Raises OutOfSamples if the function does so before there is a first value.
     """
     found = survey(field, np.empty(0, complex) if hints is None else hints)
-    sizes, masses, best = abs(found.guess) / 2, found.mass, None
-    for _ in range(PASSES):
-        asked = np.maximum(np.maximum(rtol * sizes, atol), _FLOOR * masses)
-        # In these units all components have the same tolerance. Powers of 2 do not round.
-        units = np.exp2(np.floor(np.log2(np.where(masses > 0, masses, 1))))
-        shares = np.where(asked > 0, asked / units, 1e-300)
-        units *= np.exp2(np.floor(np.log2(np.maximum(shares / shares.max(), 1e-30))))
-        scaled, tolerance = field.in_units(units), float(shares.max())
-        try:
-            if best is None:
-                atlas = choose_atlas(scaled, found, line_tolerance(tolerance) / 16)
-            nested = Nested(scaled, atlas, found.clues, tolerance)
-        except OutOfSamples:
-            if best is None:
-                raise
-            return Integral(best.values, best.errors, masses, False, best.nested, best.units)
-        values, errors = nested.values * units, nested.errors * units
-        errors *= 1 if nested.is_finished else _UNFINISHED
-        masses = np.fmax(masses, abs(values))
-        if best is not None and not nested.is_finished and (best.errors < errors).all():
-            return Integral(best.values, best.errors, masses, False, best.nested, best.units)
-        best = Integral(values, errors, masses, nested.is_finished, nested, units)
-        sizes = np.maximum(abs(values) - errors, 0)
-        allowed = np.maximum(np.maximum(rtol * sizes, atol), _FLOOR * masses)
-        if not nested.is_finished or not ((errors > allowed) & (asked > allowed)).any():
+    sizes, masses = abs(found.guess) / 2, found.mass
+    units, tolerance = _units(np.maximum(rtol * sizes, atol), masses)
+    atlas, clues = choose(field.in_units(units), found, line_tolerance(tolerance) / 16)
+    if not masses.any():  # The survey has missed a thin region, but the atlas may know of it.
+        masses = abs(Nested(field, atlas, clues, np.inf, len(masses)).values)
+        sizes = masses / 2
+
+    def attempt(asked: Array) -> Integral:
+        units, tolerance = _units(asked, masses)
+        nested = Nested(field.in_units(units), atlas, clues, tolerance, len(units))
+        values, safety = nested.values * units, 1 if nested.is_finished else _UNFINISHED
+        errors, larger = nested.errors * units * safety, np.fmax(masses, abs(values))
+        return Integral(values, errors, larger, nested.is_finished, nested, units)
+
+    asked = np.maximum(np.maximum(rtol * sizes, atol), _FLOOR * masses)
+    best = attempt(asked)
+    for _ in range(PASSES - 1):
+        sizes, masses = abs(best.values) - best.errors, best.masses
+        allowed = np.maximum(np.where(sizes > 0, rtol * sizes, _FLOOR * masses), atol)
+        if not best.is_finished or not ((best.errors > allowed) & (asked > allowed)).any():
             break
-        sizes = sizes / 2
-    assert best is not None
+        asked = np.minimum(asked, allowed / 2)
+        try:
+            finer = attempt(asked)
+        except OutOfSamples:
+            return replace(best, is_finished=False)
+        is_better = finer.is_finished or (finer.errors < best.errors).all()
+        best = finer if is_better else replace(best, is_finished=False)
     return best
+
+
+def _units(asked: Array, masses: Array) -> tuple[Array, float]:
+    """Powers of 2 in which no component is large and all have one tolerance; and that tolerance."""
+    units = np.exp2(np.floor(np.log2(np.where(masses > 0, masses, 1))))
+    shares = np.maximum(asked, _FLOOR / 16 * masses) / units
+    tolerance = max(float(shares.max()), 1e-300)
+    return units * np.exp2(np.floor(np.log2(np.maximum(shares / tolerance, 1e-30)))), tolerance

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from polysym.core.precision import Array
+from polysym.numerics.adaptive.panels import EPS
 
 
 class OutOfSamples(Exception):
@@ -32,6 +33,14 @@ class Field:
     def at(self, points: Array) -> Array:
         """The values at points x + iy, with the components on a first axis."""
         flat = points.ravel()
+        # Rounding must not put a point outside, where the function need not be defined.
+        squares, margin = flat.real**2 + flat.imag**2, 4 * EPS * (1 + self.offset)
+        is_out = squares > (1 - margin) ** 2
+        if self.inner_radius:
+            is_out |= squares < (self.inner_radius + margin) ** 2
+        if is_out.any():
+            flat = flat.copy()
+            flat[is_out] = self.moved_inside(flat[is_out], margin)
         values = self.function(flat.real, flat.imag)
         return values.reshape(len(values), *points.shape)
 

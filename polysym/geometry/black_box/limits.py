@@ -21,3 +21,5 @@ CORRECTED_LINES, CORRECTION_PASSES = 6, 200
 PASSES = 4
 # A line with more breaks than this has them closer than its first samples, or is noise.
 MOST_HINTED_BREAKS = 64
+# A formula with a steep front or ridge is sampled at this many points that carry its mass.
+WEIGHT_CLUES = 16

@@ -31,6 +31,11 @@ class Line:
     cuts: list[float]
     heard: set["Line"] = field(default_factory=set)  # The lines for which it was done again.
 
+    def note_ridge(self, middle: float, width: float) -> None:
+        """Count the two sides of a narrow ridge as breaks, unless there are some near it."""
+        if all(abs(middle - v) > _NARROW / 2 for v in self.breaks + self.ends):
+            self.breaks = sorted([*self.breaks, middle - width / 2, middle + width / 2])
+
     @property
     def narrow(self) -> list[int]:
         """The numbers of the breaks that are close to the next."""

@@ -17,7 +17,7 @@ from polysym.geometry.black_box.segments import along_segments
 from polysym.numerics.adaptive.lines import Lines
 from polysym.numerics.adaptive.panels import Intervals
 from polysym.numerics.adaptive.splitting import plain_cuts
-from polysym.numerics.limits import SEARCHING_ROUNDS, PANEL_NODES
+from polysym.numerics.limits import PANEL_NODES, SEARCHING_ROUNDS
 
 _LINES_SHARE = 1 / 8  # The part of the tolerance that the errors along the lines may take.
 # Lines in a shorter range of u than this have so little weight that they may be less accurate.
@@ -38,8 +38,10 @@ class Nested:
     If the samples run out, `is_finished` is false, and the values are those of the last full round.
     """
 
-    def __init__(self, field: Field, atlas: Atlas, clues: Array, tolerance: float) -> None:
-        self._field, self._atlas = field, atlas
+    def __init__(
+        self, field: Field, atlas: Atlas, clues: Array, tolerance: float, components: int = 1
+    ) -> None:
+        self._field, self._atlas, self._components = field, atlas, components
         self._tolerance = line_tolerance(tolerance, (atlas.high - atlas.low).sum())
         self._nodes = FEW_NODES if atlas.along.shape[1] >= MANY_BREAKS else PANEL_NODES
         self._charts = [Neighbours(2 * np.pi if atlas.is_polar else None) for _ in atlas.low]
@@ -66,6 +68,8 @@ class Nested:
         known = [self._charts[chart].lines[u] for chart, u in places]
         requests = {p: (line.tolerance, line.cuts) for p, line in zip(places, known, strict=True)}
         segments, lines = self._along(places, requests)
+        if lines is None:
+            return np.empty(0, complex), np.empty((self._components, 0))
         rows, v, shares = lines.measure()
         points = segments.origin[rows, None] + segments.direction[rows, None] * v
         masses = shares * self._across.weights().ravel()[segments.line[rows], None]
@@ -122,9 +126,11 @@ class Nested:
                     changed.append((chart, u))
                     self._is_corrected = True
 
-    def _along(self, places: list[Place], requests: Requests) -> tuple[Segments, Lines]:
+    def _along(self, places: list[Place], requests: Requests) -> tuple[Segments, Lines | None]:
         charts, u = np.array(places).T
         segments = self._atlas.segments(charts.astype(int), u)
+        if not len(segments.line):
+            return segments, None
         count, shared = len(segments.line), self._atlas.along
         asked = [requests[places[line]] for line in segments.line.tolist()]
         tolerances, own = np.array([pair[0] for pair in asked]), [pair[1] for pair in asked]
@@ -139,6 +145,9 @@ class Nested:
         if not (places := list(requests)):
             return {}
         segments, found = self._along(places, requests)
+        if found is None:
+            zero = np.zeros(self._components)
+            return {p: Line(p[1], requests[p][0], zero, zero, [], [], []) for p in places}
         sums = []
         for parts in (found.values, found.errors):
             sums.append(np.zeros((len(places), len(parts)), parts.dtype))
@@ -154,4 +163,6 @@ class Nested:
             lines[owners[int(row)]].breaks.append(v)
         for owner, *ends in zip(owners, segments.low.tolist(), segments.high.tolist(), strict=True):
             lines[owner].ends += ends
+        for row, middle, width in found.busy_places(2 * SPACING).T.tolist():
+            lines[owners[int(row)]].note_ridge(middle, width)
         return dict(zip(places, lines, strict=True))

@@ -26,6 +26,7 @@ from polysym.numerics.adaptive.panels import EPS
 _REACH = 4  # A square has scores this many steps from its middle, and samples two steps further.
 _SHRINK = 4
 _SMOOTH_FALL = _SHRINK**3.5  # Between the falls of a spline's knot and of a smooth function.
+_PEAK_FALL = 16  # A peak that falls by less is too narrow for a grid to be worth its nodes.
 _ALONE = 0.15  # The largest score, `_REACH` steps from a point, against that of the point.
 _HUGE = 1e200  # Stands for a sample that is not finite.
 _SHIFT = 0.0071 + 0.0113j  # Keeps the samples off the axes, where a function may be singular.
@@ -74,27 +75,38 @@ def survey(field: Field, hints: Array) -> Survey:
     inside = values[:, abs(moved - points) < SPACING / 2]
     guess, mass = ((part / inside.shape[1]).sum(axis=1) for part in (inside, abs(inside)))
     units = np.where(mass > 0, mass, 1)
-    scores = np.nan_to_num(_scores(values / units[:, None, None]))
+    scores = _scores(values / units[:, None, None])
     starts = np.append(hints, moved[2:-2, 2:-2].ravel()[_rough_places(scores)])
     found = _search(field.in_units(units), starts)
     return Survey(guess * field.area, mass * field.area, *found)
 
 
 def is_rough(field: Field, place: complex) -> bool:
-    """Whether there is a break or a singular point near `place`, for a function of size about 1."""
-    spacing, look = SPACING / 2, _look(field, np.array([place]), SPACING / 2)
+    """Whether there is a break, a singular point or a narrow peak near `place`."""
+    spacing, look = SPACING / 2, _look(field, np.array([place]), SPACING / 2, only_inside=True)
     while spacing > _FINE / _SHRINK:
-        spacing, before = spacing / _SHRINK, look.score[0]
-        look = _look(field, look.place, spacing)
-        if look.is_noise[0] or (look.score[0] * _SMOOTH_FALL < before and spacing < _FINE):
+        spacing, before = spacing / _SHRINK, look
+        # No difference is centred on the edge, so a singularity there is looked at separately.
+        radius = abs(look.place[0])
+        edges = [
+            e for e in (1, field.inner_radius) if e and abs(radius - e) < 4 * _SHRINK * spacing
+        ]
+        look = _look(field, look.place * [1, *np.divide(edges, radius)], spacing, only_inside=True)
+        look = _Look(*(row[[look.score.argmax()]] for row in look))
+        if look.is_noise[0] or look.score[0] * _SMOOTH_FALL < before.score[0]:
             return False
+        if before.is_alone[0] and look.score[0] * _PEAK_FALL > before.score[0]:
+            return True
     return True
 
 
 def _scores(values: Array) -> Array:
-    """The sizes of the fourth differences along the last two axes, in the roughest component."""
+    """The sizes of the fourth differences along the last two axes, in the roughest component.
+
+    Those that take in a NaN count as zero.
+    """
     along, across = np.diff(values[..., 2:-2], 4, axis=-2), np.diff(values[..., 2:-2, :], 4)
-    return (abs(along) + abs(across)).max(axis=0)
+    return (np.fmax(abs(along), 0) + np.fmax(abs(across), 0)).max(axis=0)
 
 
 def _rough_places(scores: Array) -> Array:
@@ -115,17 +127,22 @@ def _is_alone(scores: Array, steps: Array) -> Array:
     return (scores * is_far).max(axis=1) < _ALONE * scores.max(axis=1)
 
 
-def _look(field: Field, places: Array, spacing: float) -> _Look:
+def _look(field: Field, places: Array, spacing: float, only_inside: bool = False) -> _Look:
+    """Sample a square about each place. Points outside the domain are moved to its edge, which
+    keeps a pole there in view but makes a kink; with `only_inside` they are left out.
+    """
     points = places[:, None, None] + spacing * _SAMPLED
     moved = field.moved_inside(points, spacing / 4)
     values = field.at(moved)
     values = np.where(np.isfinite(values), values, _HUGE)
+    noise = 256 * EPS * abs(values).max(axis=(0, 2, 3))
+    if only_inside:
+        values[:, moved != points] = np.nan
     is_inside = (abs(moved - points) < spacing)[:, 2:-2, 2:-2]
     scores = (_scores(values) * is_inside).reshape(len(places), -1)
     rows, best = np.arange(len(places)), scores.argmax(axis=1)
     score, place = scores[rows, best], moved[:, 2:-2, 2:-2].reshape(len(places), -1)[rows, best]
-    is_noise = score <= 256 * EPS * abs(values).max(axis=(0, 2, 3))
-    return _Look(place, score, _is_alone(scores, _SCORED[best]), is_noise)
+    return _Look(place, score, _is_alone(scores, _SCORED[best]), score <= noise)
 
 
 def _search(field: Field, places: Array) -> tuple[Array, Array, Array]:

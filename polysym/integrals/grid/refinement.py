@@ -1,8 +1,9 @@
 """Refining the grid for one integrand, one weight and one arithmetic."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,7 +31,7 @@ from polysym.integrals.grid.limits import BEST_ATTEMPT_SIZES, MAX_RAYS, MAX_RING
 from polysym.integrals.grid.weights import GridWeights, grid_weights
 from polysym.integrals.total import Ending
 from polysym.rules.sums import center_point
-from polysym.weights.moments.support import is_separable, support
+from polysym.weights.moments.support import Span, is_separable, support
 from polysym.weights.weight import Weight
 
 _MOST_PROBES = 40  # beside the one on each ring
@@ -47,6 +48,7 @@ class Work:
     progress: Progress
     evaluations: int = 0
     needs_grid: bool = False  # the paper's cubature takes its sizes from a grid
+    watch: "Callable[[GridView], None] | None" = None  # sees each grid, and may raise to stop
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,27 @@ class Outcome:
     sizes: Sizes
     ending: Ending
     dynamic_range: int  # in bits; looked for only where a value is below its error
+
+
+class GridView(NamedTuple):
+    """A float64 grid before it is refined, or before it is accepted if it `is_last`."""
+
+    samples: Array  # of shape (components, rings, rays)
+    radii: Callable[[], Array]
+    directions: Callable[[], Array]  # as complex numbers
+    miss: float  # the largest error over its tolerance
+    is_last: bool
+    best_attempt: Callable[[], Outcome]
+
+
+@lru_cache(maxsize=128)
+def _float_radii(span: Span, rings: int) -> Array:
+    return to_floats(rings_of(span, rings, FLOATS).radii)
+
+
+@lru_cache(maxsize=16)
+def _float_directions(rays: int) -> Array:
+    return np.array([1, 1j]) @ to_floats(rays_of(rays, FLOATS).directions)
 
 
 @lru_cache(maxsize=512)
@@ -108,9 +131,11 @@ class GridRefinement:
                 self._complete(estimates, weights)
                 wanted = self._wanted(estimates, weights, rtol, atol)
                 if not any(wanted):
+                    self._show(estimates, weights, rtol, atol, is_last=True)
                     met = all(self._meets(e, weights, rtol, atol) for e in estimates)
                     ending = Ending.TOLERANCE if met else Ending.ROUNDING
                     return self._outcome(estimates, weights, ending)
+            self._show(estimates, weights, rtol, atol, is_last=False)
             if self._in_float_formula and not self._bias and self._sizes[1] > SECOND_SIZES[1]:
                 shared = self._samples[0][kept_nodes(weights.values.shape, self._sizes)]
                 self._bias = expression_bias(self._f, shared, weights) / weights.mass
@@ -118,6 +143,22 @@ class GridRefinement:
             radial_is_worse = bool(worst[0].truncation > worst[1].truncation)
             if not (self._grow(wanted) or self._grow([radial_is_worse, not radial_is_worse])):
                 return self._best_attempt(estimates, weights)
+
+    def _show(
+        self, estimates: list[GridEstimate], weights: GridWeights, *tolerance: Any, is_last: bool
+    ) -> None:
+        if self._work.watch is None:
+            return
+        allowed = (self._tolerance(estimate, weights, *tolerance) for estimate in estimates)
+        view = GridView(
+            self._samples,
+            lambda: _float_radii(self._span, self._sizes[0]),
+            lambda: _float_directions(self._sizes[1]),
+            max(e.error / a if a else np.inf for e, a in zip(estimates, allowed, strict=True)),
+            is_last,
+            lambda: self._best_attempt(estimates, weights),
+        )
+        self._work.watch(view)
 
     def _weights(self) -> GridWeights:
         return grid_weights(self._sizes, self._arithmetic, self._weight, self._degree)

@@ -2,6 +2,8 @@
 
 The error is that of the interpolant: its last Legendre coefficients, and its misses at the probes.
 A Gauss rule is far better than that if the function is smooth, but not if it has a weak break.
+
+Arrays of samples have the shape (components, panels, points).
 """
 
 from typing import NamedTuple
@@ -43,107 +45,146 @@ class Findings(NamedTuple):
     stop: Array
 
 
-class Estimates(NamedTuple):
-    """`shares` are the terms of each panel's sum, of shape (components, panels, nodes)."""
+class Estimates:
+    """Samples some panels.
 
-    shares: Array
-    errors: Array
-    findings: Array
+    Attributes
+    ----------
+    shares : the terms of each panel's sum; NaN if the function is not finite on it.
+    errors : of shape (components, panels).
+    findings : a table of `Findings`.
+    """
 
+    def __init__(
+        self, sample: Sampler, panels: Panels, rule: PanelRule, intervals: Intervals
+    ) -> None:
+        self._panels, self._rule, lines = panels, rule, panels.line.astype(int)
+        self._offsets, self._length = intervals.offsets[lines], abs(panels.far - panels.near)
+        self._s, self._points, self._jacobians = placed(panels, rule, intervals)
+        values, passed = sample(lines, self._points, self._length)
+        self._finite = np.isfinite(values)
+        is_finite = self._finite.all()
+        self._values = values if is_finite else np.where(self._finite, values, 0)
+        self._mapped = self._values * self._jacobians
+        self._inner = self._mapped[..., 1:-1]
+        self.shares = self._inner * rule.weights
+        self._mass = abs(self._inner) @ rule.weights
+        self._measure_noise(passed, intervals.is_radial)
+        self._measure_truncation()
+        if len(rows := np.flatnonzero(panels.kind == ROOT)):
+            self._check_roots(rows)
+        self._truncation += abs(self._misses).sum(axis=2) / len(rule.nodes)
+        if len(rows := np.flatnonzero(panels.kind == TAIL)):
+            self._extrapolate(rows)
+        self.errors += self._truncation
+        self.findings = self._find(self._length / intervals.longest[lines])
+        if not is_finite:
+            self._mark_bad_nodes()
 
-def estimate(sample: Sampler, panels: Panels, rule: PanelRule, intervals: Intervals) -> Estimates:
-    """Sample the panels."""
-    kind, count, lines = panels.kind, len(rule.nodes), panels.line.astype(int)
-    offsets, longest = intervals.offsets[lines], intervals.longest[lines]
-    length = abs(panels.far - panels.near)
-    s, points, jacobians = placed(panels, rule, intervals)
-    values, passed = sample(lines, points, length)
-    finite = np.isfinite(values)
-    if not (is_whole := finite.all()):
-        values = np.where(finite, values, 0)
-    mapped = values * jacobians
-    inner = mapped[..., 1:-1]
-    shares = inner * rule.weights
-    mass = abs(shares).sum(axis=2)
+    def _measure_noise(self, passed: Array | None, is_radial: bool) -> None:
+        """The rounding of the values, that of the points, and the errors passed with the values."""
+        nodes = abs(self._points[:, 1:-2])
+        sizes = (self._offsets[:, None] + nodes) * (nodes if is_radial else 1)
+        steps = abs(self._values[..., 2:-1] - self._values[..., 1:-2])
+        rounding = EPS * (self._mass + np.einsum("cpn,pn->cp", steps, sizes))
+        self.errors = EPS * self._mass + self._panels.charge
+        self._noise, self._least_noise = rounding.copy(), rounding
+        if passed is not None:
+            passed = (np.fmax(passed, 0) * self._jacobians)[..., 1:-1]
+            self.errors += (total := passed @ self._rule.weights)
+            self._noise += total / 2
+            self._least_noise += passed.min(axis=2)
 
-    sizes = np.moveaxis(abs(inner @ rule.coefficients), 2, 0)
-    last = max(2, count // 6)
-    tail, earlier = tail_sizes(sizes[-last:]), tail_sizes(sizes[-last - count // 3 : -count // 3])
-    misses = _misses(rule, s, mapped) * finite[..., :: count + 1]
-    misses[:, kind == TAIL, 0] = 0
-    hidden = np.zeros_like(tail)
-    if len(rows := np.flatnonzero(kind == ROOT)):
+    def _measure_truncation(self) -> None:
+        count = len(self._rule.nodes)
+        sizes = abs(self._inner @ self._rule.coefficients).transpose(2, 0, 1)
+        last, third = max(2, count // 6), count // 3
+        self._tail = tail_sizes(sizes[-last:])
+        self._is_flat = self._tail > _PLATEAU * tail_sizes(sizes[-last - third : -third])
+        self._truncation, probes = self._tail.copy(), slice(None, None, count + 1)
+        factors = self._rule.barycentric / (self._s[:, probes, None] - self._rule.nodes)
+        self._to_probes = factors / factors.sum(axis=2, keepdims=True)
+        expected = np.einsum("cpn,pkn->cpk", self._inner, self._to_probes)
+        self._misses = (self._mapped[..., probes] - expected) * self._finite[..., probes]
+        self._misses[:, self._panels.kind == TAIL, 0] = 0
+
+    def _check_roots(self, rows: Array) -> None:
+        """The Jacobian of a ROOT shrinks a miss at the near probe, which may hold up to a node."""
+        values, jacobians, rule = self._values[:, rows], self._jacobians[rows], self._rule
         # Next to a singular end, a probe is only as good as the place of that end.
-        slack = abs(values[:, rows, 0] - values[:, rows, 1]) * jacobians[rows, 0] / 8
-        misses[:, rows, 0] *= abs(misses[:, rows, 0]) > slack
-        # The change of variable shrinks a miss there, which may hold up to the first node.
-        excess = np.maximum(abs(misses[:, rows, 0]) - 16 * tail[:, rows], 0)
-        hidden[:, rows] = excess * rule.nodes[0] ** 2 / s[rows, 0]
-    truncation = tail + abs(misses).sum(axis=2) / count + hidden
+        slack = abs(values[..., 0] - values[..., 1]) / 8
+        misses = self._misses[:, rows, 0]
+        misses *= abs(misses) > slack * jacobians[:, 0] + 16 * self._tail[:, rows]
+        direct = np.einsum("cpn,pn->cp", values[..., 1:-1], self._to_probes[rows, 0])
+        direct = np.maximum(abs(values[..., 0] - direct) - slack, 0) * self._finite[:, rows, 0]
+        is_bounded = abs(values[..., 1]) <= 2 * abs(values[..., 2])
+        steep = abs(misses) * np.minimum(1 / jacobians[:, 0], 1e3 / jacobians[:, 1])
+        hidden = np.where(is_bounded, direct, steep)
+        self._truncation[:, rows] += hidden * jacobians[:, 1] * rule.nodes[0]
+        self._misses[:, rows, 0] = misses
+        self._noise[:, rows] *= 4  # To go closer to the end would only magnify the noise.
 
-    # The points are rounded too, which matters where the function is steep.
-    steps = abs(np.diff(values[..., 1:-1])) * (points[:, 1:-2] if intervals.is_radial else 1)
-    rounding = EPS * (mass + (steps * (offsets[:, None] + abs(points[:, 2:-1]))).sum(axis=2))
-    errors, noise, least_noise = EPS * mass + panels.charge, rounding, rounding
-    if passed is not None:
-        passed = np.nan_to_num(passed * jacobians)[..., 1:-1]
-        errors = errors + passed @ rule.weights
-        noise, least_noise = noise + passed @ rule.weights / 2, noise + passed.min(axis=2)
-    noise = noise * np.where(kind == ROOT, 4, 1)  # Its refinement would only magnify the noise.
-    closest = closest_approach(panels, offsets)
-    can_split = length > 1024 * EPS * (offsets + abs(panels.near))
-    can_split &= (kind != ROOT) | (length > 2 * rule.tail_ratio * closest)
-    if len(rows := np.flatnonzero(kind == TAIL)):
-        shells, probes = inner[:, rows] @ rule.shells, mapped[:, rows, 0]
+    def _extrapolate(self, rows: Array) -> None:
+        inner, jacobians, rule = self._inner[:, rows], self._jacobians[rows], self._rule
+        shells, to_end = inner @ rule.shells, rule.ends[:, 0]
         rest, error, slack = rest_of_series(shells)
-        reach = jacobians[rows, 1:-1] @ rule.ends[:, 0]
-        last = inner[:, rows] @ rule.ends[:, 0]
-        doubt = unexplained(shells, last, probes, -s[rows, 0], jacobians[rows, 0] / reach)
-        error += doubt * finite[:, rows, 0] * slack / 2
-        shares[:, rows, 0] += rest
+        shrink = jacobians[:, 0] / (jacobians[:, 1:-1] @ to_end)
+        probes, depth = self._mapped[:, rows, 0], -self._s[rows, 0]
+        doubt = unexplained(shells, inner @ to_end, probes, depth, shrink)
         # The extrapolation can pass over a break among the last shells, but the tail shows it.
-        truncation[:, rows] += error + 64 * np.maximum(tail - _NOISE * noise, 0)[:, rows]
-        noise[:, rows] *= slack**2
-        can_split[rows] = (abs(panels.near - panels.anchor) > 2 * closest)[rows]
-    gain = np.where(is_resolved(truncation, _NOISE * noise), 0, truncation).max(axis=0)
+        rough = np.maximum(self._tail - _NOISE * self._noise, 0)[:, rows]
+        self.shares[:, rows, 0] += rest
+        self._truncation[:, rows] += (
+            error + doubt * self._finite[:, rows, 0] * slack / 2 + 64 * rough
+        )
+        self._noise[:, rows] *= slack**2
 
-    ends = inner @ rule.ends + misses
-    closed = np.concatenate([ends[..., :1], inner, ends[..., 1:]], axis=2)
-    scores = abs(closed @ rule.differences).max(axis=0)
-    window = np.where(_stands_out(scores), scores.argmax(axis=1), -1)
-    is_flat = tail > _PLATEAU * earlier
-    level = np.where(length < _NOISY_LENGTH * longest, _LIKELY_NOISE, _SURE_NOISE)
-    is_noise = ((is_flat & (truncation < level * mass)) | (truncation < gain / 8)).all(axis=0)
-    is_noise &= (gain > panels.before / 8) & (kind != TAIL)
-    if len(rows := np.flatnonzero(is_noise)):
-        is_noise[rows] = ~_stands_out(scores[rows] / rule.noise_gains)
-    has_blip = (is_flat & (tail > 4 * _NOISE * least_noise)).any(axis=0)
-    is_suspect = has_blip & (length > 0.55 * longest) & (kind <= ROOT)
-    errors = errors + truncation
-    if not is_whole:
-        # One bad node may have hit a singular point, and is moved by halving the panel.
-        bad = (~finite[..., 1:-1]).any(axis=0).sum(axis=1)
-        errors[:, bad > 0], gain[bad > 0], window[bad > 0] = np.inf, np.inf, -1
-        shares[:, bad > 1], can_split[bad > 1] = np.nan, False
-    gain[~can_split] = 0
-    rows = np.arange(len(kind))
-    findings = (
-        gain,
-        is_suspect & can_split,
-        is_noise,
-        window,
-        points[rows, window],
-        points[rows, window + WINDOW],
-    )
-    return Estimates(shares, errors, np.array(findings))
+    def _can_split(self) -> Array:
+        panels, length = self._panels, self._length
+        can_split = length > 1024 * EPS * (self._offsets + abs(panels.near))
+        if not panels.kind.any():
+            return can_split
+        closest = 2 * closest_approach(panels, self._offsets)
+        can_split &= (panels.kind != ROOT) | (length > self._rule.tail_ratio * closest)
+        # A TAIL that can go no deeper needs no extrapolation if the function has levelled off.
+        steps = abs(self._values[..., 0] - self._values[..., 4])
+        is_level = (steps <= abs(self._values[..., 0]) / 1024).all(axis=0)
+        has_room = abs(panels.near - panels.anchor) > closest
+        return np.where(panels.kind == TAIL, has_room | is_level, can_split)
 
+    def _find(self, relative_length: Array) -> Array:
+        truncation, kind, can_split = self._truncation, self._panels.kind, self._can_split()
+        table = np.zeros((len(Findings._fields), len(kind)))
+        found = Findings(*table)
+        gain = np.where(is_resolved(truncation, _NOISE * self._noise), 0, truncation).max(axis=0)
+        has_blip = (self._is_flat & (self._tail > 4 * _NOISE * self._least_noise)).any(axis=0)
+        found.gain[:] = gain * can_split
+        found.is_suspect[:] = has_blip & (relative_length > 0.55) & (kind <= ROOT) & can_split
+        found.window[:] = -1
+        if not len(rows := np.flatnonzero(found.gain)):
+            return table
+        inner, gain, truncation = self._inner[:, rows], gain[rows], truncation[:, rows]
+        ends = inner @ self._rule.ends + self._misses[:, rows]
+        closed = np.concatenate([ends[..., :1], inner, ends[..., 1:]], axis=2)
+        scores = abs(closed @ self._rule.differences).max(axis=0)
+        window = np.where(_stands_out(scores), scores.argmax(axis=1), -1)
+        found.window[rows] = window
+        found.start[rows] = self._points[rows, window]
+        found.stop[rows] = self._points[rows, window + WINDOW]
+        level = np.where(relative_length[rows] < _NOISY_LENGTH, _LIKELY_NOISE, _SURE_NOISE)
+        is_small = self._is_flat[:, rows] & (truncation < level * self._mass[:, rows])
+        is_noise = (is_small | (truncation < gain / 8)).all(axis=0)
+        is_noise &= (gain > self._panels.before[rows] / 8) & (kind[rows] != TAIL)
+        if is_noise.any():
+            found.is_noise[rows] = is_noise & ~_stands_out(scores / self._rule.noise_gains)
+        return table
 
-def _misses(rule: PanelRule, s: Array, mapped: Array) -> Array:
-    """By how much the two probes differ from the interpolant, in the panel's own variable."""
-    probes = slice(None, None, len(rule.nodes) + 1)
-    factors = rule.barycentric / (np.maximum(s[:, probes, None], 0) - rule.nodes)
-    expected = np.einsum("cpn,pkn->cpk", mapped[..., 1:-1], factors) / factors.sum(axis=2)
-    return mapped[..., probes] - expected
+    def _mark_bad_nodes(self) -> None:
+        """One bad node may have hit a singular point, and is moved by halving the panel."""
+        bad, found = (~self._finite[..., 1:-1]).any(axis=0).sum(axis=1), Findings(*self.findings)
+        self.errors[:, bad > 0], self.shares[:, bad > 1] = np.inf, np.nan
+        self.findings[:, bad > 0] = 0
+        found.gain[(bad == 1) & self._can_split()], found.window[bad > 0] = np.inf, -1
 
 
 def _stands_out(scores: Array) -> Array:

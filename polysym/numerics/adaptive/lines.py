@@ -11,7 +11,7 @@ import numpy as np
 
 from polysym.core.precision import Array
 from polysym.numerics.adaptive.breaks import NARROW, SINGULAR, Breaks, Sampler, find_breaks
-from polysym.numerics.adaptive.estimates import Findings, estimate
+from polysym.numerics.adaptive.estimates import Estimates, Findings
 from polysym.numerics.adaptive.panels import (
     EPS,
     ROOT,
@@ -23,9 +23,10 @@ from polysym.numerics.adaptive.panels import (
     placed,
 )
 from polysym.numerics.adaptive.splitting import children, first_panels, plain_cuts
-from polysym.numerics.limits import SEARCHING_ROUNDS, MAX_PANELS, PANEL_NODES
+from polysym.numerics.limits import MAX_PANELS, PANEL_NODES, SEARCHING_ROUNDS
 
 _BREAK_SHARE = 1 / 256  # The part of the tolerance that the place of one break may take.
+_BUSY = 0.01  # The part of its range by which a function must differ from a cubic.
 
 
 class Lines:
@@ -46,13 +47,7 @@ class Lines:
         self._tolerances = np.broadcast_to(tolerance, intervals.low.shape)
         self._rule, self._count = panel_rule(nodes), len(intervals.low)
         self.breaks = plain_cuts(np.empty(0), np.empty(0))
-        self._panels = first_panels(
-            intervals.low,
-            intervals.high,
-            self.breaks if cuts is None else cuts,
-            intervals.longest,
-            intervals.offsets,
-        )
+        self._panels = first_panels(intervals, self.breaks if cuts is None else cuts)
         self.resample()
 
     @property
@@ -74,6 +69,25 @@ class Lines:
         """The weights of those nodes. They leave out what is extrapolated at a singular end."""
         jacobians = placed(Panels(*self._panels), self._rule, self._intervals)[2]
         return jacobians[:, 1:-1] * self._rule.weights
+
+    def busy_places(self, longest: float) -> Array:
+        """The rows line, middle and width of what is far from a cubic on panels below `longest`.
+
+        A smooth ridge has no break, but its neighbours must know of it all the same.
+        """
+        panels = Panels(*self._panels)
+        rows = np.flatnonzero((abs(panels.far - panels.near) < longest) & (panels.kind <= ROOT))
+        inner, lines = self._shares[:, rows] / self._rule.weights, panels.line[rows].astype(int)
+        detail = abs(inner @ self._rule.coefficients[:, WINDOW:]).max(axis=2)
+        least = np.maximum(self._tolerances[lines], _BUSY * np.ptp(abs(inner), axis=2))
+        is_busy = (detail > least).any(axis=0)
+        inner, rows = inner[:, is_busy], rows[is_busy]
+        points = placed(Panels(*self._panels[:, rows]), self._rule, self._intervals)[1][:, 1:-1]
+        sizes = abs(inner - np.median(inner.real, axis=2, keepdims=True)).max(axis=0)
+        shares = sizes * self._rule.weights / (sizes @ self._rule.weights)[:, None]
+        middles = (shares * points).sum(axis=1)
+        widths = 2 * (shares * abs(points - middles[:, None])).sum(axis=1)
+        return np.array([panels.line[rows], middles, widths])[:, np.argsort(-sizes.max(axis=1))]
 
     def resample(self) -> None:
         """Estimate all panels anew, for a function whose values have been corrected."""
@@ -116,7 +130,8 @@ class Lines:
 
     @np.errstate(all="ignore")
     def _estimate(self, table: Array) -> tuple[Array, Array, Array]:
-        return estimate(self._sample, Panels(*table), self._rule, self._intervals)
+        found = Estimates(self._sample, Panels(*table), self._rule, self._intervals)
+        return found.shares, found.errors, found.findings
 
     def _by_line(self, terms: Array) -> Array:
         if np.iscomplexobj(terms):

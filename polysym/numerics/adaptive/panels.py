@@ -116,7 +116,7 @@ def _mapped(panels: Panels, rule: PanelRule, offsets: Array) -> tuple[Array, Arr
     jacobians = np.repeat(length[:, None], s.shape[1], axis=1)
     if not kind.any():
         return s, points, jacobians
-    deepest = closest_approach(panels, offsets)
+    deepest = np.maximum(16 * near_blur, closest_approach(panels, offsets))
     if len(rows := np.flatnonzero(kind == ROOT)):
         s[rows, 0] = np.minimum(np.sqrt(deepest[rows] / length[rows]), first)
         points[rows] = near[rows, None] + step[rows, None] * s[rows] ** 2
@@ -133,5 +133,5 @@ def _mapped(panels: Panels, rule: PanelRule, offsets: Array) -> tuple[Array, Arr
 
 
 def closest_approach(panels: Panels, offsets: Array) -> Array:
-    """The least distance from the anchor at which a sample still says something."""
-    return np.maximum(16 * panels.near_blur, SINGULAR_INSET * EPS * (offsets + abs(panels.anchor)))
+    """The least distance from the anchor at which rounding leaves a sample some meaning."""
+    return SINGULAR_INSET * EPS * (offsets + abs(panels.anchor))

@@ -13,6 +13,7 @@ from polysym.numerics.adaptive.panels import (
     LOG,
     ROOT,
     TAIL,
+    Intervals,
     PanelRule,
     Panels,
     closest_approach,
@@ -39,8 +40,17 @@ def plain_cuts(lines: Array, points: Array) -> Array:
     return table
 
 
-def first_panels(low: Array, high: Array, cuts: Array, longest: Array, offsets: Array) -> Array:
+def first_panels(intervals: Intervals, cuts: Array) -> Array:
     """A table of the panels between the cuts, none longer than `longest` of its line."""
+    low, high, longest, offsets = (
+        intervals.low,
+        intervals.high,
+        intervals.longest,
+        intervals.offsets,
+    )
+    if intervals.is_radial:  # A ray starts with a ROOT, whose nodes come far closer to the pole.
+        rays = np.flatnonzero(low == 0)
+        cuts = np.hstack([cuts, plain_cuts(rays, np.minimum(longest, high)[rays] * 0.4921)])
     lines, owners = np.arange(len(low)), cuts[0].astype(int)
     margin = 64 * EPS * (offsets[owners] + abs(cuts[1]))
     cuts = cuts[:, (low[owners] + margin < cuts[1]) & (cuts[1] < high[owners] - margin)]
@@ -55,7 +65,8 @@ def first_panels(low: Array, high: Array, cuts: Array, longest: Array, offsets: 
     near = point[left] + part * steps
     far = np.where(is_last, point[left + 1], point[left] + (part + 1) * steps)
     ends = blur[left] * is_first, blur[left + 1] * is_last, charge[left] * is_first
-    return np.array([line[left], LINEAR + 0 * near, near, far, near, *ends, np.inf + 0 * near])
+    kind = np.where((near == 0) & intervals.is_radial, ROOT, LINEAR)
+    return np.array([line[left], kind, near, far, near, *ends, np.inf + 0 * near])
 
 
 def children(
@@ -79,7 +90,7 @@ def children(
     outer = np.array([line, rest, middle, far, anchor, breaks.blur, far_blur, breaks.charge, gain])
     is_power = verdict == SINGULAR
     was_root = (kind == ROOT) & ~is_break
-    _root(inner, was_root | (is_linear & at_near), is_new=is_linear)
+    _root(inner, ((kind == ROOT) & ~is_power) | (is_linear & at_near), is_new=is_linear)
     _root(inner, is_power, turn=True)
     _root(outer, is_power)
     _root(outer, is_linear & at_end & ~at_near, turn=True)
@@ -89,8 +100,11 @@ def children(
     to_tail = (was_root & is_slow) | (kind == TAIL)
     if to_tail.any():
         reach = np.copysign(np.maximum(abs(far - anchor) / _TAIL_STEP, least), far - anchor)
-        start, stop = anchor + reach / rule.tail_ratio, anchor + reach
-        tails = [line, zero + TAIL, start, stop, anchor, near_blur, zero, charge, gain]
+        # With no room left to go deeper, what remains is as good as constant.
+        is_last = (kind == TAIL) & (abs(near - anchor) <= 2 * closest_approach(panels, offsets))
+        start = np.where(is_last, anchor, anchor + reach / rule.tail_ratio)
+        stop, deepest = np.where(is_last, near, anchor + reach), np.where(is_last, LINEAR, TAIL)
+        tails = [line, deepest, start, stop, anchor, near_blur, zero, charge, gain]
         logs = [line, zero + LOG, stop, far, anchor, zero, far_blur, zero, gain]
         inner, outer = np.where(to_tail, tails, inner), np.where(to_tail, logs, outer)
     return np.hstack([inner, outer])

@@ -1,0 +1,108 @@
+"""Deciding, from the samples of a grid, that a callable needs the adaptive engine.
+
+Coefficients that do not decay prove nothing: those of a fast oscillation do not until the grid
+resolves it. So the roughest place of the grid is looked at closely before the grid is given up.
+"""
+
+import math
+
+import numpy as np
+
+from polysym.core.precision import Array
+from polysym.geometry.black_box.field import Field, OutOfSamples
+from polysym.geometry.black_box.survey import is_rough
+from polysym.integrals.black_box.limits import (
+    CHEAP_NODES,
+    CHEAP_RINGS,
+    DENSE_SIZES,
+    INSPECTED_LINES,
+    LEAST_ADAPTIVE_EVALUATIONS,
+    QUIET_NODES,
+)
+from polysym.integrals.black_box.scouts import find_blip, scout_points
+from polysym.integrals.grid.refinement import GridView, Work
+
+Sizes = tuple[int, ...]
+
+_ORDER = 8  # Differences of this order show a weak break on a smooth background.
+
+
+class HandOver(Exception):
+    """The function is rough or has a narrow peak near `place`, which the grid may not have seen."""
+
+    def __init__(self, view: GridView, place: complex, is_hidden: bool) -> None:
+        self.view, self.place, self.is_hidden = view, place, is_hidden
+
+
+class Watch:
+    """Sees each grid before it is refined or accepted, and raises HandOver to end that.
+
+    `field` is the callable on a domain of this `radius`. If it `may_hide` a peak, the gaps of a
+    coarse grid are searched.
+    """
+
+    def __init__(self, field: Field, radius: float, work: Work, may_hide: bool) -> None:
+        self._field, self._radius, self._work, self._may_hide = field, radius, work, may_hide
+        self._before: tuple[Sizes, float] = (0, 0), math.inf
+
+    def __call__(self, view: GridView) -> None:
+        try:
+            with np.errstate(all="ignore"):
+                (self._look_for_peak if view.is_last else self._look_for_break)(view)
+        except OutOfSamples:
+            pass
+
+    def _look_for_peak(self, view: GridView) -> None:
+        if not self._may_hide:
+            return
+        radii, samples = view.radii() / self._radius, view.samples
+        if all(map(int.__ge__, samples.shape[1:], DENSE_SIZES)):
+            step = max(1, len(radii) // (2 * INSPECTED_LINES))
+            radii, samples, points = radii[::step], samples[:, ::step], None
+        else:
+            points = scout_points(radii[-1], radii[0])
+            radii, samples = abs(points[:, 0]), self._field.at(points)
+        if (blip := find_blip(self._field, samples, radii)) is not None:
+            place = radii[blip[0]] * view.directions()[blip[1]] if points is None else points[blip]
+            if is_rough(self._field, place):
+                raise HandOver(view, place, is_hidden=True)
+
+    def _look_for_break(self, view: GridView) -> None:
+        before, self._before = self._before, (view.samples.shape[1:], view.miss)
+        if view.samples[0].size < QUIET_NODES or self._work.needs_grid:
+            return
+        if self._work.most - self._work.evaluations < LEAST_ADAPTIVE_EVALUATIONS:
+            return
+        if _ends_cheaply(*before, *self._before):
+            return
+        ring, ray = _roughest(view.samples)
+        place = view.radii()[ring] / self._radius * view.directions()[ray]
+        if is_rough(self._field, place):
+            raise HandOver(view, place, is_hidden=False)
+
+
+def _ends_cheaply(old_sizes: Sizes, old_miss: float, sizes: Sizes, miss: float) -> bool:
+    """Whether a small grid would do, if the error went on falling as in the last refinement."""
+    if not 0 < miss < old_miss < math.inf:
+        return False
+    steps = max(1, math.ceil(math.log(miss) / math.log(old_miss / miss)))
+    rings, rays = np.multiply(sizes, np.divide(sizes, old_sizes) ** steps)
+    return bool(rings <= CHEAP_RINGS and rings * rays <= CHEAP_NODES)
+
+
+def _roughest(samples: Array) -> tuple[int, int]:
+    """The ring and the ray with the largest high difference along either."""
+    _, rings, rays = samples.shape
+    ring_step, ray_step = max(1, rings // INSPECTED_LINES), max(1, rays // (2 * INSPECTED_LINES))
+    sizes = abs(samples[:, ::ring_step, ::ray_step]).max(axis=(1, 2), keepdims=True)
+    sizes[sizes == 0] = 1
+    circles = samples[:, ::ring_step] / sizes
+    around = abs(np.diff(circles, _ORDER, append=circles[..., :_ORDER])).max(axis=0)
+    outward = abs(np.diff(samples[..., ::ray_step] / sizes, _ORDER, axis=1)).max(axis=0)
+    if around.max() > outward.max():
+        ring, ray = divmod(int(around.argmax()), rays)
+        return ring * ring_step, (ray + _ORDER // 2) % rays
+    window, ray = divmod(int(outward.argmax()), outward.shape[1])
+    # The first and the last difference also stand for all that lies between them and the edge.
+    ring = {0: 0, len(outward) - 1: rings - 1}.get(window, window + _ORDER // 2)
+    return ring, ray * ray_step
