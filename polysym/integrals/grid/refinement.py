@@ -31,7 +31,7 @@ from polysym.integrals.grid.limits import BEST_ATTEMPT_SIZES, MAX_RAYS, MAX_RING
 from polysym.integrals.grid.weights import GridWeights, grid_weights
 from polysym.integrals.total import Ending
 from polysym.rules.sums import center_point
-from polysym.weights.moments.support import Span, is_separable, support
+from polysym.weights.moments.support import RadialRange, is_separable, support
 from polysym.weights.weight import Weight
 
 _MOST_PROBES = 40  # beside the one on each ring
@@ -76,7 +76,7 @@ class GridView(NamedTuple):
 
 
 @lru_cache(maxsize=128)
-def _float_radii(span: Span, rings: int) -> Array:
+def _float_radii(span: RadialRange, rings: int) -> Array:
     return to_floats(rings_of(span, rings, FLOATS).radii)
 
 
