@@ -136,11 +136,11 @@ class Basis:
 
     def _noise(self, points: Array, masses: Array) -> Array:
         """How much the sums change when the points move by a rounding, judged from a sample."""
-        total = self.shares.sum()
-        chosen = np.searchsorted(np.cumsum(self.shares), (np.arange(64) + 0.5) / 64 * total)
+        total, count = self.shares.sum(), 2 * len(self) + 64
+        chosen = np.searchsorted(np.cumsum(self.shares), (np.arange(count) + 0.5) / count * total)
         x, y = points[chosen].real, points[chosen].imag
         change = self.values(np.nextafter(x, np.inf), np.nextafter(y, np.inf)) - self.values(x, y)
-        return abs(change) @ (masses[chosen] / self.shares[chosen]) * total / 64
+        return abs(change) @ (masses[chosen] / self.shares[chosen]) * total / count
 
     def __len__(self) -> int:
         return len(self.moments)

@@ -30,3 +30,8 @@ SPARE_STARTS = 6
 
 # The images of a node lie on one circle, so more of them than this have never given fewer nodes.
 MAX_ORDER = 8
+
+# Whole searches, of which the next is made only if a rule has failed the final check.
+ATTEMPTS = 2
+# In each, a part of one sign with fewer points than this for each polynomial is only compressed.
+SLIVER = (3, 30)

@@ -1,7 +1,7 @@
 """Moving the nodes and weights of a rule until it is exact, by damped Gauss-Newton steps.
 
 The damping is that of Levenberg and Marquardt, in proportion to the misfit (Fan and Yuan, Computing
-74, 2005). The unknowns are the square roots of the weights, which therefore stay positive.
+74, 2005). A weight changes by a factor that is a square, and so stays positive.
 """
 
 from typing import Any
@@ -14,6 +14,7 @@ from polysym.rules.compact.limits import NEWTON_STEPS, PATIENCE
 from polysym.rules.compact.orbits import Orbits, Problem
 
 _TOLERANCE = 1e-14
+_NOISE_FACTOR = 100
 _SHORTENINGS = np.array([0.5, 0.2, 0.05, 0])
 
 
@@ -108,4 +109,8 @@ def restored(problem: Problem, rule: Orbits) -> Orbits | None:
         else:
             error, damping = errors[-1], damping * (2 if blocked.any() else 6)
         errors.append(error)
+        # The noise is a mean, and a node in a narrow horn of the support can add far more.
+        is_noise = (abs(misfit) < _NOISE_FACTOR * problem.basis.noise + _TOLERANCE).all()
+        if is_noise and len(errors) > 2 and error > errors[-3] / 2:
+            break
     return rule

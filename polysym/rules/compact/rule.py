@@ -12,13 +12,14 @@ from polysym.core.errors import ConvergenceError, InputError
 from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import Array, bits_for, log2_size, rounded, to_floats, working_bits
 from polysym.inputs.reading import warn_rounded
-from polysym.rules.compact.basis import Bases, Basis
+from polysym.rules.compact.basis import Bases, Basis, dimension
+from polysym.rules.compact.compression import thinned
 from polysym.rules.compact.frame import Frame, Measure, rotation_order
-from polysym.rules.compact.limits import MAX_DEGREE
+from polysym.rules.compact.limits import ATTEMPTS, MAX_DEGREE, SLIVER
 from polysym.rules.compact.orbits import Orbits
 from polysym.rules.compact.polish import ball_product, polished
 from polysym.rules.compact.search import fewest_nodes
-from polysym.rules.compact.support import Part, definite_parts
+from polysym.rules.compact.support import Part, definite_parts, fine_rule
 from polysym.rules.grid import grid_rule
 from polysym.rules.rule import Rule
 from polysym.rules.sums import to_balls
@@ -67,13 +68,13 @@ def compact_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
     if digits is not None:
         weight.require_formula("a rule with digits")
     warn_rounded(weight.rounded, digits)
-    if not (parts := definite_parts(weight, degree)):
+    fine = fine_rule(weight, degree)
+    if not (parts := definite_parts(weight, fine, degree)):
         if len(empty := grid_rule(weight, degree, digits)):
             raise InputError("the weight underflows float64; rescale it, or use grid_rule")
         return replace(empty, method="compact")
-    # A weight may be symmetric to fifteen digits and no further.
-    for is_symmetric in (True, False):
-        if found := _checked_rule(parts, degree, digits, is_symmetric):
+    for attempt in range(ATTEMPTS):
+        if found := _checked_rule(parts, fine, degree, digits, attempt):
             return Rule(
                 *found,
                 digits,
@@ -89,9 +90,8 @@ def compact_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
     )
 
 
-def _joined(parts: list[Part], measures: list[Measure]) -> Measure:
-    signed = [(x, y, part.sign * m) for part, (x, y, m) in zip(parts, measures, strict=True)]
-    return Measure(*map(np.concatenate, zip(*signed, strict=True)))
+def _joined(measures: list[Measure]) -> Measure:
+    return Measure(*map(np.concatenate, zip(*measures, strict=True)))
 
 
 def _matches(rule: Measure, target: Measure, sizes: Array, tolerance: Any) -> bool:
@@ -102,33 +102,39 @@ def _matches(rule: Measure, target: Measure, sizes: Array, tolerance: Any) -> bo
     return bool((to_floats(errors / tolerance) <= sizes[i + j]).all())
 
 
+def _searched(part: Part, degree: int, attempt: int) -> tuple[Basis, Orbits] | None:
+    standard = part.frame.standard(part.measure)
+    tolerance = _TOLERANCE / 2 + part.frame.rounding
+    # A weight may be symmetric to fifteen digits only, so later attempts do not rely on it.
+    symmetry = 1 if attempt else rotation_order(standard, degree, tolerance)
+    return fewest_nodes(standard, part.is_inside, degree, symmetry, seed=attempt)
+
+
 def _checked_rule(
-    parts: list[Part], degree: int, digits: int | None, is_symmetric: bool
+    parts: list[Part], fine: Measure, degree: int, digits: int | None, attempt: int
 ) -> tuple[Array, Array] | None:
     """The offsets and weights as users get them, or None if the search or the check fails."""
-    rules = []
+    frame = Frame.of(modulus := _joined([part.measure for part in parts]))
+    modulus, rules = frame.standard(modulus), []
+    shared = Bases(modulus, degree).of_order(1) if len(parts) > 1 else None
     for part in parts:
-        standard = part.frame.standard(part.measure)
-        tolerance = _TOLERANCE / 2 + part.frame.rounding
-        symmetry = rotation_order(standard, degree, tolerance) if is_symmetric else 1
-        if not (found := fewest_nodes(standard, part.is_inside, degree, symmetry)):
+        # A sliver of the other sign may hold too few points to tell its own polynomials apart.
+        if shared and len(part.measure.x) < SLIVER[attempt] * dimension(max(degree, 2)):
+            x, y, weights = frame.original(thinned(shared, frame.standard(part.measure)))
+        elif found := _searched(part, degree, attempt):
+            points, weights, _ = found[1].unfolded()
+            x, y, weights = part.frame.original(Measure(points.real, points.imag, weights))
+        else:
             return None
-        basis, orbits = found
-        points, weights, _ = orbits.unfolded()
-        rules.append(part.frame.original(Measure(points.real, points.imag, weights)))
-    rule, fine = _joined(parts, rules), _joined(parts, [part.measure for part in parts])
-    frame = Frame.of(modulus := fine._replace(masses=abs(fine.masses)))
-    standard, fine = frame.standard(rule), frame.standard(fine)
-    sizes = fine.sizes(degree)
-    if not _matches(standard, fine, sizes, _TOLERANCE + degree * frame.rounding):
+        rules.append(Measure(x, y, part.sign * weights))
+    standard, sizes = frame.standard(rule := _joined(rules)), modulus.sizes(degree)
+    if not _matches(standard, frame.standard(fine), sizes, _TOLERANCE + degree * frame.rounding):
         return None
     if digits is None:
         return _offsets(rule, frame, 2.0**-52), rule.masses
-    if len(parts) > 1:
-        # Only the difference has known moments, so the two rules are polished as one.
-        basis = Bases(frame.standard(modulus), degree).of_order(1)
-        orbits = Orbits(standard.points, standard.masses, 1)
-    return _with_digits(parts, frame, basis, orbits, sizes, digits)
+    # Of two parts only the difference has known moments, so their rules are polished as one.
+    start: Any = (shared, Orbits(standard.points, standard.masses, 1)) if shared else found
+    return _with_digits(parts, frame, start[0], start[1], sizes, digits)
 
 
 def _with_digits(
@@ -136,7 +142,9 @@ def _with_digits(
 ) -> tuple[Array, Array] | None:
     """Polish a rule against the grid rule, which has the weight's moments to any precision."""
     weight, degree, last_bit = parts[0].weight, len(sizes) - 1, arb(2) ** -bits_for(digits)
-    finer = min(digits + _GUARD_DIGITS + _cancelled_digits(weight, frame, basis), MAX_DIGITS)
+    finer = digits + (guard := _GUARD_DIGITS + _cancelled_digits(weight, frame, basis))
+    if finer > MAX_DIGITS:
+        raise InputError(f"digits must be at most {MAX_DIGITS - guard:,} for this compact rule")
     # The warning about rounded decimals has been given, and here it would count the guard digits.
     quiet = weight_on(weight.expression, replace(weight.domain, rounded=()))
     grid = grid_rule(quiet, max(degree, 2), finer)
@@ -150,14 +158,18 @@ def _with_digits(
             return None
         rule = precise.original(rule)
         offsets = _offsets(rule, precise, last_bit)
-    dx, dy, weights = map(to_floats, rule)
-    for part in parts:
-        u, v, _ = part.frame.standard(Measure(dx, dy, weights))
-        if not part.is_inside((u + 1j * v)[part.sign * weights > 0]).all():
-            return None
-    if len(parts) == 1 and (parts[0].sign * weights < 0).any():
+    if not _is_admissible(parts, Measure(*map(to_floats, rule))):
         return None
     return rounded(offsets, digits), rounded(rule.masses, digits)
+
+
+def _is_admissible(parts: list[Part], rule: Measure) -> bool:
+    """Whether each node is still inside the part that has the sign of its weight."""
+    inside = [
+        part.is_inside(part.frame.standard(rule).points) & (part.sign * rule.masses > 0)
+        for part in parts
+    ]
+    return bool(np.any(inside, axis=0).all())
 
 
 def _cancelled_digits(weight: Weight, frame: Frame, basis: Basis) -> int:

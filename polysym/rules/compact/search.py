@@ -53,7 +53,7 @@ def _descent(problem: Problem, plan: _Plan, random: np.random.Generator) -> Iter
 
 
 def fewest_nodes(
-    measure: Measure, is_inside: Callable[[Array], Array], degree: int, symmetry: int
+    measure: Measure, is_inside: Callable[[Array], Array], degree: int, symmetry: int, seed: int
 ) -> tuple[Basis, Orbits] | None:
     """The smallest exact rule found for a measure in standard position, with its polynomials.
 
@@ -63,7 +63,7 @@ def fewest_nodes(
     if degree > limits.MAX_ELIMINATION_DEGREE:
         plans = [_Plan(dimension(degree), 1, False)]
     problems: dict[int, Problem] = {}
-    best, fewest, random = None, np.inf, np.random.default_rng(0)
+    best, fewest, random = None, np.inf, np.random.default_rng(seed)
     with Progress("compact rule", unit="rules") as progress:
         for plan in plans:
             if plan.goal >= fewest or (plan.has_center and not is_inside(np.zeros(1, complex))[0]):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from polysym.core.errors import ConvergenceError, InputError
+from polysym.core.errors import InputError, PolysymError
 from polysym.core.lazy import cached_property
 from polysym.core.precision import Array
 from polysym.rules.compact.frame import Frame, Measure
@@ -49,15 +49,14 @@ class Part:
         radii = np.hypot(dx, dy)
         inside: Any = ((radii < outer) & ((radii > inner) | (inner == 0))).all(axis=0)
         if inside.any():
-            values = (
-                self.sign * self.weight.values(dx[:, inside].ravel(), dy[:, inside].ravel()).real
-            )
-            low, high = np.sort(values.reshape(len(probes), -1), axis=0)[[0, -1]]
+            values = self.sign * self.weight.values(dx[:, inside], dy[:, inside]).real
+            low, high = values.min(axis=0), values.max(axis=0)
             inside[inside] = (low > 0) & (high < 1.5 * low)
         return inside
 
 
-def _fine_rule(weight: Weight, degree: int) -> Measure:
+def fine_rule(weight: Weight, degree: int) -> Measure:
+    """Many points, with the moments of a real weight up to `degree`."""
     # Twice the degree puts points all over the support, and leaves no polynomial zero at them all.
     dx, dy, masses = weight.measure(2 * degree + 2)
     if np.imag(masses).any():
@@ -65,23 +64,22 @@ def _fine_rule(weight: Weight, degree: int) -> Measure:
     return Measure(dx, dy, masses.real)
 
 
-def _positive(measure: Measure, sign: int = 1) -> Measure:
+def _positive(measure: Measure, sign: int) -> Measure:
     kept = sign * measure.masses > 0
     return Measure(measure.x[kept], measure.y[kept], sign * measure.masses[kept])
 
 
-def definite_parts(weight: Weight, degree: int) -> list[Part]:
+def definite_parts(weight: Weight, whole: Measure, degree: int) -> list[Part]:
     """The positive and the negative part of a weight, where they are more than rounding.
 
-    A formula is cut along its zeros. Of a callable or data the fine rule is merely sorted by sign,
-    so that each part is rough at its edge, while their difference is still exact.
+    A formula is cut along its zeros. Of a callable or data the fine rule `whole` is merely sorted
+    by sign, so that each part is rough at its edge, while their difference is still exact.
     """
-    whole = _fine_rule(weight, degree)
     halves = {sign: _positive(whole, sign) for sign in (1, -1)}
     least = _NEGLIGIBLE * abs(whole.masses).sum()
     halves = {sign: half for sign, half in halves.items() if half.masses.sum() > least}
     if len(halves) == 2 and weight.is_formula:
-        with contextlib.suppress(ConvergenceError):
+        with contextlib.suppress(PolysymError):
             cut = {sign: weight * sp.Heaviside(sign * weight.expression) for sign in halves}
-            halves = {sign: _positive(_fine_rule(cut[sign], degree), sign) for sign in halves}
+            halves = {sign: _positive(fine_rule(cut[sign], degree), sign) for sign in halves}
     return [Part(weight, sign, half) for sign, half in halves.items()]

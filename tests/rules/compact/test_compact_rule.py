@@ -140,8 +140,8 @@ def test_past_the_last_degree_of_elimination_there_is_a_node_for_each_moment(mon
 
 
 def test_a_rule_that_misses_the_moments_is_not_returned(monkeypatch):
-    def spoilt(*arguments):
-        basis, orbits = search.fewest_nodes(*arguments)
+    def spoilt(*arguments, seed):
+        basis, orbits = search.fewest_nodes(*arguments, seed)
         return basis, orbits._replace(points=orbits.points * (1 + 1e-10))
 
     monkeypatch.setattr(compact, "fewest_nodes", spoilt)
@@ -186,3 +186,9 @@ def test_an_image_with_one_bright_quadrant():
     assert_is_compact(rule, 7)
     assert (rule.nodes > 0).all()
     assert worst_error(rule, quadrant, range(8)) < 1e-13
+
+
+def test_a_callable_with_a_sliver_of_the_other_sign():
+    rule = ps.compact_rule(lambda x, y: x + 63 / 64, 7)
+    assert (rule.weights < 0).any() and (rule.weights * (rule.nodes[0] + 63 / 64) > 0).all()
+    assert worst_error(rule, lambda i, j: disc(i + 1, j) + disc(i, j) * 63 / 64, range(8)) < 1e-13
