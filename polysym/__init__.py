@@ -25,7 +25,7 @@ from polysym.core.errors import (
 )
 from polysym.core.pickling import restore as _restore  # noqa: F401
 from polysym.core.progress import show_progress
-from polysym.evaluate.symbols import phi, r, x, y
+from polysym.evaluate.symbols import phi, r, theta, x, y, z
 from polysym.inputs.data.image import Image
 from polysym.inputs.data.profile import Profile
 from polysym.integrals.integrate import integrate
@@ -89,8 +89,10 @@ __all__ = [
     "polyharmonic_rule",
     "r",
     "show_progress",
+    "theta",
     "x",
     "y",
+    "z",
 ]
 
 

@@ -1,7 +1,7 @@
 """Whatever users give as a formula, as an exact SymPy expression in our coordinates."""
 
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
@@ -22,7 +22,7 @@ from polysym.inputs.cautions import warn_ambiguity
 from polysym.inputs.text import limits
 from polysym.inputs.text.arguments import as_number, is_condition
 from polysym.inputs.text.decimals import decimal_text, exact_decimal, warn_rounded
-from polysym.inputs.text.names import coordinate_named
+from polysym.inputs.text.names import coordinate_named, spelled_out
 from polysym.inputs.text.parser import parse
 from polysym.inputs.text.tokens import Unreadable
 
@@ -42,11 +42,18 @@ class Formula:
     doubts: tuple[str, ...] = ()
 
 
-def read_formula(source: Any, role: str = "formula", dim: int = 2, warn: bool = True) -> Formula:
+def read_formula(
+    source: Any,
+    role: str = "formula",
+    dim: int = 2,
+    warn: bool = True,
+    declared: Iterable[Any] = (),
+) -> Formula:
     """Read text, a SymPy expression or a number. `role` names it in messages.
 
     Symbols that are named as the coordinates of a disc, or with dim=3 of a ball, become those;
-    others are parameters. Text that polysym printed itself is read with `warn` off.
+    others are parameters. Text that polysym printed itself is read with `warn` off. `declared`
+    holds the names that have been given values, so that u(1 - r) is known to be a product.
     """
     if isinstance(source, np.ndarray) and source.ndim == 0:
         source = source.item()
@@ -54,7 +61,7 @@ def read_formula(source: Any, role: str = "formula", dim: int = 2, warn: bool = 
         source = "pi" if source is mpmath.pi else "e" if source is mpmath.e else source(prec=53)
     try:
         if isinstance(source, str):
-            formula = _read_text(source, dim)
+            formula = _read_text(source, dim, tuple(spelled_out(str(name)) for name in declared))
             for doubt in formula.doubts if warn else ():
                 warn_ambiguity(f"in the {role}, {doubt}")
             return formula
@@ -105,11 +112,11 @@ def _pointing_message(text: str, role: str, fault: Unreadable) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _read_text(text: str, dim: int) -> Formula:
+def _read_text(text: str, dim: int, declared: tuple[str, ...]) -> Formula:
     if not text.strip():
         raise FormulaError("it is empty")
     doubts: list[str] = []
-    formula = _built(lambda rounded: parse(text, dim, rounded, doubts))
+    formula = _built(lambda rounded: parse(text, dim, rounded, doubts, declared))
     return replace(formula, doubts=tuple(dict.fromkeys(doubts))) if doubts else formula
 
 

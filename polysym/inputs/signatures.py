@@ -72,8 +72,8 @@ def coordinates_of(
         for count in range(max(required, min(dim, len(names) - further)), max(required, 1) - 1, -1):
             named = _by_name(names[:count], dim)
             # One of the args in the place of y is a mistake, and not a function of x alone.
-            parts_x_and_y = further and count == 1 and names[:2] == ["x", "y"]
-            if named and not parts_x_and_y and _accepts(signature, count + further):
+            takes_over = further and count < dim and _by_name(names[: count + 1], dim)
+            if named and not takes_over and _accepts(signature, count + further):
                 _refuse_point(function, names[:count], dim)
                 return named
     if not _accepts(signature, dim + further):

@@ -14,9 +14,14 @@ from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import Ball, ball_array, bits_for, rounded, working_bits
 from polysym.core.progress import Progress
 from polysym.core.workers import worker_map
+from polysym.geometry.domain import require_disc
 from polysym.geometry.quadrature.integral import Goal
 from polysym.inputs.integrand import Integrand
 from polysym.inputs.reading import warn_rounded
+from polysym.integrals.balls.choice import ball_totals
+from polysym.integrals.balls.limits import EVALUATIONS_ON_PLANES
+from polysym.integrals.balls.product_grids import Effort
+from polysym.integrals.balls.reduction import noting_meridian, on_meridian_disc
 from polysym.integrals.black_box.totals import black_box_total
 from polysym.integrals.cells import as_result, on_cells
 from polysym.integrals.data.callables import with_callables_as_f
@@ -47,6 +52,7 @@ def integrate(
     radius: Any = None,
     center: Any = None,
     inner_radius: Any = None,
+    dim: int | None = None,
     params: Mapping[Any, Any] | None = None,
     args: Any = (),
     rtol: float | None = None,
@@ -56,7 +62,7 @@ def integrate(
     max_evaluations: int | None = None,
     workers: Any = None,
 ) -> Result:
-    """The integral of f times the weight w over its disc or annulus.
+    """The integral of f times the weight w over its disc, annulus, ball or shell.
 
     Parameters
     ----------
@@ -67,6 +73,8 @@ def integrate(
     w : Weight, or anything that `Weight` takes
     radius, center, inner_radius : number or text, pair of those, number or text
         Each replaces that of a `Weight`, or of the unit disc.
+    dim : {2, 3}
+        With 3, the domain is a ball or a shell. A `Weight` brings its own.
     params : dict
         Values for the parameters in f, w and the domain, by name.
         Arrays here and in the domain broadcast to a sweep, and the result takes their shape.
@@ -113,7 +121,14 @@ def integrate(
     if method not in METHODS:
         raise InputError(f"method must be one of {METHODS}, not {method!r:.40}")
     problem = read_problem(
-        f, w, radius=radius, center=center, inner_radius=inner_radius, params=params, args=args
+        f,
+        w,
+        radius=radius,
+        center=center,
+        inner_radius=inner_radius,
+        dim=dim,
+        params=params,
+        args=args,
     )
     problem.require_values()
     if tolerance.digits:
@@ -123,6 +138,9 @@ def integrate(
         if method != "grid":
             raise InputError(f'method="{method}" takes no data; apply polyharmonic_rule instead')
         return over_data(problem, tolerance, None if is_default_budget else most, workers)
+
+    if method != "grid":
+        require_disc(problem.domain, f'method="{method}"')
 
     goal = None
     if (
@@ -137,14 +155,18 @@ def integrate(
     def solve(single: Problem) -> Result:
         if single.factors:
             return with_callables_as_f(single, solve)
-        if goal and (attempt := on_cells(single, goal)).are_met.all():
-            return as_result(attempt, single)
+        if (flat := on_meridian_disc(single)) is None:
+            return _on_ball(single, tolerance, most, is_default_budget, workers)
+        if goal and (attempt := on_cells(flat, goal)).are_met.all():
+            return as_result(attempt, flat)
         needs_bits = not attempt.ran_out.any() if goal else tolerance.digits is not None
-        return _on_grids(single, tolerance, method, most, workers, needs_bits)
+        with noting_meridian(single):
+            return _on_grids(flat, tolerance, method, most, workers, needs_bits)
 
     if not problem.swept:
         return solve(problem)
-    attempt = on_cells(problem, goal, workers) if goal and all(problem.sweep_shape) else None
+    flat = on_meridian_disc(problem) if goal and all(problem.sweep_shape) else None
+    attempt = on_cells(flat, goal, workers) if goal and flat else None
     return swept(problem, solve, tolerance.digits, attempt)
 
 
@@ -164,8 +186,25 @@ def _on_grids(
             except (ConvergenceError, InputError):  # an attempt with some digits says more
                 if not totals or not all(abs(t.values[0]) > 1000 * t.errors[0] for t in totals):
                     raise
+    return _finished(totals, integrand, tolerance, work.evaluations)
+
+
+def _on_ball(
+    problem: Problem, tolerance: Tolerance, most: int, is_default: bool, workers: Any
+) -> Result:
+    with worker_map(workers) as mapper:
+        effort = Effort(most, EVALUATIONS_ON_PLANES if is_default else most, mapper)
+        totals = ball_totals(problem, tolerance, effort)
+    return _finished(
+        totals, problem.integrand(), tolerance, effort.evaluations + effort.evaluations_on_planes
+    )
+
+
+def _finished(
+    totals: list[Total], integrand: Integrand, tolerance: Tolerance, evaluations: int
+) -> Result:
     shape = totals[0].shape if integrand.expression is None else integrand.shape
-    result = _result(totals, shape, tolerance, work.evaluations)
+    result = _result(totals, shape, tolerance, evaluations)
     for total in totals:
         if total.ending is not Ending.TOLERANCE:
             raise ConvergenceError(_failure(total.ending, result, integrand), result)

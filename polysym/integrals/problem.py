@@ -38,7 +38,8 @@ from polysym.weights.weight import Weight, shared_domain, weight_on
 
 # An array among the domain's lengths is swept as a parameter, under a name that no text can spell.
 _LENGTHS = tuple(
-    sp.Symbol(name, real=True) for name in ("radius ", "inner_radius ", "center[0]", "center[1]")
+    sp.Symbol(name, real=True)
+    for name in ("radius ", "inner_radius ", "center[0]", "center[1]", "center[2]")
 )
 
 
@@ -113,7 +114,7 @@ class Problem:
         return fixed | {symbol: each.floats for symbol, each in self.swept.items()}
 
     def float_lengths(self) -> tuple[Array, ...]:
-        """The radius, the inner radius and the centre's x and y, in the shape of the sweep."""
+        """The radius, the inner radius and the centre's coordinates, in the shape of the sweep."""
         values = self.floats()
         return tuple(np.broadcast_to(a, self.sweep_shape) for a in self.domain.floats(values))
 
@@ -130,8 +131,10 @@ class Problem:
             return self
         return replace(
             self,
-            formulas=tuple(with_values(f, self.values, "integrand") for f in self.formulas),
-            w=with_values(self.w, self.values, "weight"),
+            formulas=tuple(
+                with_values(f, self.values, "integrand", self.domain.dim) for f in self.formulas
+            ),
+            w=with_values(self.w, self.values, "weight", self.domain.dim),
             domain=self.domain.with_values(self.values),
             values={},
         )
@@ -139,15 +142,17 @@ class Problem:
     def integrand(self) -> Integrand:
         """f, ready to be sampled. Its parameters must have single values."""
         if self.function is not None:
-            return Integrand(with_arguments(self.function, self.args))
-        formulas = [with_values(f, self.values, "integrand") for f in self.formulas]
-        return Integrand(np.array(formulas, object).reshape(self.shape))
+            return Integrand(with_arguments(self.function, self.args), dim=self.domain.dim)
+        formulas = [
+            with_values(f, self.values, "integrand", self.domain.dim) for f in self.formulas
+        ]
+        return Integrand(np.array(formulas, object).reshape(self.shape), dim=self.domain.dim)
 
     def weight(self) -> Weight:
         """w on the domain, with the single values. This checks that w is integrable: it is slow."""
         if self.factors:
             raise InputTypeError(f"this needs formulas, and {self.factors[0]} has only values")
-        w = with_values(self.w, self.values, "weight")
+        w = with_values(self.w, self.values, "weight", self.domain.dim)
         domain, given = self.domain.with_values(self.values), self.given_weight
         if given is not None and (given.expression, given.domain) == (w, domain):
             return given
@@ -164,7 +169,7 @@ class Problem:
         raise (FormulaError if is_in_f else InputError)(
             f"the {'integrand' if is_in_f else 'weight'} has no value for the parameter"
             f"{'s' * (len(names) > 1)} {', '.join(names)}; add params={{{example}}}"
-            + advice_on_lookalikes(names, (*self.formulas, self.w))
+            + advice_on_lookalikes(names, (*self.formulas, self.w), self.domain.dim)
         )
 
     def require_single(self, caller: str) -> None:
@@ -186,17 +191,21 @@ def read_problem(
     inner_radius: Any = None,
     params: Mapping[Any, Any] | None = None,
     args: Any = (),
+    dim: int | None = None,
 ) -> Problem:
     """Read and check a call. A length that is None is that of the Weight, or of the unit disc."""
-    f, args = applied_if_lambda(f), args if isinstance(args, tuple) else (args,)
+    default = shared_domain(f, w, dim=dim)
+    reading = {"dim": default.dim, "declared": params if isinstance(params, Mapping) else ()}
+    f, args = applied_if_lambda(f, default.dim), args if isinstance(args, tuple) else (args,)
     is_product = isinstance(f, Weight | Product | Factor)
     function = f if callable(f) and not (is_product or isinstance(f, sp.Basic)) else None
     if args and function is None:
         raise InputError('args is for a callable; for a formula, write params={"a": ...}')
     entries, shape = entries_of(f) if function is None else ([], ())
     read = read_product if is_product else _read_entry
-    formulas, weight = list(map(read, entries)), read_product(1 if w is None else w)
-    domain, arrays = _read_lengths(shared_domain(f, w), radius, center, inner_radius)
+    formulas = [read(entry, "integrand", **reading) for entry in entries]
+    weight = read_product(1 if w is None else w, **reading)
+    domain, arrays = _read_lengths(default, radius, center, inner_radius)
     problem = Problem(
         tuple(each.formula for each in formulas),
         shape,
@@ -209,18 +218,22 @@ def read_problem(
         factors=tuple(factor for each in (*formulas, weight) for factor in each.factors),
         given_weight=w if isinstance(w, Weight) else None,
     )
+    if problem.factors and domain.dim == 3:
+        raise InputTypeError(
+            f"{problem.factors[0]} is only for discs; on a ball, give a formula or a callable as f"
+        )
     if params is not None or arrays:
         problem = _with_parameters(problem, {} if params is None else params, arrays)
     return _on_one_turn(problem)
 
 
-def _read_entry(entry: Any) -> Product:
+def _read_entry(entry: Any, role: str, **reading: Any) -> Product:
     if isinstance(entry, Weight | Product | Factor):
         raise InputTypeError(
             "a list in f holds formulas only; give what they share as w, as in "
             'integrate(["1", "x"], image)'
         )
-    formula = read_formula(entry, "integrand")
+    formula = read_formula(entry, role, **reading)
     return Product(formula.expression, (), formula.rounded)
 
 
@@ -242,13 +255,14 @@ def _read_lengths(
     """The domain, with a symbol in place of each array, and the arrays of those symbols."""
     if radius is None and center is None and inner_radius is None:
         return default, {}
-    given = (radius, inner_radius, *((None, None) if center is None else center_pair(center)))
-    arrays = {s: length for s, length in zip(_LENGTHS, given, strict=True) if is_array(length)}
-    outer, inner, *middle = (
+    middle = (None,) * default.dim if center is None else center_pair(center, default.dim)
+    given, symbols = (radius, inner_radius, *middle), _LENGTHS[: 2 + default.dim]
+    arrays = {s: length for s, length in zip(symbols, given, strict=True) if is_array(length)}
+    outer, inner, *place = (
         symbol if symbol in arrays else kept if length is None else single(length)
-        for symbol, length, kept in zip(_LENGTHS, given, default.lengths, strict=True)
+        for symbol, length, kept in zip(symbols, given, default.lengths, strict=True)
     )
-    return read_domain(outer, middle, inner), arrays
+    return read_domain(outer, place, inner, default.dim), arrays
 
 
 def _with_parameters(problem: Problem, params: Any, arrays: dict[sp.Symbol, Any]) -> Problem:
@@ -257,7 +271,7 @@ def _with_parameters(problem: Problem, params: Any, arrays: dict[sp.Symbol, Any]
     named = [symbol for symbol in problem.parameters if symbol not in arrays]
     if params and not named and problem.function is not None:
         raise InputError("params is for formulas; for a callable f(x, y, a), write args=(a,)")
-    given = matched(params, named)
+    given = matched(params, named, problem.domain.dim)
     arrays = arrays | {symbol: value for symbol, value in given.items() if is_array(value)}
     read = {s: read_number(single(v), f"value of {s}") for s, v in given.items() if s not in arrays}
     values = {symbol: value.expression for symbol, value in read.items()}

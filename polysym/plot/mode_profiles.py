@@ -90,7 +90,7 @@ def modes(w: Any, K: int = 4, *, ax: Axes | None = None) -> Axes:
     >>> modes("|y|").get_legend_handles_labels()[1]
     ['(0, 1)', '(2, 1)', '(4, 1)']
     """
-    given, w, K = w, as_weight(w), whole_number("K", K, 0, 200)
+    given, w, K = w, as_weight(w, "this plot"), whole_number("K", K, 0, 200)
     w.require_numbers()
     ax = axes_for(ax)
     curves = []

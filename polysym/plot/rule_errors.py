@@ -101,7 +101,7 @@ def convergence(
     >>> convergence("r^2", 1, rules, reference="pi/2").lines[0].get_xdata().tolist()
     [8, 16, 32]
     """
-    given, w, ax = w, as_weight(w), axes_for(ax)
+    given, w, ax = w, as_weight(w, "this plot"), axes_for(ax)
     from matplotlib.ticker import LogFormatter
 
     families = _usual_rules(w) if rules is None else _families(rules)

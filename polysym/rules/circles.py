@@ -65,7 +65,7 @@ def float_products(radii: Array, factors: Array) -> Array:
         return np.outer(r_high, high) + (np.outer(r_high, low) + np.outer(r_low, high))
 
 
-def _nonzero_weights(weights: Array) -> tuple[Array, Array]:
+def nonzero_weights(weights: Array) -> tuple[Array, Array]:
     """Where the weights are not zero, and their values there: real, if they all are."""
     if weights.dtype != object:
         values = weights[weights != 0]
@@ -78,7 +78,8 @@ def _nonzero_weights(weights: Array) -> tuple[Array, Array]:
     return kept, precision.real_parts(values) if is_real else values
 
 
-def _require_float_range(radii: Array, weights: Array, domain: Domain) -> None:
+def require_float_range(radii: Array, weights: Array, domain: Domain) -> None:
+    """Refuse a rule whose radii, weights or centre float64 cannot hold."""
     sizes = [float(radius) for radius in radii if not radius.is_zero()]
     sizes += [abs(weights).max()] if weights.size else []
     sizes += [1 + abs(approximately(coordinate)) for coordinate in domain.center]
@@ -94,6 +95,7 @@ def rule_on_circles(
     weights: Array,
     *,
     shift: Any = 0,
+    directions: Array | None = None,
     digits: int | None,
     domain: Domain,
     weight: sp.Expr,
@@ -105,17 +107,18 @@ def rule_on_circles(
 
     `radii` are balls; `weights` are balls, or floats if `digits` is None. Circles of equal radius
     are merged, one of radius 0 is one node, and zero weights are dropped. A PrecisionWarning is
-    issued for `rounded` and the domain's rounded decimals.
+    issued for `rounded` and the domain's rounded decimals. On a ball, the circles are spheres, and
+    the columns of `directions` take the place of the angles.
     """
     rounded = tuple(dict.fromkeys((*rounded, *domain.rounded)))
     warn_rounded(rounded, digits)
     with working_bits(bits_for(digits) + _GUARD_BITS), np.errstate(all="ignore"):
         radii, weights = _merged(radii, weights, bits_for(digits))
-        kept, values = _nonzero_weights(weights)
-        roots = unit_roots(weights.shape[1], shift)
+        kept, values = nonzero_weights(weights)
+        roots = unit_roots(weights.shape[1], shift) if directions is None else directions
         if digits is None:
             values = to_floats(values) if values.dtype == object else values
-            _require_float_range(radii, values, domain)
+            require_float_range(radii, values, domain)
             offsets = np.array([float_products(radii, factors)[kept] for factors in roots])
             offsets, values = offsets[:, values != 0], values[values != 0]  # some may underflow
         else:

@@ -2,21 +2,19 @@
 
 from typing import Any
 
-import numpy as np
 import sympy as sp
-from flint import acb
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
-from polysym.core.precision import bits_for, elementwise, working_bits
-from polysym.evaluate.balls import ball_value
+from polysym.core.precision import bits_for, working_bits
+from polysym.rules.balls.grid import ball_grid_rule
 from polysym.rules.circles import rule_on_circles
-from polysym.rules.interpolation import chebyshev_points, chebyshev_weights, ring_shares
+from polysym.rules.grid_weights import grid_weights
+from polysym.rules.interpolation import chebyshev_points
 from polysym.rules.limits import MAX_DEGREE
 from polysym.rules.rule import Rule
-from polysym.weights.moments.chebyshev import Moments, chebyshev_moments
+from polysym.weights.balls.weight import BallWeight
 from polysym.weights.moments.support import RadialRange, last_order, support
-from polysym.weights.sampled.moments import measured_moments
-from polysym.weights.weight import Weight, as_weight
+from polysym.weights.weight import as_weight
 
 _GUARD_BITS = 16
 
@@ -45,8 +43,10 @@ def grid_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
     8.0
     """
     degree, digits = whole_number("degree", degree, 0, MAX_DEGREE), checked_digits(digits)
-    weight = as_weight(w)
+    weight = as_weight(w, None)
     weight.require_numbers()
+    if isinstance(weight, BallWeight):
+        return ball_grid_rule(weight, degree, digits)
     if digits is not None:
         weight.require_formula("a rule with digits")
     top = int(min(degree, last_order(weight)))
@@ -59,12 +59,9 @@ def grid_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
         else RadialRange(weight.inner_radius, weight.radius, 2)
     )
     bits = bits_for(digits) + _GUARD_BITS
-    weights: Any = 0
     with working_bits(bits + 32 + span.thinness):
         radii = span.radii(chebyshev_points(rings))
-        for unit, moments in _moments(weight, span, rings, top, bits, digits is None):
-            shares = ring_shares(moments, radii, top, chebyshev_weights)
-            weights += shares.ball_weights(M, sp.S.Zero) * ball_value(unit)
+        weights = grid_weights(weight, span, radii, top, M, sp.S.Zero, bits, digits is None)
     return rule_on_circles(
         radii,
         weights,
@@ -75,15 +72,3 @@ def grid_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
         parameters={"degree": degree},
         rounded=weight.rounded,
     )
-
-
-def _moments(
-    weight: Weight, span: RadialRange, count: int, top: int, bits: int, in_floats: bool
-) -> list[tuple[sp.Expr, Moments]]:
-    """The moments of each real part of the weight, with its unit."""
-    if weight.is_formula:
-        sizes = span, count, top, bits, in_floats
-        return [(unit, chebyshev_moments(part, *sizes)) for unit, part in weight.parts]
-    parts, is_odd = measured_moments(weight, count, top).values, np.arange(top + 1) % 2 == 1
-    balls = (Moments(elementwise(acb)(part.astype(object)), None, is_odd) for part in parts)
-    return list(zip((sp.S.One, sp.I), balls, strict=False))

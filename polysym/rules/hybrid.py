@@ -89,7 +89,7 @@ def hybrid_rule(w: Any, N: int, M: int, K: int, knots: Any, *, degree: int = 3) 
     given = None if np.isscalar(knots) or hasattr(knots, "is_number") else _given_radii(knots)
     count = whole_number("knots", knots, 1) if given is None else len(given)
     require_memory(count * max(M, 16), None)  # a circle takes as much room as a few nodes
-    weight = as_weight(w)
+    weight = as_weight(w, "hybrid_rule")
     modes = modes_in_use(weight, K, M, count + 4 * (N + M), None)
     inner, outer = (accurate_value(end, _BITS) for end in (weight.inner_radius, weight.radius))
     if given is not None and not (

@@ -13,10 +13,12 @@ from flint import arb
 from polysym.core.arguments import checked_digits, require_memory, whole_number
 from polysym.core.precision import Array, bits_for, to_floats, working_bits
 from polysym.numerics.limits import MAX_NODES
+from polysym.rules.balls.polyharmonic import ball_polyharmonic_rule
 from polysym.rules.circles import float_products, rule_on_circles, unit_roots
 from polysym.rules.gauss.mode_rules import definite_parts
 from polysym.rules.limits import MAX_SERIES_ORDER
 from polysym.rules.rule import Rule
+from polysym.weights.balls.weight import BallWeight
 from polysym.weights.modes.mode import Mode
 from polysym.weights.moments.support import last_order, modes_in_floats
 from polysym.weights.weight import Weight, as_weight
@@ -89,7 +91,7 @@ def polyharmonic_rule(w: Any, N: int, M: int, K: int, digits: int | None = None)
     N : int
         The number of circles for each mode. One that changes sign has 2N.
     M : int
-        The number of points on each circle.
+        The number of points on each circle; on a ball, the degree of the rule on each sphere.
     K : int
         The last mode of w that is used.
     digits : int, optional
@@ -109,7 +111,9 @@ def polyharmonic_rule(w: Any, N: int, M: int, K: int, digits: int | None = None)
     """
     (N, M, K), digits = checked_sizes(N, M, K), checked_digits(digits)
     require_memory(N * M, digits)
-    weight = as_weight(w)
+    weight = as_weight(w, None)
+    if isinstance(weight, BallWeight):
+        return ball_polyharmonic_rule(weight, N, M, K, digits)
     modes = modes_in_use(weight, K, M, N * M, digits)
     factors = mode_factors(modes, N, M, bits_for(digits))
     require_memory(len(factors) * N * M, digits)

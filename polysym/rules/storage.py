@@ -168,7 +168,7 @@ def json_fields(text: str) -> dict[str, Any]:
     dim = 3 if "dz" in document else 2
     if dim == 2 and float(document["version"]) > 1:
         raise InputError(
-            f'it has version {document["version"]}, newer than the 1 of a disc, but lacks the "dz" '
+            f'it has version {document["version"]}, newer than 1, but lacks the "dz" '
             "of a ball; upgrade polysym"
         )
     *offsets, weights = (_column(document, key, digits) for key in (*_OFFSETS[:dim], "weights"))

@@ -32,7 +32,8 @@ class Problem:
     """The integral of f w. `polar` and `sizes` are None for a callable, which has no formula."""
 
     def __init__(self, f: Any, w: Any) -> None:
-        self.f, self.integrand, self.weight = f, Integrand(f), as_weight(w)
+        self.weight = as_weight(w, "the analysis by the paper's theorems")
+        self.f, self.integrand = f, Integrand(f)
         self.weight.require_numbers()
         self.weight.require_formula("a theorem's bound")
         self.formula = self.integrand.expression

@@ -28,6 +28,8 @@ from polysym.weights.norms.norm import last_used_order
 _GLANCE_MODES = 6
 _GLANCE_ORDERS = 32
 _SERIES_TERMS = 4
+_GLANCE_DEGREES = 2
+_IN_HARMONICS = "Its modes are in real orthonormal spherical harmonics."
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,11 +47,13 @@ class WeightReport(Displayed):
 
     def _blocks(self) -> list[Any]:
         table = mode_table(self.modes, {mode: sign_cells(mode) for mode in self.modes})
-        goes_on = _goes_on(self.weight, self.K)
+        series: list[Any] = [_IN_HARMONICS]
+        if self.weight.dim == 2:
+            goes_on = _goes_on(self.weight, self.K)
+            series = [_series(list(self.modes), goes_on), *_general_terms(self.weight)]
         return [
             _heading(self.weight),
-            _series(list(self.modes), goes_on),
-            *_general_terms(self.weight),
+            *series,
             table if self.modes else f"Every mode with k ≤ {self.K} is zero.",
             self.verdict.line(),
             _norm_line(self.norm),
@@ -126,6 +130,26 @@ def glance(weight: Any) -> list[Any]:
         return [_heading(weight), f"Its modes are {NOT_YET}: ask for .modes(K)."]
     table = [mode_table(modes, signs)] if modes else []
     return [_heading(weight), _series(modes, goes_on), *general, *table, *verdict]
+
+
+def ball_glance(weight: Any) -> list[Any]:
+    """The same for a weight on a ball."""
+    modes: list[Mode] = []
+    signs: dict[Mode, SignCells] = {}
+    verdict = [f"Pseudo-definiteness is {NOT_YET}: ask for .pseudo_definite()."]
+
+    def judge() -> None:
+        modes.extend(weight.modes(_GLANCE_DEGREES))
+        signs.update((mode, sign_cells(mode)) for mode in modes)
+        verdict[0] = weight.pseudo_definite().line()
+
+    try:
+        within(GLANCE_SECONDS, judge, None)
+    except (ConvergenceError, InputError) as error:
+        verdict[0] = f"The analysis stopped: {error}."
+    table = [mode_table(modes, signs)] if modes else []
+    more = ["For more of them, ask for .modes(K)."] * (weight.last_degree > _GLANCE_DEGREES)
+    return [_heading(weight), _IN_HARMONICS, *table, *more, *verdict]
 
 
 def _heading(weight: Any) -> tuple[Any, ...]:

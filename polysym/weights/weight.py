@@ -18,7 +18,7 @@ from polysym.core.precision import Array
 from polysym.core.time_limit import within
 from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.symbols import COORDINATES
-from polysym.geometry.domain import Domain, read_domain
+from polysym.geometry.domain import Domain, read_dim, read_domain, require_disc, unit_domain
 from polysym.geometry.near_misses import warn_of_near_misses
 from polysym.geometry.polar.conversion import to_polar
 from polysym.geometry.validity import require_valid
@@ -47,6 +47,8 @@ from polysym.weights.sampled.modes import sampled_verdict
 
 MAX_MODE = 100_000
 _POLAR_SECONDS = 30.0
+# The class of the weights in each dimension but 2; `balls.weight` enters its own.
+_CLASSES: dict[int, type["Weight"]] = {}
 
 
 class Weight(Displayed):
@@ -59,7 +61,10 @@ class Weight(Displayed):
         symbols are real parameters, which stay symbolic until `subs` gives them values. A weight
         times any of these is a weight, as in ``Weight(g) * "1/sqrt(1 - r^2)"``.
     radius, inner_radius : number, str or SymPy expression
-    center : pair of those
+    center : pair of those, or a triple on a ball
+    dim : {2, 3}
+        With 3 the domain is a ball or a shell, z is a coordinate, theta is the angle from the z
+        axis, and the modes are in real spherical harmonics, with l = 1 ... 2k + 1.
 
     Raises
     ------
@@ -80,13 +85,26 @@ class Weight(Displayed):
     typed: str | None = None  # the formula as the user wrote it; for display alone
     __array_ufunc__ = None  # so that a NumPy number times a weight comes to `__rmul__`
 
+    def __init_subclass__(cls, dim: int | None = None) -> None:
+        if dim is not None:
+            _CLASSES[dim] = cls
+
+    def __new__(cls, w: Any = 1, *others: Any, dim: int | None = None, **options: Any) -> "Weight":
+        return object.__new__(_CLASSES.get(shared_domain(w, dim=dim).dim, cls))
+
     @with_keyword_hints
     def __init__(
-        self, w: Any = 1, *, radius: Any = 1, center: Any = (0, 0), inner_radius: Any = 0
+        self,
+        w: Any = 1,
+        *,
+        radius: Any = 1,
+        center: Any = None,
+        inner_radius: Any = 0,
+        dim: int | None = None,
     ) -> None:
-        product = _read(w)
-        given = read_domain(radius, center, inner_radius)
-        self._fill(product, w.domain if isinstance(w, Weight) and given == Domain() else given)
+        own = shared_domain(w, dim=dim)
+        product, given = _read(w, own.dim), read_domain(radius, center, inner_radius, own.dim)
+        self._fill(product, own if given == unit_domain(own.dim) else given)
         vars(self).update(typed=typed_text(w))
 
     def _fill(self, product: Product, domain: Domain) -> None:
@@ -146,8 +164,8 @@ class Weight(Displayed):
         return Measure(*map(np.concatenate, zip(*self.measures(degree), strict=True)))
 
     def __mul__(self, other: Any) -> "Weight":
-        product = self.product * _read(other)
-        return _weight_of(product, shared_domain(self, other))
+        domain = shared_domain(self, other)
+        return _weight_of(self.product.times(_read(other, domain.dim), domain.dim), domain)
 
     __rmul__ = __mul__
 
@@ -160,9 +178,14 @@ class Weight(Displayed):
         return self.domain.radius
 
     @property
-    def center(self) -> tuple[sp.Expr, sp.Expr]:
+    def center(self) -> tuple[sp.Expr, ...]:
         """The centre."""
         return self.domain.center
+
+    @property
+    def dim(self) -> int:
+        """2 on a disc, and 3 on a ball."""
+        return self.domain.dim
 
     @property
     def inner_radius(self) -> sp.Expr:
@@ -178,14 +201,14 @@ class Weight(Displayed):
         """The weight with values for parameters: `subs(a=2)`, `subs(a, 2)` or `subs({a: 2})`."""
         pairs = dict([values] if len(values) == 2 else _pairs(values)) | named  # type: ignore[list-item]
         given = {
-            symbol: read_number(single(value), f"value of {symbol}")
-            for symbol, value in matched(pairs, self.parameters).items()
+            symbol: read_number(single(value), f"value of {symbol}", self.domain.dim)
+            for symbol, value in matched(pairs, self.parameters, self.domain.dim).items()
         }
         swap = {symbol: value.expression for symbol, value in given.items()}
         for symbol, value in swap.items():
             require_assumptions(symbol, value)
         rounded = (*self.rounded, *(text for value in given.values() for text in value.rounded))
-        formula = with_values(self.product.formula, swap, "weight")
+        formula = with_values(self.product.formula, swap, "weight", self.domain.dim)
         product = Product(formula, self.product.factors, rounded)
         return _weight_of(product, self.domain.with_values(swap))
 
@@ -328,7 +351,7 @@ def _unpickled(
     typed: str | None,
     factors: tuple[Factor, ...] = (),
 ) -> Weight:
-    weight = object.__new__(Weight)
+    weight = object.__new__(_CLASSES.get(domain.dim, Weight))
     vars(weight).update(
         vars(_weight_of(Product(expression, factors, rounded), domain)), typed=typed
     )
@@ -355,7 +378,7 @@ _require_valid = lru_cache(maxsize=512)(require_valid)
 @lru_cache(maxsize=512)
 def weight_on(expression: sp.Expr, domain: Domain, rounded: tuple[str, ...] = ()) -> Weight:
     """The weight of an expression and a domain that have been read already."""
-    weight = object.__new__(Weight)
+    weight = object.__new__(_CLASSES.get(domain.dim, Weight))
     weight._fill(Product(expression, (), rounded), domain)
     return weight
 
@@ -364,28 +387,38 @@ def _weight_of(product: Product, domain: Domain) -> Weight:
     """A callable may change its values from one use to the next, so only formulas are cached."""
     if not product.factors:
         return weight_on(product.formula, domain, product.rounded)
-    weight = object.__new__(Weight)
+    weight = object.__new__(_CLASSES.get(domain.dim, Weight))
     weight._fill(product, domain)
     return weight
 
 
-def _read(w: Any) -> Product:
-    product = read_product(w)
+def _read(w: Any, dim: int = 2) -> Product:
+    product = read_product(w, dim=dim)
     if not isinstance(w, Weight):
-        warn_of_lookalikes([product.formula])
+        warn_of_lookalikes([product.formula], dim)
         warn_of_angle([product.formula])
     return product
 
 
-def shared_domain(*sources: Any) -> Domain:
+def shared_domain(*sources: Any, dim: int | None = None) -> Domain:
     """The domain of those that are weights. One that is on the unit disc gives way to the other."""
     domains = [each.domain for each in sources if isinstance(each, Weight)]
-    own = [domain for domain in domains if domain != Domain()]
+    unit = unit_domain(read_dim(dim, domains[0].dim if domains else 2))
+    if other := next((domain for domain in domains if domain.dim != unit.dim), None):
+        raise InputError(f"a weight on {other} cannot be used with dim={unit.dim}")
+    own = [domain for domain in domains if domain != unit]
     if len(set(own)) > 1:
         raise InputError(f"one weight is on {own[0]}, and the other on {own[1]}; give one domain")
-    return next(iter(own), Domain())
+    return next(iter(own), unit)
 
 
-def as_weight(w: Any) -> Weight:
-    """A Weight as it is, and anything else as a weight on the unit disc; None stands for 1."""
-    return w if isinstance(w, Weight) else _weight_of(_read(1 if w is None else w), Domain())
+def as_weight(w: Any, user: str | None = "this") -> Weight:
+    """A Weight as it is, and anything else as a weight on the unit disc; None stands for 1.
+
+    A weight on a ball is refused in the name of `user`. A caller that takes balls passes None.
+    """
+    if not isinstance(w, Weight):
+        return _weight_of(_read(1 if w is None else w), Domain())
+    if user is not None:
+        require_disc(w.domain, user)
+    return w

@@ -170,3 +170,13 @@ def test_names_that_only_look_like_coordinates():
     for f in (lambda x: np.sum(x**2), lambda x: x[0]):
         with pytest.raises(ps.InputTypeError, match="for a point"):
             RULE(f)
+
+
+@pytest.mark.parametrize("name", ["u", "width", "I0", "gamma", "K"])
+def test_a_name_with_a_value_is_a_factor_before_a_bracket(name):
+    assert ps.exact(f"{name}(1 - r^2)", params={name: 4}) == 2 * sp.pi
+    assert ps.exact(1, f"1 - {name} (1 - r^2)", params={name: 4}) == -sp.pi
+
+
+def test_a_parameter_may_share_its_name_with_a_function():
+    assert ps.exact("gamma * gamma(4)", params={"gamma": 2}) == 12 * sp.pi

@@ -56,6 +56,7 @@ SPELLINGS = [
     (Rational(1, 1000), ["0.001", "1e-3", "1×10⁻³", "1/1_000", "1E−3"]),
     (2 * sp.E - x, ["2e-x"]),
     (mu * log(mu), ["μ ln μ", "mu*log(mu)"]),
+    (a * mu * (1 - r), ["a mu (1 - r)", "μ a [1 - r]"]),
     ((1 - r**2) ** a, ["(1-r^2)^a"]),
     (sp.Max(0, 1 - r), ["max(0, 1-r)", "np.maximum(0, 1-r)"]),
     (sp.besselj(0, r), ["J0(r)", "J_0(r)", "scipy.special.j0(r)", "besselj(0, r)"]),

@@ -1,7 +1,7 @@
 """A formula times factors that are known only by their values."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any, NamedTuple
@@ -174,8 +174,11 @@ class Product:
     def __mul__(self, other: Any) -> "Product":
         if hasattr(other, "domain"):  # a Weight makes the product, so as to keep its domain
             return NotImplemented
-        other = read_product(other, "factor")
-        formula = read_formula(sp.Mul(self.formula, other.formula, evaluate=False), "product")
+        return self.times(read_product(other, "factor"))
+
+    def times(self, other: "Product", dim: int = 2) -> "Product":
+        """The product with another, in the coordinates of that dimension."""
+        formula = read_formula(sp.Mul(self.formula, other.formula, evaluate=False), "product", dim)
         return Product(
             formula.expression, self.factors + other.factors, self.rounded + other.rounded
         )
@@ -202,11 +205,17 @@ def without_stand_ins(expression: sp.Expr) -> tuple[sp.Expr, list[str]]:
     return expression.xreplace({stand_in(kind): sp.S.One for kind in kinds}), kinds
 
 
-def read_product(source: Any, role: str = "weight") -> Product:
+def read_product(
+    source: Any, role: str = "weight", dim: int = 2, declared: Iterable[Any] = ()
+) -> Product:
     """Read a formula, a callable, data, a product of those, or the function of a Weight."""
-    source = applied_if_lambda(source)
+    source = applied_if_lambda(source, dim)
     if isinstance(product := getattr(source, "product", source), Product):
         return product
+    if dim == 3 and callable(source) and not isinstance(source, sp.Basic):
+        raise InputTypeError(
+            f"on a ball the {role} must be a formula; a callable can be given as f"
+        )
     if isinstance(source, Factor):
         return Product(sp.S.One, (source,))
     if callable(source) and not isinstance(source, sp.Basic):
@@ -216,5 +225,5 @@ def read_product(source: Any, role: str = "weight") -> Product:
             f"an array does not say where its values lie; give the {role} as Image(array), or as "
             "Profile(radii, values)"
         )
-    formula = read_formula(source, role)
+    formula = read_formula(source, role, dim, declared=declared)
     return Product(formula.expression, (), formula.rounded)

@@ -79,6 +79,12 @@ def value_named(name: str, module: str, dim: int) -> sp.Basic | None:
     return None
 
 
+def is_letter(name: str) -> bool:
+    """Whether a spelled-out name is one Latin or Greek letter, perhaps with a subscript."""
+    stem = re.sub("_.*|[0-9]+$", "", name)
+    return len(stem) == 1 or stem.lower().removeprefix("var") in GREEK
+
+
 def is_command(name: str) -> bool:
     """Whether a name is a command of LaTeX, other than a Greek letter."""
     return name[0] == "\\" and re.sub("^var|_.*", "", name[1:]).lower() not in GREEK

@@ -5,7 +5,7 @@ comparisons. A product may omit its sign wherever that leaves one reading.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import sympy as sp
@@ -18,6 +18,7 @@ from polysym.inputs.text.bars import resolve_bars
 from polysym.inputs.text.cursor import Cursor
 from polysym.inputs.text.decimals import exact_decimal
 from polysym.inputs.text.definitions import left_side
+from polysym.inputs.text.factors import with_products
 from polysym.inputs.text.names import is_command, spelled_out, value_named
 from polysym.inputs.text.tokens import (
     BRACKETS,
@@ -39,10 +40,13 @@ _SPLITS = re.compile(r"[0-9]+\.?|[A-Za-z][A-Za-z0-9]").fullmatch
 _CASES = Function(sp.Piecewise, "b+")
 
 
-def parse(text: str, dim: int, rounded: list[str], doubts: list[str]) -> sp.Expr:
+def parse(
+    text: str, dim: int, rounded: list[str], doubts: list[str], declared: Collection[str] = ()
+) -> sp.Expr:
     """The expression that `text` spells, on a disc (dim=2) or a ball (dim=3).
 
-    Decimals that look rounded are added to `rounded`, and second readings to `doubts`.
+    Decimals that look rounded are added to `rounded`, and second readings to `doubts`. Names that
+    are `declared` to be parameters may stand before a bracket as factors.
     """
     if len(text) > limits.MAX_LENGTH:
         reason = f"it is past the limit of {limits.MAX_LENGTH:,} characters"
@@ -54,6 +58,7 @@ def parse(text: str, dim: int, rounded: list[str], doubts: list[str]) -> sp.Expr
         if token.kind == "name" and spelled_out(token.text) == defined:
             reason = f"{defined} stands on both sides of '='; give the formula alone"
             raise Unreadable(f"{reason}, and values as params={{...}}", token.start)
+    tokens = with_products(tokens, declared)
     return _Parser(tokens, dim, rounded, doubts).formula()
 
 
@@ -88,7 +93,7 @@ class _Parser(Cursor):
 
     def starts_function(self, index: int) -> Function | None:
         token = self.tokens[index]
-        if token.kind != "name":
+        if token.kind != "name" or token.is_factor:
             return None
         after = index + 1
         if token.text[0] == "J":  # as in J_1^2(x)
@@ -214,7 +219,7 @@ class _Parser(Cursor):
             if value is sp.pi and (self.next.kind, self.kind_at(self.index + 1)) == ("(", ")"):
                 self.index += 2  # a spreadsheet's PI()
             return value
-        if token.module or is_command(token.text) or called:
+        if token.module or is_command(token.text) or (called and not token.is_factor):
             raise Unreadable(unknown_name(token.text, token.module, called), token.start)
         return sp.Symbol(spelled_out(token.text))
 

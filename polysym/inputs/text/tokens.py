@@ -14,6 +14,7 @@ class Token(NamedTuple):
     start: int
     spaced: bool = False  # white space stands before it
     module: str = ""  # the prefix of np.sin
+    is_factor: bool = False  # it is a name that multiplies the bracket after it
 
 
 class Unreadable(Exception):

@@ -16,7 +16,7 @@ from polysym.evaluate.functions import FUNCTIONS
 from polysym.inputs.text.arguments import Function
 from polysym.inputs.text.limits import applied, power
 from polysym.inputs.text.mathematica import mathematica_function
-from polysym.inputs.text.names import GREEK, is_command, spelled_out
+from polysym.inputs.text.names import GREEK, is_command, is_letter, spelled_out
 
 
 def real_root(value: sp.Expr, degree: sp.Expr) -> sp.Expr:
@@ -216,6 +216,11 @@ def function_named(name: str, module: str, bracket: str) -> Function | None:
     return Function(lower.build) if lower and lower.kinds(1) == "n" else None
 
 
+def is_function_somewhere(name: str, bracket: str) -> bool:
+    """Whether a name before that bracket is one of our functions, or one that gets advice."""
+    return bool(function_named(name, "", bracket) or _advice(spelled_out(name), ""))
+
+
 def unknown_name(name: str, module: str, called: bool) -> str:
     """Why a name that is neither a function nor a value cannot be read, and what to write."""
     plain = spelled_out(name)
@@ -223,8 +228,8 @@ def unknown_name(name: str, module: str, called: bool) -> str:
         return f"'{name}' {advice}"
     known = {other.lower(): other for other in (*_RESERVED, *_CALLED) if other != plain}
     close = difflib.get_close_matches(plain.lower(), known, n=1, cutoff=0.75)
-    is_letter = re.sub("_.*|[0-9]+$", "", plain).lower() in GREEK or len(plain) < 3
-    advice = f"; did you mean {known[close[0]]}?" if close and not is_letter else ""
+    is_short = is_letter(plain) or len(plain) < 3
+    advice = f"; did you mean {known[close[0]]}?" if close and not is_short else ""
     if not (module or is_command(name) or advice):
         advice = f"; for a product write {name:.40}*(...)"
     return f"'{name:.40}' is not a known {'function' if called else 'name'}{advice}"

@@ -6,7 +6,9 @@ from typing import Any
 from polysym.core.arguments import MAX_DIGITS, whole_number
 from polysym.core.errors import ConvergenceError, InputError, InputTypeError
 from polysym.core.keywords import with_keyword_hints
+from polysym.geometry.revolution.terms import AXIAL_TERMS
 from polysym.inputs.reading import warn_rounded
+from polysym.integrals.balls.reduction import on_meridian_disc
 from polysym.integrals.enclose.enclosure import Enclosure
 from polysym.integrals.problem import read_problem
 
@@ -19,6 +21,7 @@ def enclose(
     radius: Any = None,
     center: Any = None,
     inner_radius: Any = None,
+    dim: int | None = None,
     params: Mapping[Any, Any] | None = None,
     digits: int = 15,
     max_evaluations: int = 5_000_000,
@@ -33,6 +36,8 @@ def enclose(
     w : Weight, str, SymPy expression or number
     radius, center, inner_radius : number or text, pair of those, number or text
         Each replaces that of a `Weight`, or of the unit disc.
+    dim : {2, 3}
+        With 3, the domain is a ball or a shell. A `Weight` brings its own.
     params : dict
         Values for the parameters in f, w and the domain, by name.
     digits : int
@@ -62,7 +67,7 @@ def enclose(
     digits = whole_number("digits", digits, 1, MAX_DIGITS)
     max_evaluations = whole_number("max_evaluations", max_evaluations, 1)
     problem = read_problem(
-        f, w, radius=radius, center=center, inner_radius=inner_radius, params=params
+        f, w, radius=radius, center=center, inner_radius=inner_radius, dim=dim, params=params
     )
     if problem.function is not None:
         raise InputTypeError(
@@ -78,7 +83,9 @@ def enclose(
         raise InputTypeError("enclose takes one integrand at a time; call it for each entry")
     problem.require_single("enclose")
     problem.require_values()
-    problem = problem.substituted()
+    if (flat := on_meridian_disc(problem)) is None:
+        raise InputError(f"on a ball, enclose needs {AXIAL_TERMS}; integrate may still estimate it")
+    problem = flat.substituted()
     (integrand,), domain = problem.formulas, problem.domain
     warn_rounded(problem.rounded, digits)
     formula = integrand * problem.w

@@ -9,8 +9,10 @@ import sympy as sp
 from polysym.core.errors import InputError, InputTypeError, NoClosedFormError, WeightError
 from polysym.core.keywords import with_keyword_hints
 from polysym.core.time_limit import within
+from polysym.geometry.revolution.terms import AXIAL_TERMS
 from polysym.inputs.misreadings import warn_of_lookalikes
 from polysym.inputs.reading import warn_rounded
+from polysym.integrals.balls.reduction import on_meridian_disc
 from polysym.integrals.exact.confirmation import Confirmation, Outcome
 from polysym.integrals.exact.limits import SEARCH_SECONDS
 from polysym.integrals.exact.parameters import as_real, in_users_symbols, stand_ins
@@ -44,6 +46,7 @@ def exact(
     radius: Any = None,
     center: Any = None,
     inner_radius: Any = None,
+    dim: int | None = None,
     params: Mapping[Any, Any] | None = None,
     conditions: bool = False,
 ) -> Any:
@@ -60,6 +63,8 @@ def exact(
     w : Weight, str, SymPy expression or number
     radius, center, inner_radius : number or text, pair of those, number or text
         Each replaces that of a `Weight`, or of the unit disc.
+    dim : {2, 3}
+        With 3, the domain is a ball or a shell. A `Weight` brings its own.
     params : dict
         Values for the parameters in f, w and the domain, by name.
     conditions : bool
@@ -83,7 +88,7 @@ def exact(
     if not isinstance(conditions, bool | np.bool_):
         raise InputTypeError(f"conditions must be True or False, not {conditions!r:.40}")
     problem = read_problem(
-        f, w, radius=radius, center=center, inner_radius=inner_radius, params=params
+        f, w, radius=radius, center=center, inner_radius=inner_radius, dim=dim, params=params
     )
     if problem.function is not None:
         _refuse("a Python function has no formula to integrate")
@@ -93,6 +98,9 @@ def exact(
     if problem.shape:
         raise InputTypeError("exact takes one integrand at a time; call it for each entry")
     problem.require_single("exact")
+    if (flat := on_meridian_disc(problem, closed=True)) is None:
+        _refuse(f"on a ball, exact needs {AXIAL_TERMS}")
+    problem = flat
     (integrand,), weight = problem.substituted().formulas, problem.weight()
     warn_of_lookalikes(
         [integrand, weight.expression] if problem.given_weight is None else [integrand]

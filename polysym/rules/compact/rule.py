@@ -63,7 +63,7 @@ def compact_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
     (12, 4.0)
     """
     degree, digits = whole_number("degree", degree, 0, MAX_DEGREE), checked_digits(digits)
-    weight = as_weight(w)
+    weight = as_weight(w, "compact_rule")
     weight.require_numbers()
     if digits is not None:
         weight.require_formula("a rule with digits")

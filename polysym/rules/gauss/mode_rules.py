@@ -19,6 +19,7 @@ from polysym.rules.gauss.float_rules import float_parts
 from polysym.rules.gauss.measured_rules import measured_parts
 from polysym.rules.gauss.numerical_rules import SampledRules
 from polysym.rules.limits import MAX_MOMENT_NODES, MAX_SERIES_ORDER
+from polysym.weights.balls.mode import BallMode
 from polysym.weights.modes.mode import Mode
 from polysym.weights.moments.support import float_profiles
 
@@ -111,6 +112,10 @@ def gauss_rule(mode: Mode, N: int, digits: int | None = None) -> tuple[Array, Ar
             f"gauss_rule takes a mode, such as Weight(w).mode(0, 1), not {type(mode).__name__}"
         )
     N, digits = whole_number("N", N, 1, MAX_NODES), checked_digits(digits)
+    if isinstance(mode, BallMode):
+        if digits is not None:
+            mode.require_exact()
+        mode = mode.on_disc
     if digits is not None:
         mode.weight.require_formula("a rule with digits")
     warn_rounded(mode.weight.rounded, digits)

@@ -38,7 +38,7 @@ def is_short(formula: sp.Expr) -> bool:
 
 def formula_cell(formula: sp.Expr) -> Any:
     """A coefficient, cut to the size of a table."""
-    if formula.has(sp.Integral):
+    if formula.has(sp.Integral, sp.Float):
         return "no closed form: computed numerically"
     if not is_short(formula):
         return "a long formula: see .coefficient"

@@ -78,11 +78,11 @@ class Verdict(Displayed):
 
 def pseudo_definite(weight: Any, K: int | None) -> Verdict:
     """The verdict on the modes with k <= K. A complex weight is judged by its two real parts."""
-    verdict = _together(_of_real_weight(part, K) for _, part in weight.parts)
+    verdict = together(_of_real_weight(part, K) for _, part in weight.parts)
     return replace(verdict, K=K, positive=verdict.positive and weight.is_real)
 
 
-def _together(verdicts: Iterable[Verdict]) -> Verdict:
+def together(verdicts: Iterable[Verdict]) -> Verdict:
     """The verdict on a union of sets of modes; it stops at the first witness."""
     total = Verdict(True, True, positive=True)
     for verdict in verdicts:
@@ -118,7 +118,7 @@ def _of_orders(weight: Any, orders: Iterable[int]) -> Verdict:
     for mode in modes:
         seen = mode.signs.seen
         if total.proved or seen is None:
-            total = _together([total, _of_mode(mode)])
+            total = together([total, _of_mode(mode)])
         elif -1 in seen:
             total = replace(total, positive=False)
     return total
@@ -145,13 +145,13 @@ def _by_modes(weight: Any, K: int | None) -> Verdict:
             break
         if K is None and first > MOST_ORDERS:
             break
-        found, done = _together([found, _of_orders(weight, range(done, first))]), first
+        found, done = together([found, _of_orders(weight, range(done, first))]), first
         if found.holds is False or (found.holds is None and K is None):
             return found
         if rest := _by_formula(expansion, first):
-            return _together([found, rest])
+            return together([found, rest])
     if K is not None:
-        return _together([found, _of_orders(weight, range(done, K + 1))])
+        return together([found, _of_orders(weight, range(done, K + 1))])
     if expansion.is_closed and not weight.parameters:
         far = within(FORMULA_SECONDS, lambda: _of_orders(weight, FAR_ORDERS), found)
         if far.holds is False:

@@ -247,6 +247,7 @@ def test_it_works_in_a_thread_and_leaves_mpmath_alone():
     assert float(pickle.loads(pickle.dumps(results[0]))) == pytest.approx(float(expected))
 
 
-def test_a_lambda_of_polar_coordinates_is_refused():
+def test_a_lambda_is_bound_by_name():
+    assert ps.exact(sp.Lambda((ps.r, ps.phi), ps.r**2)) == sp.pi / 2
     with pytest.raises(ps.InputTypeError, match="given x and y"):
-        ps.exact(sp.Lambda((ps.r, ps.phi), ps.r**2))
+        ps.exact(sp.Lambda(sp.symbols("rho phi"), 1))

@@ -1,0 +1,64 @@
+"""The choice between planes and product grids, for what cannot be taken to the meridian disc."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from flint import acb, arb
+
+from polysym.core.errors import InputError
+from polysym.geometry.domain import Domain
+from polysym.geometry.quadrature.integral import Goal
+from polysym.geometry.revolution.smoothness import range_if_analytic
+from polysym.geometry.revolution.terms import Term
+from polysym.integrals.balls import limits
+from polysym.integrals.balls.planes import on_planes
+from polysym.integrals.balls.product_grids import Effort, ProductGrids
+from polysym.integrals.balls.reduction import terms_by_formula
+from polysym.integrals.problem import Problem
+from polysym.integrals.tolerance import Tolerance
+from polysym.integrals.total import Ending, Total
+
+
+def ball_totals(problem: Problem, tolerance: Tolerance, effort: Effort) -> list[Total]:
+    """The integral of a callable, or of each formula, over a ball."""
+    problem = problem.substituted()
+    function = None if problem.function is None else problem.integrand()
+    totals = []
+    for terms in terms_by_formula(problem):
+        rough = [t.rest for t in terms if range_if_analytic(t.rest, problem.domain) is None]
+        if function is not None or tolerance.digits:
+            if rough:
+                purpose = "with digits" if function is None else "against a callable"
+                raise InputError(
+                    f"on a ball {purpose}, the kinks and singularities of a term must be symmetric "
+                    f"about one axis through the centre, and those of {rough[0]!s:.80} are not; "
+                    f"{'leave out digits' if function is None else 'give f as a formula'}"
+                )
+        elif rough or not _suits_grids(terms, problem.domain):
+            total = _by_planes(terms, problem.domain, tolerance, effort)
+            if rough or total.ending is Ending.TOLERANCE:
+                totals.append(total)
+                continue
+        totals.append(ProductGrids(terms, function, problem.domain).total(tolerance, effort))
+    return totals
+
+
+def _suits_grids(terms: Sequence[Term], domain: Domain) -> bool:
+    """Whether all but the radial factors are so mild that a grid of low degree resolves them."""
+    extents = (range_if_analytic(term.rest * term.axial, domain) for term in terms)
+    return all(extent is not None and extent <= limits.MOST_SAMPLED_RANGE for extent in extents)
+
+
+def _by_planes(
+    terms: Sequence[Term], domain: Domain, tolerance: Tolerance, effort: Effort
+) -> Total:
+    goal = Goal(tolerance.rtol, tolerance.atol, evaluations=effort.most_on_planes)
+    value, error, mass, evaluations = on_planes(terms, domain, goal)
+    effort.evaluations_on_planes += evaluations
+    is_rounding = error <= limits.ROUNDING_SHARE * mass
+    is_met = error <= max(goal.atol, goal.rtol * abs(value)) or (
+        is_rounding and abs(value) <= error
+    )
+    ending = Ending.TOLERANCE if is_met else Ending.ROUNDING if is_rounding else Ending.LIMIT
+    ball = acb(value) if np.imag(value) else arb(np.real(value))
+    return Total([ball], [arb(error)], (), (0, 0), ending)
