@@ -22,11 +22,15 @@ class Cuts(NamedTuple):
 
 
 class Measure(NamedTuple):
-    """Points, as offsets from the centre, and their masses, which have the sign of the weight."""
+    """Points, as offsets from the centre, and their masses, which have the sign of the weight.
+
+    `error` is an estimate of how far a moment may be off, if that is more than rounding.
+    """
 
     dx: Array
     dy: Array
     masses: Array
+    error: float = 0.0
 
 
 class Density(Protocol):

@@ -161,7 +161,9 @@ class Weight(Displayed):
 
     def measure(self, degree: int) -> Measure:
         """All the blocks of `measures` in one."""
-        return Measure(*map(np.concatenate, zip(*self.measures(degree), strict=True)))
+        *arrays, errors = zip(*self.measures(degree), strict=True)
+        dx, dy, masses = map(np.concatenate, arrays)
+        return Measure(dx, dy, masses, sum(errors))
 
     def __mul__(self, other: Any) -> "Weight":
         domain = shared_domain(self, other)

@@ -58,7 +58,7 @@ class Part:
 def fine_rule(weight: Weight, degree: int) -> Measure:
     """Many points, with the moments of a real weight up to `degree`."""
     # Twice the degree puts points all over the support, and leaves no polynomial zero at them all.
-    dx, dy, masses = weight.measure(2 * degree + 2)
+    dx, dy, masses, _ = weight.measure(2 * degree + 2)
     if np.imag(masses).any():
         raise InputError("a complex weight has no rule with positive weights; use grid_rule")
     return Measure(dx, dy, masses.real)

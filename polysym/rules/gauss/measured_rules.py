@@ -30,7 +30,7 @@ _SPARE_CIRCLES = 8
 def measured_parts(modes: Sequence[Mode], N: int, bits: int) -> list[tuple[DefinitePart, ...]]:
     """For each mode of one weight, the rules of its parts, right to the rounding of ∫|w|."""
     weight, top = modes[0].weight, max(mode.k for mode in modes)
-    squares, shares, mass = _on_circles(weight, top // 2 + 2 * N + _SPARE_CIRCLES, top)
+    squares, shares, noise = _on_circles(weight, top // 2 + 2 * N + _SPARE_CIRCLES, top)
     outer, inner, *_ = weight.domain.floats()
     found = []
     for mode in tracked(modes, "Gauss rules", len(modes), "modes"):
@@ -38,23 +38,23 @@ def measured_parts(modes: Sequence[Mode], N: int, bits: int) -> list[tuple[Defin
         measure = _ModeMeasure(squares, mode.k, N, bits)
         parts: list[DefinitePart] = []
         for unit, column in zip((1, 1j), columns, strict=False):
-            if abs(column).max() > _ROUNDING * mass:
+            if abs(column).max() > noise:
                 parts += measure.parts(column, unit, inner**2, outer**2)
         found.append(tuple(parts))
     return found
 
 
 def _on_circles(weight: Density, count: int, top: int) -> tuple[Array, Array, float]:
-    """ρ for each circle, its share of the integral of w exp(i k phi) by part and k, and ∫|w|."""
+    """ρ for each circle, its share of the integral of w exp(i k phi) by part and k, and noise."""
     outer, inner, *_ = weight.domain.floats()
-    moments, mass = measured_moments(weight, count, top)
+    moments, mass, error = measured_moments(weight, count, top)
     angles = np.pi * (np.arange(count)[::-1] + 0.5) / count
     squares = inner**2 + (outer - inner) * (outer + inner) * np.cos(angles / 2) ** 2
     transform = np.cos(np.outer(angles, np.arange(count))) * (2 / count)
     transform[:, 0] /= 2
     shares = transform @ moments
     shares[:, :, 1::2] /= np.sqrt(squares)[:, None]
-    return squares, shares, mass
+    return squares, shares, _ROUNDING * mass + error / count
 
 
 class _ModeMeasure:

@@ -43,6 +43,7 @@ LAST_ORDER_SEARCHED = 16
 MAX_SAMPLED_ORDER = 500
 # A mode whose moments are below this share of the mass is taken for their rounding.
 LEAST_MODE = 1e-13
+LEAST_SEARCHED_MODE = 1e-3
 
 # A patch is left to the formula's cells if a singular level comes within this share of its range
 # there of zero. Further off, Gauss rules converge quickly.
@@ -60,3 +61,10 @@ ROUGH_PATCHES_A_BLOCK = 128
 ROUGH_TOLERANCES = (1e-13, 1e-10, 1e-3)
 # On a rough patch, a callable is taken for a polynomial of each of these degrees in turn.
 DEGREES_OF_A_CALLABLE = (12, 30, 75, 180)
+
+# Callables without data get this many evaluations to show that they are smooth. After that their
+# breaks are searched for, which aims at the first share of the mass and must reach the second.
+EVALUATIONS_OF_A_TRIAL = 300_000
+EVALUATIONS_A_SEARCH = 30_000_000
+SEARCH_ERROR = 1e-12
+WORST_SEARCH_ERROR = 1e-8

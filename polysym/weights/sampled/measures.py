@@ -14,14 +14,25 @@ from polysym.weights.sampled import limits
 from polysym.weights.sampled.batch import Batch
 from polysym.weights.sampled.refinement import Sums
 from polysym.weights.sampled.rough import are_rough, rough_parts
+from polysym.weights.sampled.searched import searched_measure
 from polysym.weights.sampled.sums import refinement_of, starting_charts, why_not_finite
 
 
 def measures(batch: Batch, degree: int) -> Iterator[Measure]:
     """The blocks of the measure of a batch of one disc."""
+    if len(batch.product.callables) < max(len(batch.product.factors), 1):
+        return _on_patches(batch, degree, limits.EVALUATIONS_A_DISC)
+    try:
+        return iter(list(_on_patches(batch, degree, limits.EVALUATIONS_OF_A_TRIAL)))
+    except ConvergenceError:
+        pass
+    return iter([searched_measure(batch, degree)])
+
+
+def _on_patches(batch: Batch, degree: int, budget: int) -> Iterator[Measure]:
     for patches in patches_of(batch.discs, batch.product.knots, limits.PATCHES_A_BLOCK):
         is_rough = are_rough(batch, patches)
-        yield from _smooth_measures(batch, patches.at(~is_rough), degree)
+        yield from _smooth_measures(batch, patches.at(~is_rough), degree, budget)
         for part in rough_parts(batch, patches.at(is_rough), degree):
             totals = Sums(*(array.sum(axis=1) for array in part.sums))
             _require_resolved(batch, totals, limits.ROUGH_TOLERANCES[1] * totals.mass)
@@ -34,12 +45,12 @@ def _require_resolved(batch: Batch, sums: Sums, allowed: Array) -> None:
     if (sums.change > allowed).any():
         raise ConvergenceError(
             f"the moments of {batch.product!s:.120} are still off by about "
-            f"{short_number(sums.change.max())}; a callable must be smooth here, so type "
+            f"{short_number(sums.change.max())}; beside data a callable must be smooth, so type "
             "what is rough as a formula"
         )
 
 
-def _smooth_measures(batch: Batch, patches: Patches, degree: int) -> Iterator[Measure]:
+def _smooth_measures(batch: Batch, patches: Patches, degree: int, budget: int) -> Iterator[Measure]:
     if not (charts := starting_charts(batch, patches)):
         return
 
@@ -49,12 +60,13 @@ def _smooth_measures(batch: Batch, patches: Patches, degree: int) -> Iterator[Me
     refinement = refinement_of(
         batch, patches, partial(_probed, batch, patches, degree), patches.owner, 1
     )
-    budget = limits.EVALUATIONS_A_DISC + limits.EVALUATIONS_A_PATCH * len(patches.owner)
+    budget += limits.EVALUATIONS_A_PATCH * len(patches.owner)
     sums = refinement.run(charts, allowed, np.array([budget + 200 * degree**2]))
     _require_resolved(batch, sums, allowed(sums))
     for dx, dy, areas, source in refinement.nodes():
         masses = batch.sample(patches, dx, dy, source)[0] * areas
-        yield Measure(*(array.ravel() for array in np.broadcast_arrays(dx, dy, masses)))
+        dx, dy, masses = (array.ravel() for array in np.broadcast_arrays(dx, dy, masses))
+        yield Measure(dx, dy, masses)
 
 
 def _probed(

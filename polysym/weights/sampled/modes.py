@@ -105,10 +105,12 @@ class SampledMode(Mode):
     @cached_property
     def _has_moments(self) -> list[bool]:
         """For the real and the imaginary part, whether a moment stands out from the rounding."""
-        values, mass = self.weight.sampled.survey(self.k).moments
+        values, mass, error = self.weight.sampled.survey(self.k).moments
         column = (values.real if self.l == 1 else values.imag)[:, :, self.k]
-        size = mass * self.weight.domain.floats()[0] ** (self.k % 2)
-        return (abs(column).max(axis=1) > limits.LEAST_MODE * size).tolist()
+        # Where a search was needed, the moments that are not polynomials are rough at the centre.
+        share = limits.LEAST_SEARCHED_MODE if error else limits.LEAST_MODE
+        size = share * mass * self.weight.domain.floats()[0] ** (self.k % 2)
+        return (abs(column).max(axis=1) > size).tolist()
 
     @property
     def is_zero(self) -> bool:

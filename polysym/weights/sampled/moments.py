@@ -16,21 +16,25 @@ class MeasuredMoments(NamedTuple):
     """`values[part, m, k]` is the integral of T_m(u) exp(i k phi), times r if k is odd.
 
     u runs from -1 to 1 as r² crosses the domain. The parts are the weight's real one and, if it has
-    one, its imaginary one. `mass` is the integral of |w|.
+    one, its imaginary one. `mass` is the integral of |w|, and `error` is that of the measure.
     """
 
     values: Array
     mass: float
+    error: float
 
 
 def measured_moments(weight: Density, count: int, top: int) -> MeasuredMoments:
     """The moments for m < count and k <= top."""
     outer, inner, *_ = weight.domain.floats()
-    values, mass = np.zeros((2, count, top + 1), complex), 0.0
+    values, mass, error = np.zeros((2, count, top + 1), complex), 0.0, 0.0
     with Progress("moments of the weight", unit="points") as progress:
         for measure in weight.measures(max(2 * count - 1, top)):
+            error += measure.error
             blocks = len(measure.masses) * (count + top) // _ENTRIES_A_BLOCK + 1
-            for dx, dy, masses in zip(*(np.array_split(a, blocks) for a in measure), strict=True):
+            for dx, dy, masses in zip(
+                *(np.array_split(a, blocks) for a in measure[:3]), strict=True
+            ):
                 radii = np.hypot(dx, dy)
                 share = (radii - inner) * (radii + inner) / ((outer - inner) * (outer + inner))
                 radial = chebvander(np.clip(2 * share - 1, -1, 1), count - 1).T
@@ -41,4 +45,4 @@ def measured_moments(weight: Density, count: int, top: int) -> MeasuredMoments:
                         part += ((radial * real) @ waves.view(float)).view(complex)
                 mass += float(abs(masses).sum())
                 progress.advance(len(masses))
-    return MeasuredMoments(values if values[1].any() else values[:1], mass)
+    return MeasuredMoments(values if values[1].any() else values[:1], mass, error)
