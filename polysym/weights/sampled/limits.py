@@ -63,8 +63,11 @@ ROUGH_TOLERANCES = (1e-13, 1e-10, 1e-3)
 DEGREES_OF_A_CALLABLE = (12, 30, 75, 180)
 
 # Callables without data get this many evaluations to show that they are smooth. After that their
-# breaks are searched for, which aims at the first share of the mass and must reach the second.
+# breaks are searched for, a few times if need be.
 EVALUATIONS_OF_A_TRIAL = 300_000
-EVALUATIONS_A_SEARCH = 30_000_000
+EVALUATIONS_A_SEARCH = 10_000_000
+SEARCHES = 3
+# As shares of the mass: what a search aims at, what passes without a warning, and what passes.
 SEARCH_ERROR = 1e-12
-WORST_SEARCH_ERROR = 1e-8
+GOOD_SEARCH_ERROR = 1e-10
+WORST_SEARCH_ERROR = 1e-7

@@ -18,15 +18,21 @@ from polysym.weights.sampled.searched import searched_measure
 from polysym.weights.sampled.sums import refinement_of, starting_charts, why_not_finite
 
 
+class _Unresolved(ConvergenceError):
+    """Gauss rules have not settled on a product whose modulus integrates to about `mass`."""
+
+    mass: float
+
+
 def measures(batch: Batch, degree: int) -> Iterator[Measure]:
     """The blocks of the measure of a batch of one disc."""
     if len(batch.product.callables) < max(len(batch.product.factors), 1):
         return _on_patches(batch, degree, limits.EVALUATIONS_A_DISC)
     try:
         return iter(list(_on_patches(batch, degree, limits.EVALUATIONS_OF_A_TRIAL)))
-    except ConvergenceError:
-        pass
-    return iter([searched_measure(batch, degree)])
+    except _Unresolved as trial:
+        mass = trial.mass
+    return iter([searched_measure(batch, degree, mass)])
 
 
 def _on_patches(batch: Batch, degree: int, budget: int) -> Iterator[Measure]:
@@ -43,11 +49,13 @@ def _require_resolved(batch: Batch, sums: Sums, allowed: Array) -> None:
     if not np.isfinite(sums.value).all():
         raise why_not_finite(batch)
     if (sums.change > allowed).any():
-        raise ConvergenceError(
+        failure = _Unresolved(
             f"the moments of {batch.product!s:.120} are still off by about "
             f"{short_number(sums.change.max())}; beside data a callable must be smooth, so type "
             "what is rough as a formula"
         )
+        failure.mass = float(sums.mass.max())
+        raise failure
 
 
 def _smooth_measures(batch: Batch, patches: Patches, degree: int, budget: int) -> Iterator[Measure]:

@@ -8,6 +8,7 @@ from polysym.core.errors import ConvergenceError
 from polysym.core.precision import Array
 from polysym.geometry.black_box.field import OutOfSamples
 from polysym.geometry.black_box.weighted import weighted_integral
+from polysym.inputs.cautions import warn_precision
 from polysym.inputs.data.product import Product
 from polysym.inputs.integrand import Integrand
 from polysym.weights.protocol import Measure
@@ -15,41 +16,52 @@ from polysym.weights.sampled import limits
 from polysym.weights.sampled.batch import Batch
 
 
-def searched_measure(batch: Batch, degree: int) -> Measure:
-    """The measure of a batch of one disc, from a search for the breaks of its callables."""
-    factors, formula = batch.product.factors, batch.product.formula
-    only = batch.product.callables[0].function
+def searched_measure(batch: Batch, degree: int, mass: float) -> Measure:
+    """The measure of a batch of one disc, over which the modulus integrates to about `mass`."""
+    tried = []
+    # Another probe lays other lines, which mends a line that has missed a thin piece.
+    for extra in range(limits.SEARCHES):
+        tried.append(_searched(batch, degree + extra, limits.SEARCH_ERROR * mass))
+        # A first guess of the mass is far too large if a sample fell beside a singularity.
+        mass = min(mass, abs(tried[-1].masses).sum() or mass)
+        if not limits.GOOD_SEARCH_ERROR * mass < tried[-1].error < np.inf:
+            break
+    best = min(tried, key=lambda measure: measure.error)
+    shortfall = (
+        f"the moments of {batch.product!s:.120} are off by about {short_number(best.error)}; "
+        'type what is rough or singular as a formula, as in Weight(g) * "1/sqrt(1 - r^2)"'
+    )
+    if best.error > limits.WORST_SEARCH_ERROR * mass:
+        raise ConvergenceError(shortfall)
+    if best.error > limits.GOOD_SEARCH_ERROR * mass:
+        warn_precision(shortfall)
+    return best
+
+
+def _searched(batch: Batch, degree: int, tolerance: float) -> Measure:
+    factors, only = batch.product.factors, batch.product.callables[0].function
     integrand = Integrand(only if len(factors) == 1 else Product(sp.S.One, factors))
     radius, _, *center = map(float, batch.discs.at(0))
-    spent = 0
-
-    def alone(dx: Array, dy: Array) -> Array:
-        nonlocal spent
-        spent += len(dx)
-        if spent > most:
-            raise OutOfSamples
-        return integrand.searched_floats((dx, dy), center)[None]
+    left: float = limits.EVALUATIONS_A_SEARCH
 
     def probed(dx: Array, dy: Array) -> Array:
-        return alone(dx, dy) * np.array([np.ones(len(dx)), _wave(dx / radius, dy / radius, degree)])
+        nonlocal left
+        if (left := left - len(dx)) < 0:
+            raise OutOfSamples
+        values = integrand.searched_floats((dx, dy), center)
+        return np.array([values, values * _wave(dx / radius, dy / radius, degree)])
 
-    most: float = limits.EVALUATIONS_A_SEARCH
+    nothing = Measure(np.empty(0), np.empty(0), np.empty(0), np.inf)
     try:
-        mass = weighted_integral(alone, formula, batch.domain, 0.1, np.inf).masses[0]
-        found = weighted_integral(probed, formula, batch.domain, 0, limits.SEARCH_ERROR * mass)
-        error = found.errors.max()
+        found = weighted_integral(probed, batch.product.formula, batch.domain, 0, tolerance)
     except OutOfSamples:
-        mass, error = 0, np.inf
-    if not error <= limits.WORST_SEARCH_ERROR * mass:
-        raise ConvergenceError(
-            f"the moments of {batch.product!s:.120} are still off by about {short_number(error)}; "
-            'type what is rough or singular as a formula, as in Weight(g) * "1/sqrt(1 - r^2)"'
-        )
-    most = np.inf  # the final lines are sampled once more, for their points
+        return nothing
+    if not (found.is_finished and np.isfinite(found.values + found.errors).all()):
+        return nothing
+    left = np.inf  # the final lines are sampled once more, for their points
     x, y, masses = found.measure()
-    # The masses leave out what was extrapolated across the lines.
-    lost = abs(masses.sum(axis=1) - found.values).max()
-    return Measure(x * radius, y * radius, masses[0], float(error + lost))
+    error = found.errors.max() + abs(masses.sum(axis=1) - found.values).max()
+    return Measure(x * radius, y * radius, masses[0], float(error)) if error >= 0 else nothing
 
 
 def _wave(x: Array, y: Array, degree: int) -> Array:

@@ -46,6 +46,16 @@ def test_a_rule_is_exact_to_its_degree(build, w, f, expected):
     assert build(w)(f) == pytest.approx(expected, rel=1e-12)
 
 
+def test_a_callable_that_jumps_has_its_rules_and_modes():
+    cap = ps.Weight(lambda x, y: x > 0.3)
+    # The integral of x over the cap is two thirds of the cube of half its chord.
+    for rule in (ps.grid_rule(cap, 3), ps.polyharmonic_rule(cap, 1, 3, 1)):
+        assert rule("x + y") == pytest.approx(2 / 3 * 0.91**1.5, rel=1e-11)
+    assert [(mode.k, mode.l) for mode in cap.modes(1)] == [(0, 1), (1, 1)]
+    value = cap.coefficient(1).subs(ps.r, 0.5)
+    assert float(value) == pytest.approx(1.6 / math.sqrt(math.pi), rel=1e-11)
+
+
 def test_rules_for_a_rough_image_agree_with_integrate():
     f = "(x - 1)^2 * (y - 3)"
     expected = ps.integrate(f, NOISE).value
