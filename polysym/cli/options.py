@@ -4,6 +4,7 @@ import argparse
 import re
 from collections.abc import Iterator, Sequence
 from importlib import metadata
+from itertools import pairwise
 from typing import Any, NoReturn
 
 from polysym.cli.problem import METHODS
@@ -15,6 +16,7 @@ examples:
   polysym integrate "1 + x^4" --weight "(1 + x)/r" -N 10 -M 9 -K 1
   polysym integrate "(x - d)^2 + y^2 < 0.01" --weight "sqrt(1 - r^2)" --set d=0:1.1:200
   polysym exact "x^2" --weight "(1 - r^2)^a" --set a=1/2
+  polysym integrate "exp(x + 2z)" --weight "1/r^2" --dim 3
   polysym weight "-ln(r)"
   polysym rule "|y|" -N 10 -M 25 -K 4 --output rule.csv
   polysym rule "|y|" --degree 12 --method compact
@@ -47,13 +49,13 @@ def _shielded(arguments: Sequence[str]) -> Iterator[str]:
         if argument.startswith("--center="):
             previous, argument = argument.split("=", 1)
             yield previous
-        pair = previous == "--center" and argument.count(",") == 1
+        pair = previous == "--center" and argument.count(",") in (1, 2)
         for word in re.sub(r"^\((.*)\)$", r"\1", argument).split(",") if pair else [argument]:
             yield _SHIELD + word if word.startswith("-") and not _OPTION.fullmatch(word) else word
         previous = argument
 
 
-def _command(commands: Any, name: str, summary: str, integrand: bool = True) -> _Parser:
+def _command(commands: Any, dim: int, name: str, summary: str, integrand: bool = True) -> _Parser:
     parser = commands.add_parser(name, help=summary, description=f"Print {summary}.")
     for kind, convert in {None: str, int: int, float: float}.items():
         parser.register("type", kind, lambda word, convert=convert: convert(word.lstrip(_SHIELD)))
@@ -64,7 +66,10 @@ def _command(commands: Any, name: str, summary: str, integrand: bool = True) -> 
     add = parser.add_argument_group("the weight and its domain").add_argument
     add("-w", "--weight", metavar="W", help="the weight (default 1)")
     add("--radius", metavar="R", help="default 1")
-    add("--center", metavar=("X", "Y"), nargs=2, help="default 0 0")
+    add(
+        "--center", metavar=("X", "Y", "Z")[:dim], nargs=dim, help="default 0 0; three with --dim 3"
+    )
+    add("--dim", type=int, choices=(2, 3), help="3 for a ball, with z and theta")
     add("--inner-radius", metavar="R", help="makes the disc an annulus")
     add("--set", metavar="NAME=VALUE", action="append", default=[], help=_SET_HELP)
     parser.add_argument("--json", action="store_true", help="print JSON")
@@ -96,7 +101,7 @@ def _version() -> str:
         return "(not installed; run from its source)"
 
 
-def _parser() -> _Parser:
+def _parser(dim: int) -> _Parser:
     parser = _Parser(
         prog="polysym",
         description="Integrals over a disc against singular or rough weights, to any precision.",
@@ -105,7 +110,7 @@ def _parser() -> _Parser:
     parser.add_argument("--version", action="version", version=f"polysym {_version()}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
-    integrate = _command(commands, "integrate", "the integral of F times the weight")
+    integrate = _command(commands, dim, "integrate", "the integral of F times the weight")
     add = integrate.add_argument_group("refining until a tolerance is met").add_argument
     add("--rtol", type=float, help="relative tolerance (default 1e-12)")
     add("--atol", type=float, help="absolute tolerance (default 0)")
@@ -114,17 +119,17 @@ def _parser() -> _Parser:
     fixed = _add_rule(integrate, "applying one rule; -N -M -K is the polyharmonic cubature")
     fixed.add_argument("--rule", metavar="FILE", help="a rule saved by polysym rule")
 
-    _command(commands, "exact", "the integral of F times the weight in closed form")
+    _command(commands, dim, "exact", "the integral of F times the weight in closed form")
 
-    weight = _command(commands, "weight", "the modes of a weight, and its verdicts", False)
+    weight = _command(commands, dim, "weight", "the modes of a weight, and its verdicts", False)
     weight.add_argument("-K", type=int, default=6, help="the last mode to list (default 6)")
 
-    rule = _command(commands, "rule", "the nodes and weights of a rule, as JSON or CSV", False)
+    rule = _command(commands, dim, "rule", "the nodes and weights of a rule, as JSON or CSV", False)
     _add_rule(rule, "the rule; -N -M -K is the polyharmonic cubature")
     rule.add_argument("--csv", action="store_true", help="print x,y,weight (default for *.csv)")
     rule.add_argument("-o", "--output", metavar="FILE", help="write to this file")
 
-    check = _command(commands, "check", "each claim of the error theorems, checked")
+    check = _command(commands, dim, "check", "each claim of the error theorems, checked")
     _add_sizes(check, required=True)
     check.add_argument("-p", type=int, help="the smoothness order of the truncation bound")
     check.add_argument("-D", type=int, help="the smoothness order of the angular bound")
@@ -134,4 +139,6 @@ def _parser() -> _Parser:
 
 def parse_options(arguments: Sequence[str]) -> argparse.Namespace:
     """The options in `arguments`. Bad usage raises InputError, and --help SystemExit."""
-    return _parser().parse_args(list(_shielded(arguments)))
+    words = list(_shielded(arguments))
+    is_ball = "--dim=3" in words or ("--dim", "3") in pairwise(words)
+    return _parser(3 if is_ball else 2).parse_args(words)

@@ -10,14 +10,15 @@ import sympy as sp
 import polysym as ps
 from polysym.cli.sweeps import read_ranges
 from polysym.core.errors import InputError
-from polysym.evaluate.symbols import COORDINATES
+from polysym.evaluate.symbols import coordinates
+from polysym.geometry.domain import require_disc
 from polysym.inputs.parameters import parameter_name
 from polysym.inputs.reading import read_formula, warn_rounded
 from polysym.integrals.problem import read_problem
 from polysym.rules.rule import Rule
 from polysym.weights.weight import Weight
 
-DOMAIN = ("radius", "center", "inner_radius")
+DOMAIN = ("radius", "center", "inner_radius", "dim")
 SIZES = ("N", "M", "K", "degree", "knots", "alpha")
 
 # The options that each method needs, and those that it may have.
@@ -47,13 +48,13 @@ def refuse(options: Namespace, names: Iterable[str], context: str) -> None:
 
 
 def _parameter_values(options: Namespace) -> dict[str, str]:
-    values = {}
+    values, dim = {}, options.dim or 2
     for setting in options.set:
         name, equals, value = setting.partition("=")
-        symbol = read_formula(name, "name of a parameter").expression if equals else None
+        symbol = read_formula(name, "name of a parameter", dim).expression if equals else None
         if symbol in (sp.E, sp.I):
             parameter_name(name.strip())
-        if not isinstance(symbol, sp.Symbol) or symbol in COORDINATES:
+        if not isinstance(symbol, sp.Symbol) or symbol in coordinates(dim):
             raise InputError(f"--set takes a parameter and its value, as in a=1/2, not {setting!r}")
         values[symbol.name] = value
     return values
@@ -79,7 +80,7 @@ def read_call(options: Namespace, symbolic: bool = False, sweep: bool = False) -
         raise InputError("a range in --set is for integrate, without --certify or a fixed rule")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the call itself gives them
-        names = {symbol.name for symbol in read_problem(**call).parameters}
+        names = {symbol.name for symbol in read_problem(**call, declared=values).parameters}
     if unknown := sorted(values.keys() - names):
         raise InputError(f"no formula has the parameter {unknown[0]}")
     if not symbolic and (left := sorted(names - values.keys())):
@@ -113,6 +114,7 @@ def build_rule(options: Namespace, weight: Weight) -> Rule:
     build, sizes = getattr(ps, f"{method}_rule"), given(options, needed + optional)
     if method not in ("midpoint", "peirce"):
         return build(weight, **sizes)
+    require_disc(weight.domain, f"the {method} rule")
     if weight.expression != 1 or weight.inner_radius != 0:
         raise InputError(f"the {method} rule is for the weight 1 on a whole disc")
     warn_rounded(weight.rounded, options.digits)

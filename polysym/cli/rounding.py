@@ -25,19 +25,19 @@ def rounding_error(rule: Rule, f: sp.Expr) -> Any:
 
     Each sample is held against an accurate one, taken a rounding error away from its node.
     """
-    integrand, digits = Integrand(f), rule.digits
+    integrand, digits = Integrand(f, dim=rule.domain.dim), rule.digits
     chosen = np.random.default_rng(0).permutation(len(rule))[:_MOST_NODES]
     offsets, bits = rule.offsets[:, chosen], sampling_bits(rule.domain, digits)
-    (dx, dy), weights = to_balls(offsets), to_balls(rule.weights[chosen])
+    places, weights = to_balls(offsets), to_balls(rule.weights[chosen])
     center = center_point(rule.domain, bits)
     if digits is None:
-        used = to_balls(integrand.floats(offsets[0], offsets[1], [*map(float, center)]))
+        used = to_balls(integrand.floats_at(offsets, [*map(float, center)]))
     else:
-        used = integrand.balls(dx, dy, center, bits)
+        used = integrand.balls_at(places, center, bits)
     with working_bits(bits):
         unit = arb(2) ** (-FLOAT_BITS if digits is None else GUARD_BITS // 2 - bits_for(digits))
-        dx, dy = midpoints([dx * (1 - unit), dy * (1 - unit)])
-        accurate = integrand.balls(dx, dy, center, bits)
+        places = midpoints(places * (1 - unit))
+        accurate = integrand.balls_at(places, center, bits)
         errors = abs(used - accurate) + 2 * unit * abs(accurate)
         shares = abs(weights) * len(rule) / max(len(chosen), 1)
         return precise_sum(errors, shares, bits, 3)

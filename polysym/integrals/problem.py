@@ -4,7 +4,7 @@ Reading only parses and checks. The formulas keep their parameters, and no Weigh
 engine asks for that.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, NamedTuple
@@ -192,10 +192,14 @@ def read_problem(
     params: Mapping[Any, Any] | None = None,
     args: Any = (),
     dim: int | None = None,
+    declared: Iterable[Any] = (),
 ) -> Problem:
-    """Read and check a call. A length that is None is that of the Weight, or of the unit disc."""
+    """Read and check a call. A length that is None is that of the Weight, or of the unit disc.
+
+    Without `params`, `declared` may name the parameters that are to get values later.
+    """
     default = shared_domain(f, w, dim=dim)
-    reading = {"dim": default.dim, "declared": params if isinstance(params, Mapping) else ()}
+    reading = {"dim": default.dim, "declared": params if isinstance(params, Mapping) else declared}
     f, args = applied_if_lambda(f, default.dim), args if isinstance(args, tuple) else (args,)
     is_product = isinstance(f, Weight | Product | Factor)
     function = f if callable(f) and not (is_product or isinstance(f, sp.Basic)) else None

@@ -3,6 +3,7 @@
 import numpy as np
 
 from polysym.core.errors import InputTypeError
+from polysym.geometry.domain import require_disc
 from polysym.plot.canvas import Axes, add_legend_below, axes_for, draw_domain
 from polysym.plot.titles import set_title
 from polysym.rules.rule import Rule
@@ -29,6 +30,7 @@ def nodes(rule: Rule, *, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(rule, Rule):
         raise InputTypeError(f"nodes draws a Rule, such as ps.grid_rule(w, 10), not {rule!r:.60}")
+    require_disc(rule.domain, "this plot")
     ax = axes_for(ax)
     x, y = rule.nodes.astype(float)
     relative = (rule.weights / max(abs(rule.weights), default=1)).astype(complex)

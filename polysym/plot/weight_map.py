@@ -1,4 +1,4 @@
-"""The picture of a weight, in colour on its disc."""
+"""The picture of a weight, in colour on its disc or on a slice of its ball."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ import numpy as np
 from polysym.core.errors import InputError
 from polysym.core.precision import Array
 from polysym.plot.canvas import Axes, axes_for, domain_floats, draw_domain
+from polysym.plot.slices import Slice
 from polysym.plot.titles import formula_text, set_title
 from polysym.weights.weight import Weight, as_weight
 
@@ -16,7 +17,7 @@ _PART_LABELS = {"real": "Re w", "imag": "Im w", "abs": "|w|"}
 _PIXELS = 480
 
 
-def pixel_values(w: Weight) -> tuple[Array, Array]:
+def pixel_values(w: Weight | Slice) -> tuple[Array, Array]:
     """The weight on a square grid, carried on past the rims, and which pixels are inside."""
     _, _, inner, outer = domain_floats(w.domain)
     step = 2 * outer / _PIXELS
@@ -61,8 +62,10 @@ def _colouring(values: Array) -> tuple[dict[str, Any], dict[str, Any]]:
     return {"cmap": palette, "norm": norm}, {"ticks": sorted(ticks), "format": "%g", "extend": ends}
 
 
-def weight(w: Any, *, part: str = "real", ax: Axes | None = None) -> Axes:
-    """Show a weight in colour on its disc.
+def weight(
+    w: Any, *, part: str = "real", plane: str | None = None, offset: Any = 0, ax: Axes | None = None
+) -> Axes:
+    """Show a weight in colour on its disc, or on a slice of its ball.
 
     A weight of both signs is red where positive and blue where negative. For a singular weight
     the colour scale is logarithmic and ends in an arrow, so the rest of the disc stays readable.
@@ -71,6 +74,10 @@ def weight(w: Any, *, part: str = "real", ax: Axes | None = None) -> Axes:
     ----------
     w : Weight, str, SymPy expression or number
     part : {"real", "imag", "abs"}
+    plane : {"xz", "xy", "yz"}
+        For a ball: the plane of the slice; "xz" if it is left out.
+    offset : number
+        For a ball: how far from the centre the slice lies, along the third axis.
     ax : matplotlib.axes.Axes, optional
 
     Examples
@@ -78,23 +85,30 @@ def weight(w: Any, *, part: str = "real", ax: Axes | None = None) -> Axes:
     >>> weight("1 + x").get_title()
     '1 + x'
     """
-    given, w = w, as_weight(w)
+    given, w = w, as_weight(w, None)
     w.require_numbers()
     if part not in tuple(_PARTS):
         raise InputError(f'part must be "real", "imag" or "abs", not {part!r:.60}')
-    whole, inside = pixel_values(w)
+    if w.dim == 2 and (plane is not None or offset != 0):
+        raise InputError("plane and offset choose a slice of a ball, and this weight is on a disc")
+    flat = w if w.dim == 2 else Slice(w, "xz" if plane is None else plane, offset)
+    whole, inside = pixel_values(flat)
     values = _PARTS[part](whole).astype(float)
     if not (finite := values[inside & np.isfinite(values)]).size:
         raise InputError("the weight overflows float64; scale it to draw it")
     ax = axes_for(ax)
     colours, bar = _colouring(finite)
-    x, y, _, radius = domain_floats(w.domain)
+    x, y, _, radius = domain_floats(flat.domain)
     extent = (x - radius, x + radius, y - radius, y + radius)
     shown = np.clip(values, finite.min(), finite.max())  # an infinite pixel would be left blank
     image = ax.imshow(shown, origin="lower", extent=extent, interpolation_stage="rgba", **colours)
-    image.set_clip_path(draw_domain(ax, w.domain))
+    image.set_clip_path(draw_domain(ax, flat.domain))
     is_whole = not np.imag(whole[np.isfinite(whole)]).any() and part == "real"
     label = ("w" if is_whole else _PART_LABELS[part]) + " (logarithmic scale)" * bool(bar)
     ax.figure.colorbar(image, ax=ax, shrink=0.9, label=label, **bar)
-    set_title(ax, ("" if is_whole else _PART_TITLES[part]) + formula_text(given, w.expression))
+    title = ("" if is_whole else _PART_TITLES[part]) + formula_text(given, w.expression)
+    if isinstance(flat, Slice):
+        ax.set(xlabel=flat.plane[0], ylabel=flat.plane[1])
+        title += f", at {flat.place}"
+    set_title(ax, title)
     return ax

@@ -107,6 +107,8 @@ class Weight(Displayed):
         self._fill(product, own if given == unit_domain(own.dim) else given)
         vars(self).update(typed=typed_text(w))
 
+    __new__.__wrapped__ = __init__  # type: ignore[attr-defined]  # for `inspect.signature`
+
     def _fill(self, product: Product, domain: Domain) -> None:
         rounded = tuple(dict.fromkeys((*product.rounded, *domain.rounded)))
         warn_of_near_misses(product.formula, domain, rounded)

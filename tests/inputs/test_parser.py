@@ -96,6 +96,7 @@ SPELLINGS = [
     (Abs(x) + Abs(y), [r"\|x\| + \|y\|", r"\lVert x \rVert + \left\|y\right\|"]),
     (sqrt(x**2 + y**2), [r"\|(x, y)\|", "Norm[{x, y}]", "np.linalg.norm([x, y])"]),
     (sp.Max(0, 1 - r) ** 2, ["(1 - r)_+^2", "(1 - r)^2_+", "(1 - r)^{2}_{+}", "Ramp[1 - r]^2"]),
+    (sqrt((x**2 - y**2 - a) ** 2 + 4 * x**2 * y**2), ["|(x + i y)^2 - a|", "|i((x + i y)^2 - a)|"]),
     (sp.floor(3 * r), [r"\lfloor 3r \rfloor", "⌊3r⌋"]),
     (pi / 6, ["30°", r"30^\circ", "30 Degree"]),
     (sp.besseli(0, r), ["I0(r)", "I_0(r)", "i0(r)", "np.i0(r)", "BesselI[0, r]"]),

@@ -12,6 +12,7 @@ import sympy as sp
 from polysym.core.errors import FormulaError
 from polysym.core.precision import log2_size
 from polysym.evaluate.balls import accurate_value
+from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.inputs.text import shortcuts
 
 MAX_LENGTH = 20_000
@@ -131,5 +132,21 @@ def applied(function: Any, arguments: Sequence[Any]) -> Any:
             coefficient, rest = term.as_coeff_Mul()
             if isinstance(rest, sp.log):
                 return product([power(rest.args[0], coefficient), power(sp.E, arguments[0] - term)])
+    if function is sp.Abs and arguments[0].has(sp.I) and not arguments[0].is_number:
+        return _modulus(arguments[0])
     quick = shortcuts.applied(function, arguments)
     return checked(function(*arguments)) if quick is None else quick
+
+
+def _modulus(value: sp.Expr) -> sp.Expr:
+    """The modulus of a complex formula, with a root of two real squares for each polynomial.
+
+    SymPy would take the root of the value times its conjugate, which does not look real.
+    """
+    if value.is_Mul:
+        return product([applied(sp.Abs, [factor]) for factor in value.args])
+    if value.is_Pow and value.exp.is_Integer:
+        return power(applied(sp.Abs, [value.base]), value.exp)
+    if not (value.is_Add and value.is_polynomial()):
+        return checked(sp.Abs(value))
+    return power(total([part**2 for part in real_and_imaginary(value)]), sp.S.Half)
