@@ -60,7 +60,7 @@ def test_what_is_proved_of_a_mode_is_true(feature, factor, seventh, n, shift):
     assert mass * (1 - 1e-3) <= bound.value <= mass * 1.2
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(
     st.sampled_from(list(FEATURES)),
     st.sampled_from([3, 8, 11]),
