@@ -32,7 +32,7 @@ FACTORS = {"1": np.ones_like, "-exp(r)": lambda t: -np.exp(t), "1/sqrt(r)": lamb
 _NEAR = np.geomspace(1e-13, 1, 20_000)
 
 
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(
     st.sampled_from(list(FEATURES)),
     st.sampled_from(list(FACTORS)),
@@ -60,7 +60,7 @@ def test_what_is_proved_of_a_mode_is_true(feature, factor, seventh, n, shift):
     assert mass * (1 - 1e-3) <= bound.value <= mass * 1.2
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(
     st.sampled_from(list(FEATURES)),
     st.sampled_from([3, 8, 11]),

@@ -109,7 +109,7 @@ def test_a_number_without_a_proof_is_named(monkeypatch):
 
 
 def test_a_bound_does_not_depend_on_the_callers_precision():
-    call = "ps.error_budget('exp(x)', '1 - log(r) + x', 2, 5, 0)"
+    call = "ps.error_budget('x^6 + y', '1 - log(r) + x', 1, 5, 0)"
     script = f"import flint; flint.ctx.prec = 4; import polysym as ps; print({call}.as_dict())"
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
-    assert printed.strip() == str(ps.error_budget("exp(x)", "1 - log(r) + x", 2, 5, 0).as_dict())
+    assert printed.strip() == str(ps.error_budget("x^6 + y", "1 - log(r) + x", 1, 5, 0).as_dict())
