@@ -1,17 +1,11 @@
 """`integrate`: the integral of f times a weight, to a tolerance."""
 
-import sys
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-from flint import acb, arb
-
 from polysym.core.arguments import whole_number
-from polysym.core.digits import short_number
 from polysym.core.errors import ConvergenceError, InputError
 from polysym.core.keywords import with_keyword_hints
-from polysym.core.precision import Ball, ball_array, bits_for, rounded, working_bits
 from polysym.core.progress import Progress
 from polysym.core.workers import worker_map
 from polysym.geometry.domain import require_disc
@@ -32,6 +26,7 @@ from polysym.integrals.grid.splitting import smooth_pairs
 from polysym.integrals.grid.totals import Job, total_of
 from polysym.integrals.precise import precise_totals
 from polysym.integrals.problem import Problem, read_problem
+from polysym.integrals.reporting import finished
 from polysym.integrals.result import Result
 from polysym.integrals.sweeps import swept
 from polysym.integrals.tolerance import Tolerance, read_tolerance
@@ -186,7 +181,7 @@ def _on_grids(
             except (ConvergenceError, InputError):  # an attempt with some digits says more
                 if not totals or not all(abs(t.values[0]) > 1000 * t.errors[0] for t in totals):
                     raise
-    return _finished(totals, integrand, tolerance, work.evaluations)
+    return finished(totals, integrand, tolerance, work.evaluations)
 
 
 def _on_ball(
@@ -195,20 +190,9 @@ def _on_ball(
     with worker_map(workers) as mapper:
         effort = Effort(most, EVALUATIONS_ON_PLANES if is_default else most, mapper)
         totals = ball_totals(problem, tolerance, effort)
-    return _finished(
+    return finished(
         totals, problem.integrand(), tolerance, effort.evaluations + effort.evaluations_on_planes
     )
-
-
-def _finished(
-    totals: list[Total], integrand: Integrand, tolerance: Tolerance, evaluations: int
-) -> Result:
-    shape = totals[0].shape if integrand.expression is None else integrand.shape
-    result = _result(totals, shape, tolerance, evaluations)
-    for total in totals:
-        if total.ending is not Ending.TOLERANCE:
-            raise ConvergenceError(_failure(total.ending, result, integrand), result)
-    return result
 
 
 def _better(*totals: Total) -> Total:
@@ -242,66 +226,3 @@ def _sums(integrand: Integrand, weight: Weight) -> list[list[Job]]:
     return [
         [(Integrand(smooth), part) for smooth, part in smooth_pairs(f, weight)] for f in formulas
     ]
-
-
-def _result(
-    totals: list[Total], shape: tuple[int, ...], tolerance: Tolerance, evaluations: int
-) -> Result:
-    pairs = [pair for total in totals for pair in _for_users(total, tolerance)]
-    if not shape:
-        return Result(*pairs[0], evaluations, tolerance.digits)
-    values, errors = (np.array(column).reshape(shape) for column in zip(*pairs, strict=True))
-    return Result(values, errors, evaluations, tolerance.digits)
-
-
-def _for_users(total: Total, tolerance: Tolerance) -> list[tuple[Any, Any]]:
-    """Each value and its error as floats or mpmath numbers, with that rounding in the error."""
-    if total.is_plain:
-        return list(zip(total.values, total.errors, strict=True))
-    digits, pairs = tolerance.digits, []
-    with working_bits(total.bits):
-        for value, error in zip(total.values, total.errors, strict=True):
-            if total.ending is Ending.TOLERANCE and not tolerance.atol > 0:
-                value, error = _without_noise(value, error)
-            last_place = abs(value) * arb(2) ** (2 - bits_for(digits) if digits else -52)
-            balls = value, (error + last_place).upper()
-            if digits is None:
-                _require_float_range(*balls)
-            value, error = (rounded(ball_array([ball]), digits).item() for ball in balls)
-            pairs.append((value, error))
-    return pairs
-
-
-def _without_noise(value: Ball, error: Ball) -> tuple[Ball, Ball]:
-    """Set a part that is below the error to zero."""
-    parts = [value.real, value.imag] if isinstance(value, acb) else [value]
-    kept = [part if abs(part) > error else arb(0) for part in parts]
-    cleaned = type(value)(*kept)
-    return cleaned, error + abs(value - cleaned)
-
-
-def _require_float_range(value: Ball, error: Ball) -> None:
-    size = float(abs(value))
-    if size + float(error) > sys.float_info.max or (size < sys.float_info.min and value != 0):
-        raise InputError(
-            f"the integral, of size {abs(value).str(3, radius=False)}, is outside the range of "
-            "float64; rescale the problem, or pass digits"
-        )
-
-
-def _failure(ending: Ending, result: Result, integrand: Integrand) -> str:
-    reached = f"the error is still about {short_number(np.max(result.error))}"
-    if ending is Ending.ROUNDING:
-        return (
-            f"{reached}, because the samples of f cancel in float64, or are far larger where w is "
-            "small; allow that with rtol or atol, give f as a formula, or pass digits"
-        )
-    if ending is Ending.UNRESOLVED:
-        return (
-            f"{reached}, because f is too singular or too noisy for float64 samples, or is not "
-            "integrable; allow that with rtol or atol, or give it as a formula"
-        )
-    advice = "raise max_evaluations if f oscillates too fast, or loosen the tolerance"
-    if integrand.expression is None:
-        advice += "; if f has a kink, jump or singularity, give it as a formula or move that into w"
-    return f"{reached} after {result.evaluations:,} evaluations; {advice}"

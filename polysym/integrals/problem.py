@@ -7,7 +7,7 @@ engine asks for that.
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -16,7 +16,7 @@ from polysym.core.errors import FormulaError, InputError, InputTypeError
 from polysym.core.lazy import cached_property
 from polysym.core.precision import Array
 from polysym.evaluate.floats import approximately
-from polysym.geometry.domain import Domain, center_pair, read_domain
+from polysym.geometry.domain import Domain
 from polysym.inputs.angles import is_plainly_periodic, on_one_turn
 from polysym.inputs.data.product import CallableFactor, Factor, Product, read_product
 from polysym.inputs.integrand import Integrand, entries_of
@@ -25,7 +25,6 @@ from polysym.inputs.parameters import (
     is_array,
     matched,
     parameters_in,
-    read_array,
     require_all,
     require_assumptions,
     single,
@@ -34,20 +33,8 @@ from polysym.inputs.parameters import (
 from polysym.inputs.precise_calls import inexact_constants
 from polysym.inputs.reading import read_formula, read_number
 from polysym.inputs.signatures import applied_if_lambda, with_arguments
+from polysym.integrals.swept_values import Swept, read_lengths, read_swept
 from polysym.weights.weight import Weight, shared_domain, weight_on
-
-# An array among the domain's lengths is swept as a parameter, under a name that no text can spell.
-_LENGTHS = tuple(
-    sp.Symbol(name, real=True)
-    for name in ("radius ", "inner_radius ", "center[0]", "center[1]", "center[2]")
-)
-
-
-class Swept(NamedTuple):
-    """The values of one parameter in a sweep, as given and in float64, in the sweep's shape."""
-
-    given: Array
-    floats: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,7 +196,7 @@ def read_problem(
     read = read_product if is_product else _read_entry
     formulas = [read(entry, "integrand", **reading) for entry in entries]
     weight = read_product(1 if w is None else w, **reading)
-    domain, arrays = _read_lengths(default, radius, center, inner_radius)
+    domain, arrays = read_lengths(default, radius, center, inner_radius)
     problem = Problem(
         tuple(each.formula for each in formulas),
         shape,
@@ -253,22 +240,6 @@ def _on_one_turn(problem: Problem) -> Problem:
     return replace(problem, formulas=tuple(formulas), w=w)
 
 
-def _read_lengths(
-    default: Domain, radius: Any, center: Any, inner_radius: Any
-) -> tuple[Domain, dict[sp.Symbol, Any]]:
-    """The domain, with a symbol in place of each array, and the arrays of those symbols."""
-    if radius is None and center is None and inner_radius is None:
-        return default, {}
-    middle = (None,) * default.dim if center is None else center_pair(center, default.dim)
-    given, symbols = (radius, inner_radius, *middle), _LENGTHS[: 2 + default.dim]
-    arrays = {s: length for s, length in zip(symbols, given, strict=True) if is_array(length)}
-    outer, inner, *place = (
-        symbol if symbol in arrays else kept if length is None else single(length)
-        for symbol, length, kept in zip(symbols, given, default.lengths, strict=True)
-    )
-    return read_domain(outer, place, inner, default.dim), arrays
-
-
 def _with_parameters(problem: Problem, params: Any, arrays: dict[sp.Symbol, Any]) -> Problem:
     if not isinstance(params, Mapping):
         raise InputTypeError(f'params must be a dict such as {{"a": 2}}, not {params!r:.60}')
@@ -282,7 +253,7 @@ def _with_parameters(problem: Problem, params: Any, arrays: dict[sp.Symbol, Any]
     if tied := {str(s) for v in values.values() for s in v.free_symbols} & set(map(str, given)):
         raise InputError(f"a value in params cannot depend on {min(tied)}, which has one itself")
     rounded = (*problem.rounded_in_w, *(text for value in read.values() for text in value.rounded))
-    problem = replace(problem, values=values, swept=_broadcast(arrays), rounded_in_w=rounded)
+    problem = replace(problem, values=values, swept=read_swept(arrays), rounded_in_w=rounded)
     for symbol in given:
         require_assumptions(
             symbol, values[symbol] if symbol in values else problem.floats()[symbol]
@@ -291,17 +262,6 @@ def _with_parameters(problem: Problem, params: Any, arrays: dict[sp.Symbol, Any]
         problem = problem.substituted()
     _require_domains(problem)
     return problem
-
-
-def _broadcast(arrays: dict[sp.Symbol, Any]) -> dict[sp.Symbol, Swept]:
-    names = {symbol: str(symbol).strip() for symbol in arrays}
-    read = {s: read_array(array, f"value of {names[s]}") for s, array in arrays.items()}
-    try:
-        shape = np.broadcast_shapes(*(floats.shape for _, floats in read.values()))
-    except ValueError:
-        shapes = ", ".join(f"{names[s]} has shape {read[s][1].shape}" for s in read)
-        raise InputError(f"the arrays do not broadcast together: {shapes}") from None
-    return {s: Swept(*(np.broadcast_to(a, shape) for a in pair)) for s, pair in read.items()}
 
 
 def _require_domains(problem: Problem) -> None:

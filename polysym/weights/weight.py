@@ -1,20 +1,18 @@
 """A weight function on a disc or an annulus."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NoReturn
+from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from polysym.core.arguments import whole_number
-from polysym.core.display import Displayed, typed_text
+from polysym.core.display import typed_text
 from polysym.core.errors import InputError, InputTypeError, WeightError
 from polysym.core.keywords import with_keyword_hints
 from polysym.core.lazy import cached_property
 from polysym.core.pickling import pickled_as, reduced
-from polysym.core.precision import Array
 from polysym.core.time_limit import within
 from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.symbols import COORDINATES
@@ -26,32 +24,26 @@ from polysym.inputs.data.product import Factor, Product, read_product
 from polysym.inputs.misreadings import warn_of_angle, warn_of_lookalikes
 from polysym.inputs.parameters import (
     matched,
-    parameters_in,
     require_assumptions,
     single,
     with_values,
 )
 from polysym.inputs.reading import read_number
+from polysym.weights.base import WeightBase
 from polysym.weights.description import glance
-from polysym.weights.fourier.coefficients import coefficient
+from polysym.weights.formula_analysis import FormulaAnalysis, analysis_of, checked_order
 from polysym.weights.fourier.expansion import Expansion, expansion_of
 from polysym.weights.modes.mode import Mode
-from polysym.weights.modes.mode_display import ModeList
-from polysym.weights.modes.verdict import Verdict, pseudo_definite
-from polysym.weights.norms.norm import last_used_order, norm
-from polysym.weights.protocol import Cuts, Measure
+from polysym.weights.modes.verdict import Verdict
+from polysym.weights.norms.norm import last_used_order
 from polysym.weights.sampled.analysis import SampledAnalysis
-from polysym.weights.sampled.batch import batch_of
-from polysym.weights.sampled.measures import measures
-from polysym.weights.sampled.modes import sampled_verdict
 
-MAX_MODE = 100_000
 _POLAR_SECONDS = 30.0
 # The class of the weights in each dimension but 2; `balls.weight` enters its own.
 _CLASSES: dict[int, type["Weight"]] = {}
 
 
-class Weight(Displayed):
+class Weight(WeightBase):
     """A weight function w, and the domain on which it lives.
 
     Parameters
@@ -78,11 +70,6 @@ class Weight(Displayed):
     -4*r/(3*sqrt(pi))
     """
 
-    product: Product
-    expression: sp.Expr  # in it, a callable or data stand as an undefined function
-    domain: Domain
-    rounded: tuple[str, ...]
-    typed: str | None = None  # the formula as the user wrote it; for display alone
     __array_ufunc__ = None  # so that a NumPy number times a weight comes to `__rmul__`
 
     def __init_subclass__(cls, dim: int | None = None) -> None:
@@ -117,11 +104,6 @@ class Weight(Displayed):
         vars(self).update(product=replace(product, rounded=rounded), domain=domain, rounded=rounded)
         vars(self).update(expression=product.expression)
 
-    @property
-    def is_formula(self) -> bool:
-        """Whether the weight is free of callables and data."""
-        return not self.product.factors
-
     @cached_property
     def polar(self) -> sp.Expr:
         """The formula in r and phi."""
@@ -134,14 +116,6 @@ class Weight(Displayed):
             )
         return polar
 
-    def require_formula(self, purpose: str) -> None:
-        """Raise InputTypeError if the weight holds a callable or data."""
-        if not self.is_formula:
-            raise InputTypeError(
-                f"{purpose} needs a weight that is a formula, and {self.product.factors[0]} has "
-                "only values in float64; integrate, the rules and the modes take it in float64"
-            )
-
     @cached_property
     def sampled(self) -> SampledAnalysis:
         """The numerical analysis, which is all there is for a callable or data."""
@@ -149,57 +123,14 @@ class Weight(Displayed):
         return SampledAnalysis(self, lambda: last_used_order(weight_on(formula, self.domain), None))
 
     @property
-    def cuts(self) -> Cuts:
-        """Where the weight is known not to be analytic."""
-        return Cuts(self.product.formula, self.product.knots)
-
-    def values(self, dx: Any, dy: Any) -> Array:
-        """The weight in float64, at offsets from the centre that broadcast."""
-        return batch_of(self).point_values(np.asarray(dx, float), np.asarray(dy, float))
-
-    def measures(self, degree: int) -> Iterator[Measure]:
-        """Points and masses, in blocks, that have the weight's moments up to a total degree."""
-        return measures(batch_of(self), degree)
-
-    def measure(self, degree: int) -> Measure:
-        """All the blocks of `measures` in one."""
-        *arrays, errors = zip(*self.measures(degree), strict=True)
-        dx, dy, masses = map(np.concatenate, arrays)
-        return Measure(dx, dy, masses, sum(errors))
+    def _analysis(self) -> FormulaAnalysis | SampledAnalysis:
+        return analysis_of(self) if self.is_formula else self.sampled
 
     def __mul__(self, other: Any) -> "Weight":
         domain = shared_domain(self, other)
         return _weight_of(self.product.times(_read(other, domain.dim), domain.dim), domain)
 
     __rmul__ = __mul__
-
-    def __setattr__(self, name: str, value: Any) -> NoReturn:
-        raise AttributeError("a Weight cannot be changed; make a new one")
-
-    @property
-    def radius(self) -> sp.Expr:
-        """The outer radius."""
-        return self.domain.radius
-
-    @property
-    def center(self) -> tuple[sp.Expr, ...]:
-        """The centre."""
-        return self.domain.center
-
-    @property
-    def dim(self) -> int:
-        """2 on a disc, and 3 on a ball."""
-        return self.domain.dim
-
-    @property
-    def inner_radius(self) -> sp.Expr:
-        """The radius of the hole, or 0."""
-        return self.domain.inner_radius
-
-    @cached_property
-    def parameters(self) -> tuple[sp.Symbol, ...]:
-        """The free symbols of the formula and the domain, other than the coordinates."""
-        return parameters_in(self.expression, self.domain)
 
     def subs(self, *values: Any, **named: Any) -> "Weight":
         """The weight with values for parameters: `subs(a=2)`, `subs(a, 2)` or `subs({a: 2})`."""
@@ -215,16 +146,6 @@ class Weight(Displayed):
         formula = with_values(self.product.formula, swap, "weight", self.domain.dim)
         product = Product(formula, self.product.factors, rounded)
         return _weight_of(product, self.domain.with_values(swap))
-
-    def require_numbers(self) -> None:
-        """Raise InputError if a parameter has no value."""
-        if self.parameters:
-            names = list(dict.fromkeys(map(str, self.parameters)))
-            values = ", ".join(f'"{name}": ...' for name in names)
-            raise InputError(
-                f"the weight has no value for the parameter{'s' * (len(names) > 1)} "
-                f"{', '.join(names)}; in place of w, use Weight(w).subs({{{values}}})"
-            )
 
     @property
     def is_real(self) -> bool:
@@ -255,30 +176,15 @@ class Weight(Displayed):
         k is a whole number, or an expression such as 2*k whose symbols stand for whole numbers.
         Where there is no closed form, the result is an unevaluated integral.
         """
-        if not self.is_formula:
-            return self.sampled.mode(k, l).coefficient
-        l = whole_number("l", l, 1, 2)
-        if not (isinstance(k, sp.Expr) and k.free_symbols):
-            k = sp.Integer(whole_number("k", k, 0, MAX_MODE))
-        whole = {s: sp.Dummy(integer=True) for s in k.free_symbols if not s.is_integer}
-        if not (order := k.xreplace(whole)).is_integer:
-            raise InputError(f"k must be a whole number, which {k} need not be")
-        total = sp.Add(*(unit * coefficient(w.expansion, order, l) for unit, w in self.parts))
-        return total.xreplace({dummy: symbol for symbol, dummy in whole.items()})
+        return self._analysis.coefficient(k, l)
 
     def mode(self, k: int, l: int = 1) -> Mode:
         """The mode (k, l): l = 1 goes with cos(k phi), and l = 2 with sin(k phi)."""
-        if not self.is_formula:
-            return self.sampled.mode(k, l)
-        return _mode(self, whole_number("k", k, 0, MAX_MODE), whole_number("l", l, 1, 2))
+        return self._analysis.mode(k, l)
 
     def modes(self, K: int) -> list[Mode]:
         """The non-zero modes with k <= K."""
-        if not self.is_formula:
-            return self.sampled.modes(whole_number("K", K, 0))
-        last = last_used_order(self, whole_number("K", K, 0))
-        orders = range(whole_number("K", last, 0, MAX_MODE) + 1)
-        return ModeList(m for k in orders for l in (1, 2) if not (m := self.mode(k, l)).is_zero)
+        return self._analysis.modes(whole_number("K", K, 0))
 
     def pseudo_definite(self, K: int | None = None) -> Verdict:
         """Whether each mode with k <= K keeps one sign; `K=None` asks it of every k.
@@ -290,7 +196,7 @@ class Weight(Displayed):
         >>> ps.Weight("r - 9999/10000").pseudo_definite().holds
         False
         """
-        return (_verdict if self.is_formula else sampled_verdict)(self, _checked_order(K))
+        return self._analysis.verdict(checked_order(K))
 
     def norm(self, K: int | None = None) -> sp.Expr:
         """The sum over the modes with k <= K, or over all, of the integral of |w_(k,l)| r dr.
@@ -310,19 +216,7 @@ class Weight(Displayed):
         oo
         """
         self.require_formula("the norm")
-        return _norm(self, _checked_order(K))
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Weight):
-            return NotImplemented
-        return (self.product, self.domain) == (other.product, other.domain)
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    @cached_property
-    def _hash(self) -> int:
-        return hash((self.expression, self.domain))
+        return analysis_of(self).norm(checked_order(K))
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = {name: getattr(self, name) for name in ("domain", "rounded", "typed")}
@@ -336,9 +230,6 @@ class Weight(Displayed):
                 "Its modes are computed numerically: ask for .modes(K).",
             ]
         return glance(self)
-
-    def __repr__(self) -> str:
-        return f"<Weight: {self.typed or self.product} on {self.domain}>"
 
 
 def _pairs(values: tuple[Any, ...]) -> Any:
@@ -360,19 +251,6 @@ def _unpickled(
         vars(_weight_of(Product(expression, factors, rounded), domain)), typed=typed
     )
     return weight
-
-
-def _checked_order(K: Any) -> int | None:
-    return None if K is None else whole_number("K", K, 0, MAX_MODE)
-
-
-_norm = lru_cache(maxsize=512)(norm)
-_verdict = lru_cache(maxsize=512)(pseudo_definite)
-
-
-@lru_cache(maxsize=2**14)
-def _mode(weight: Weight, k: int, l: int) -> Mode:
-    return Mode(weight, k, l)
 
 
 _require_valid = lru_cache(maxsize=512)(require_valid)

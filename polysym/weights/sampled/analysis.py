@@ -5,13 +5,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from polysym.core.arguments import whole_number
 from polysym.core.lazy import cached_property
 from polysym.evaluate.symbols import r
 from polysym.weights.modes.mode_display import ModeList
+from polysym.weights.modes.verdict import Verdict
 from polysym.weights.sampled.limits import MAX_SAMPLED_ORDER
-from polysym.weights.sampled.modes import SampledMode, Survey, survey
+from polysym.weights.sampled.modes import SampledMode, Survey, sampled_verdict, survey
 
 _LEAST_SURVEY = 4
 
@@ -47,6 +49,14 @@ class SampledAnalysis:
         """The mode (k, l)."""
         key = _checked("k", k), whole_number("l", l, 1, 2)
         return self._modes.setdefault(key, SampledMode(self._weight, *key))
+
+    def coefficient(self, k: Any, l: Any) -> sp.Expr:
+        """w_(k,l)(r), as a function that is evaluated numerically."""
+        return self.mode(k, l).coefficient
+
+    def verdict(self, K: int | None) -> Verdict:
+        """Whether the samples of each mode with k <= K keep one sign."""
+        return sampled_verdict(self._weight, K)
 
     def possible_modes(self, K: int) -> list[SampledMode]:
         """The modes with k <= K that are not zero by their form; nothing is sampled."""
