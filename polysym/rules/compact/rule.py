@@ -36,7 +36,7 @@ def compact_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
     Its weights are positive, and its nodes lie strictly inside the support of w. Up to degree 40
     there are about (degree + 1)(degree + 2)/6 of them, and up to 60 at most three times as many.
     If w changes sign, the rule is the difference of two such rules. It is found by a search that
-    takes seconds at degree 20 and minutes at 40, so `save` one that you will need again.
+    takes seconds at degree 20 and about a minute at 40, so `save` one that you will need again.
 
     Parameters
     ----------
