@@ -119,7 +119,9 @@ def main() -> bool:
         is_right = abs(other / expected - 1) < RTOL
         fault = ", stopped" if math.isnan(other) else "" if is_right else ", wrong"
         rows.append(Row(name, seconds, peer_seconds, f"tplquad{fault}"))
-    means = map(statistics.geometric_mean, zip(*((row.ours, row.peer) for row in rows), strict=True))
+    means = map(
+        statistics.geometric_mean, zip(*((row.ours, row.peer) for row in rows), strict=True)
+    )
     rows.append(Row("geometric mean", *means, "tplquad", at_least=20))
     return report("First calls on balls", rows)
 

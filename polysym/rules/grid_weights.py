@@ -14,6 +14,8 @@ from polysym.weights.moments.support import RadialRange
 from polysym.weights.sampled.moments import measured_moments
 from polysym.weights.weight import Weight
 
+_SHARED_RINGS = 24
+
 
 def grid_weights(
     weight: Weight,
@@ -30,7 +32,9 @@ def grid_weights(
     The radii are the Chebyshev points of the span.
     """
     weights: Any = 0
-    for unit, moments in _moments(weight, span, len(radii), top, bits, in_floats):
+    # The moments of a radial weight are cheap enough to be shared by grids of about the same size.
+    count = -(-len(radii) // _SHARED_RINGS) * _SHARED_RINGS if M == 1 and top == 0 else len(radii)
+    for unit, moments in _moments(weight, span, count, top, bits, in_floats):
         shares = ring_shares(moments, radii, top, chebyshev_weights)
         weights += shares.ball_weights(M, shift) * ball_value(unit)
     return weights

@@ -35,7 +35,14 @@ def _cross(a: Vector, b: Vector) -> Vector:
 
 
 def _square(a: Vector) -> sp.Expr:
-    return sp.Add(*(part**2 for part in a))
+    return sp.Add(*(part * part for part in a))
+
+
+def _over(value: sp.Expr, divisor: sp.Expr, power: int) -> sp.Expr:
+    """value / divisor^power. SymPy divides by a fraction much faster than it raises one."""
+    for _ in range(power):
+        value /= divisor
+    return value
 
 
 def _plain(value: sp.Expr) -> sp.Expr:
@@ -61,12 +68,21 @@ class Axis:
         """The frame, with vectors of length one."""
         return tuple(tuple(part / sp.sqrt(_square(v)) for part in v) for v in self.frame)
 
+    @cached_property
+    def _squares(self) -> tuple[sp.Expr, ...]:
+        return tuple(map(_square, self.frame))
+
+    @cached_property
+    def _turning(self) -> list[Vector]:
+        """The velocity of each unit vector in a turn about the axis."""
+        return [_cross(self.direction, tuple(map(sp.Integer, unit))) for unit in UNITS]
+
     def leaves_alone(self, polynomial: Polynomial) -> bool:
         """Whether the derivative of a polynomial along the circles about the axis is zero."""
         terms = []
         for powers, coefficient in polynomial.items():
-            for i, unit in enumerate(UNITS):
-                for j, speed in enumerate(_cross(self.direction, tuple(map(sp.Integer, unit)))):
+            for i, velocity in enumerate(self._turning):
+                for j, speed in enumerate(velocity):
                     if powers[j] and speed != 0:
                         moved = tuple(p + (n == i) - (n == j) for n, p in enumerate(powers))
                         terms.append((moved, coefficient * speed * powers[j]))
@@ -74,6 +90,8 @@ class Axis:
 
     def mean(self, polynomial: Polynomial) -> Polynomial:
         """The mean about the axis, as a polynomial in the x and y of the disc."""
+        if degree(polynomial) == 0:
+            return polynomial
         rows = [
             {
                 unit: vector[i]
@@ -91,12 +109,12 @@ class Axis:
             turned = reduce(times, (known[n] for known, n in zip(powers_of, powers, strict=True)))
             for (along, *across), part in turned.items():
                 if mean := mean_of_monomial(tuple(across)):
-                    for vector, power in zip(self.frame[1:], across, strict=True):
-                        mean /= _square(vector) ** (power // 2)
+                    for square, power in zip(self._squares[1:], across, strict=True):
+                        mean = _over(mean, square, power // 2)
                     terms.append(((along, sum(across), 0), coefficient * part * mean))
-        square, means = _square(self.direction), {}
+        square, means = self._squares[0], {}
         for powers, total in collected(terms).items():
-            scaled = total / square ** ((powers[0] + 1) // 2)
+            scaled = _over(total, square, (powers[0] + 1) // 2)
             scaled = sp.cancel(scaled) if square.free_symbols else scaled
             if scaled != 0:
                 means[powers] = scaled * sp.sqrt(square) if powers[0] % 2 else scaled
@@ -219,4 +237,6 @@ def _with_square_completed(quadratic: Polynomial) -> sp.Expr:
         shift = None if sp.denom(shift).free_symbols else shift
     if shift is None:
         return a * x**2 + b * y**2 + slope * x + c
-    return a * (x + shift) ** 2 + b * y**2 + _plain(c - a * shift**2)
+    square = shortcuts.built(sp.Pow, x + shift, sp.Integer(2))
+    terms = (shortcuts.built(sp.Mul, *pair) for pair in ((a, square), (b, y**2)))
+    return sp.Add(*terms, _plain(c - a * shift * shift))

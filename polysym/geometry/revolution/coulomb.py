@@ -19,6 +19,7 @@ from polysym.geometry.revolution.polynomials import (
     polynomial_of,
     times,
 )
+from polysym.inputs.text.shortcuts import built
 
 
 class Kernel(NamedTuple):
@@ -65,4 +66,5 @@ def mean_of_kernel(charge: Kernel, mean: Polynomial) -> sp.Expr:
     inside = sp.Add(*(c * (r / place) ** n / distance for n, c in shares))
     outside = sp.Add(*(c * (place / r) ** n / r for n, c in shares))
     inside, outside = sp.expand_mul(inside), sp.expand_mul(outside)
-    return charge.factor * sp.Piecewise((inside, r < distance), (outside, True))
+    cases = (inside, built(sp.Lt, r, distance)), (outside, sp.true)
+    return built(sp.Mul, charge.factor, built(sp.Piecewise, *cases))

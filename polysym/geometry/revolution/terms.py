@@ -29,6 +29,7 @@ AXIAL_TERMS = (
 _MOST_TERMS = 64
 _HIGHEST_HARMONIC = 40
 _ONE = sp.S.One
+_REVOLVED = sp.pi * sp.Abs(y)  # a point of the disc and its mirror image share one circle
 _FROM_AXIS = sp.sqrt(x**2 + y**2)
 
 
@@ -67,14 +68,18 @@ class Term:
         """
         polynomial = times(self.polynomial, factor)
         if self.axial == 1:
-            return 2 * r * self.radial * mean_on_sphere(polynomial)
+            return self._over_spheres(mean_on_sphere(polynomial))
         mean = self.axis.mean(polynomial)
         if (charge := charge_of(self.profile)) is not None:
-            return 2 * r * self.radial * mean_of_kernel(charge, mean)
+            return self._over_spheres(mean_of_kernel(charge, mean))
         for find in (mean_of_step, mean_of_wave) if closed else ():
             if (found := find(self.profile, mean)) is not None:
-                return 2 * r * self.radial * found
-        return sp.pi * sp.Abs(y) * self.radial * self.profile * as_formula(mean)
+                return self._over_spheres(found)
+        return shortcuts.built(sp.Mul, _REVOLVED, self.radial, self.profile, as_formula(mean))
+
+    def _over_spheres(self, mean: sp.Expr) -> sp.Expr:
+        """The area of a sphere is 2r times the length of its great circle."""
+        return shortcuts.built(sp.Mul, 2 * r, self.radial, mean)
 
 
 def meridian_disc(domain: Domain) -> Domain:
@@ -155,9 +160,9 @@ def _term(product: sp.Expr) -> Term:
     profiles = {factor: on_meridian(factor, axis) for factor in others}
     axial = [factor for factor in others if profiles[factor] is not None]
     return Term(
-        sp.Mul(*radial),
-        sp.Mul(*axial),
-        sp.Mul(*(profiles[factor] for factor in axial)),
+        shortcuts.built(sp.Mul, *radial),
+        shortcuts.built(sp.Mul, *axial),
+        shortcuts.built(sp.Mul, *(profiles[factor] for factor in axial)),
         axis,
         reduce(times, polynomials, ONE),
         sp.Mul(*(factor for factor in others if factor not in axial)),

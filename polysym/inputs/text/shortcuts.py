@@ -158,10 +158,15 @@ def _two_cases(first: Any, second: Any) -> sp.Expr | None:
     return sp.Piecewise((value, test), second, evaluate=False)
 
 
-def rebuilt(node: sp.Basic, parts: Sequence[Any]) -> sp.Basic:
-    """`node` with other arguments."""
-    if node.is_Mul:
+def built(kind: Any, *parts: Any) -> sp.Basic:
+    """`kind(*parts)`, by a shortcut if there is one."""
+    if kind is sp.Mul:
         quick = product(parts)
     else:
-        quick = power(*parts) if node.is_Pow else applied(node.func, parts)
-    return node.func(*parts) if quick is None else quick
+        quick = power(*parts) if kind is sp.Pow else applied(kind, parts)
+    return kind(*parts) if quick is None else quick
+
+
+def rebuilt(node: sp.Basic, parts: Sequence[Any]) -> sp.Basic:
+    """`node` with other arguments."""
+    return built(node.func, *parts)
