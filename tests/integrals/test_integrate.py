@@ -262,9 +262,11 @@ def test_an_interrupt_leaves_the_caches_sound(monkeypatch):
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(TanhSinh, "_halve", interrupted)
-        ps.integrate(1, w, digits=20)
+        ps.integrate(lambda x, y: 1, w, digits=20)
     assert mpmath.mp.prec == before
-    check(ps.integrate(1, w, digits=20), mp.acos(mp.mpf(3) / 5) - mp.mpf(12) / 25, 1e-12)
+    check(
+        ps.integrate(lambda x, y: 1, w, digits=20), mp.acos(mp.mpf(3) / 5) - mp.mpf(12) / 25, 1e-12
+    )
 
 
 def test_a_result_prints_right_digits_and_pickles():
