@@ -100,8 +100,8 @@ class PariPrinter(StrPrinter):
         return f"vecmax([{self.stringify(node.args, ', ')}])"
 
 
-def nested_intnum(case):
-    """The integral in polar coordinates, with the inner rule built once."""
+def nested_intnum(case, doublings):
+    """The integral in polar coordinates, with one table of nodes for both rules."""
     f, w, outer, inner, *center = (
         read_formula(text).expression
         for text in (case.f, case.weight, case.radius, case.inner_radius, *case.center)
@@ -111,9 +111,23 @@ def nested_intnum(case):
     polar = {x: center[0] + r * c, y: center[1] + r * s, sp.cos(phi): c}
     body = PariPrinter().doprint(product.xreplace(polar) * r).replace("**", "^")
     return (
-        f"my(T = intnuminit({inner}, {outer})); intnum(phi = 0, 2*Pi, "
-        f"my(c = cos(phi), s = sin(phi)); intnum(r = {inner}, {outer}, {body}, T))"
+        f"my(T = intnuminit({inner}, {outer}, {doublings})); intnum(phi = 0, 2*Pi, "
+        f"my(c = cos(phi), s = sin(phi)); intnum(r = {inner}, {outer}, {body}, T), T)"
     )
+
+
+def least_intnum(case, truth):
+    """The run with the fewest nodes that is right, if doubling them can get there."""
+    for doublings in range(4):
+        try:
+            run = pari(nested_intnum(case, doublings), 50, repeat=1)
+        except subprocess.CalledProcessError:
+            return None
+        if run.agrees(truth, 49):
+            return run
+        if not run.agrees(truth, 6 * 2**doublings):
+            return None
+    return None
 
 
 def of_case(case, digits):
@@ -139,11 +153,7 @@ def references():
     for case in CASES:
         mine = of_case(case, 50)
         times.append(mine.seconds)
-        try:
-            theirs = pari(nested_intnum(case), 50, repeat=1)
-        except subprocess.CalledProcessError:
-            continue
-        if theirs.agrees(mine.value, 49):
+        if (theirs := least_intnum(case, mine.value)) is not None:
             pairs.append((mine.seconds, theirs.seconds))
     print(f"50 digits: median {statistics.median(times):.2f} s, most {max(times):.2f} s")
     means = map(statistics.geometric_mean, zip(*pairs, strict=True))

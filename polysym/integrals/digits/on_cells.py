@@ -50,7 +50,11 @@ def total_on_cells(
         return total, squares.evaluations
     if squares.bits > 2 * bits:
         require_fit(cells, squares.bits)
-    return replace(total, ending=Ending.TOLERANCE), squares.evaluations
+    # Two rules can agree by chance on a faint feature that neither resolves. So an error far below
+    # the relative tolerance is not claimed.
+    with working_bits(64):
+        error = error.max(replace(tolerance, atol=0).allowed(total.values[0], error) / 4)
+    return replace(total, errors=[error], ending=Ending.TOLERANCE), squares.evaluations
 
 
 def _depth(formula: sp.Expr, domain: Domain) -> int:

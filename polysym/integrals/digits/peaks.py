@@ -14,8 +14,8 @@ import sympy as sp
 from polysym.core.precision import Array
 from polysym.evaluate.singularities import concentrating_arguments, nodes
 
-# With jumps up to this, some node sees exp(-8) of the peak, and the rules' difference shows it.
-_LARGEST_JUMP = 8
+# With jumps up to this, some node sees exp(-5) of the peak, and the rules' difference shows it.
+_LARGEST_JUMP = 5
 # A peak this much lower than the rounding of the highest, as a logarithm, is of no concern.
 _MARGIN = 30
 
