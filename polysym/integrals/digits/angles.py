@@ -1,6 +1,6 @@
 """The critical angles between sectors, polished from what happens on their rays.
 
-A wrong guess at what happens is not taken on trust: `cells.require_fit` holds the cells against
+A wrong guess at what happens is not taken on trust: `seams.require_fit` holds the cells against
 the signs of their levels.
 """
 

@@ -10,7 +10,6 @@ from flint import arb
 from polysym.core.errors import ConvergenceError
 from polysym.core.precision import (
     Array,
-    are_finite,
     ball_array,
     real_parts,
     sign_of,
@@ -29,8 +28,6 @@ from polysym.integrals.digits.outline import (
     MIDDLE,
     Outline,
     RoughSector,
-    outline_of,
-    without_slivers,
 )
 from polysym.integrals.digits.peaks import Argument, steep_arguments
 
@@ -82,18 +79,8 @@ class Cell:
 Cells = list[list[list[Cell]]]
 
 
-def cells_of(formula: sp.Expr, domain: Domain, bits: int) -> Cells:
+def polished_cells(formula: sp.Expr, domain: Domain, outline: Outline) -> Cells:
     """The cells, with those on which the formula is zero; or a ConvergenceError."""
-    outline = outline_of(formula, domain)
-    try:
-        return _polished(formula, domain, outline, bits)
-    except ConvergenceError:
-        if len((tidied := without_slivers(outline)).sectors) == len(outline.sectors):
-            raise
-    return _polished(formula, domain, tidied, bits)
-
-
-def _polished(formula: sp.Expr, domain: Domain, outline: Outline, bits: int) -> Cells:
     cuts = outline.cuts
     if formula.has(phi):
         cuts = [*cuts, y - domain.center[1]]
@@ -111,7 +98,6 @@ def _polished(formula: sp.Expr, domain: Domain, outline: Outline, bits: int) -> 
                 [_in_sector(formula, cuts, *both) for both in zip(sectors, rough, strict=True)]
             )
         _polish_angles(sectors, found[-1])
-    require_fit(found, bits)
     return found
 
 
@@ -191,41 +177,3 @@ def _polish_angles(sectors: list[Sector], cells: list[list[Cell]]) -> None:
     following = [*starts[1:], lambda: starts[0]() + 2 * arb.pi()]
     for sector, *ends in zip(sectors, starts, following, strict=True):
         sector.ends = ends
-
-
-def require_fit(cells: Cells, bits: int) -> None:
-    """Raise a ConvergenceError unless the levels keep their signs up to the edges of the cells.
-
-    Floating point merges cuts that differ by less than its rounding. This looks for the slivers
-    between them, down to a width at which not even a singular integrand could matter.
-    """
-    depth = 2 * bits + 16
-    with working_bits(4 * depth):
-        fractions = ball_array([arb((1, -depth)), arb(_GENERIC_FRACTION), 1 - arb((1, -depth))])
-        edges = Nodes(fractions, np.empty(0))
-        for sectors in cells:
-            spots = [[_spots(cell, edges) for cell in sector] for sector in sectors]
-            for index, sector in enumerate(sectors):
-                # What ends on the other side of a critical ray must not reach across it.
-                beside = spots[index - 1], spots[(index + 1) % len(sectors)]
-                for cell, own in zip(sector, spots[index], strict=True):
-                    _require_signs(cell, edges, slice(None), own)
-                    for row, others in zip((0, 2), beside, strict=True):
-                        facing = (each[2 - row, 1] for each in others)
-                        if held := [
-                            radius for radius in facing if own[row, 0] < radius < own[row, 2]
-                        ]:
-                            _require_signs(cell, edges, slice(row, row + 1), ball_array([held]))
-
-
-def _spots(cell: Cell, edges: Nodes) -> Array:
-    near, far = cell.ends(edges)
-    if not are_finite(far - near).all() or (far < near).any():
-        raise ConvergenceError("an edge of a cell is lost close to a corner")
-    return np.broadcast_to((far - near) * edges.places + near, (3, 3))
-
-
-def _require_signs(cell: Cell, edges: Nodes, rows: slice, radii: Array) -> None:
-    points = Points(cell.sector.chart, cell.sector.rays(edges)[0][rows], radii)
-    if any(np.any(level.values(points) * sign < 0) for level, sign in cell.signs.items()):
-        raise ConvergenceError("two cuts are too close to be told apart in floating point")

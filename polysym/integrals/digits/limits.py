@@ -17,7 +17,8 @@ POWERS = 1, 2
 # An integrand that grows like distance^(decay - 1) needs nodes within 2^(-bits/decay) of the end.
 LEAST_DECAY = 1 / 32
 # A rule with more nodes a bit than this costs more than two rules on the halves of its interval.
-GAUSS_NODES_A_BIT, GRADED_NODES_A_BIT = 0.7, 1.4
+# Halving gains little at a singular end, where the integrand looks the same on every scale.
+GAUSS_NODES_A_BIT, GRADED_NODES_A_BIT = 0.7, 2.5
 # More halvings of one side, or more boxes in all, mean a singularity that the cells do not show.
 MOST_HALVINGS, MOST_BOXES = 48, 4000
 # After so many halvings a side at an edge is taken to have a singularity there after all.

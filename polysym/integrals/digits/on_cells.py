@@ -6,12 +6,15 @@ from dataclasses import replace
 import sympy as sp
 from flint import acb, arb
 
+from polysym.core.errors import ConvergenceError
 from polysym.core.precision import log2_size, working_bits
 from polysym.core.progress import Progress
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import to_polar
 from polysym.geometry.polar.symmetry import cancels
-from polysym.integrals.digits.cells import cells_of, require_fit
+from polysym.integrals.digits.cells import Cells, polished_cells
+from polysym.integrals.digits.outline import outline_of, without_slivers
+from polysym.integrals.digits.seams import require_fit, squares_of
 from polysym.integrals.digits.squares import OutOfWork, Squares
 from polysym.integrals.tolerance import Tolerance
 from polysym.integrals.total import Ending, Total, depth_of_zero, lacking_bits
@@ -25,13 +28,12 @@ def total_on_cells(
     A ConvergenceError says that the cells do not serve this formula.
     """
     bits = max(tolerance.bits, 53) + 4
-    cells = cells_of(formula, domain, bits)
+    cells = _fitting_cells(formula, domain, bits)
     squares = Squares(bits, most, progress)
     total = Total([arb(0)], [arb("inf")], (), (0, 0), Ending.LIMIT)
     try:
-        for cell in (cell for chart in cells for sector in chart for cell in sector):
-            if cell.branch.formula != 0:
-                squares.add(cell)
+        for square in squares_of(cells, bits):
+            squares.add(square)
         while True:
             squares.uncover_peaks()
             value, error, mass = squares.sums()
@@ -55,6 +57,17 @@ def total_on_cells(
     with working_bits(64):
         error = error.max(replace(tolerance, atol=0).allowed(total.values[0], error) / 4)
     return replace(total, errors=[error], ending=Ending.TOLERANCE), squares.evaluations
+
+
+def _fitting_cells(formula: sp.Expr, domain: Domain, bits: int) -> Cells:
+    outline = outline_of(formula, domain)
+    try:
+        require_fit(cells := polished_cells(formula, domain, outline), bits)
+    except ConvergenceError:
+        if len((tidied := without_slivers(outline)).sectors) == len(outline.sectors):
+            raise
+        require_fit(cells := polished_cells(formula, domain, tidied), bits)
+    return cells
 
 
 def _depth(formula: sp.Expr, domain: Domain) -> int:

@@ -94,7 +94,7 @@ def roots_near(function: Callable[[Array, Array], Array], seeds: Array, sign: in
     its twin.
     """
     roots, points = np.full(len(seeds), arb("nan"), object), seeds.copy()
-    waiting, width = np.arange(len(seeds)), arb(2) ** -(ctx.prec // 3)
+    waiting, width = np.arange(len(seeds)), arb(2) ** -(ctx.prec // 6)
     stencil, rounding = ball_array([1 - width, arb(1), 1 + width]), arb(2) ** (3 - ctx.prec)
     # At a nearly triple root, a step gains only about one bit.
     for _ in range(limits.NEWTON_STEPS + ctx.prec // 2):

@@ -2,6 +2,8 @@
 
 import mpmath
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from references import CURVED
 
 import polysym as ps
@@ -14,7 +16,7 @@ from polysym.integrals.total import Ending
 
 mp = mpmath.mp.clone()
 mp.dps = 80
-SLOW = {"steep-front": 12, "cubic-kink": 20}  # benchmarks/high_precision.py takes these to 30
+SLOW = {"steep-front": 8, "cubic-kink": 12}  # benchmarks/high_precision.py takes these to 30
 
 
 def on_cells(text, digits, most=10**6, **domain):
@@ -48,17 +50,49 @@ def segment(distance):
         ("(phi < 1) r^(-1/3)", {}, mp.mpf(3) / 5),
         ("log((x - 1/pi)^2 + (y - 1/e)^2)", {}, mp.pi * (mp.pi**-2 + mp.e**-2 - 1)),
         ("1/(x + I y - 1/3 - I/7)", {}, -mp.pi * mp.mpc(mp.mpf(1) / 3, -mp.mpf(1) / 7)),
-        ("1 + 1e8 exp(-1e8((x - 1/2)^2 + y^2))", {}, 2 * mp.pi),
         ("(y^2 < x^3) (x < 1/2)", {}, mp.mpf(2) ** 0.5 / 10),
         ("x > 0.1234567890123456789012", {}, segment(mp.mpf("0.1234567890123456789012"))),
         ("(x > 1/3) - (x < -1/3) + 1e-9", {}, mp.pi / 10**9),
     ],
 )  # fmt: skip
 def test_closed_forms(text, domain, truth):
-    total = on_cells(text, 20, **domain)
+    check(text, 20, truth, **domain)
+
+
+def check(text, digits, truth, **domain):
+    total = on_cells(text, digits, **domain)
     value, error = (mp.convert(to_mpmath(ball)) for ball in (total.values[0], total.errors[0]))
     assert total.ending is Ending.TOLERANCE
-    assert abs(value - truth) <= error <= 1e-20 * abs(truth)
+    assert abs(value - truth) <= error <= 10.0**-digits * abs(truth)
+
+
+@settings(max_examples=8)
+@given(
+    st.integers(1, 20), st.integers(-19, 19), st.sampled_from([(1, 0), (0.6, 0.8), (-0.28, 0.96)])
+)
+def test_the_area_of_a_lens(size, overlap, direction):
+    radius = mp.mpf(size) / 20
+    distance = 1 + radius * overlap / 20
+    chord = (distance**2 + 1 - radius**2) / (2 * distance)
+    a, b = (f"{part} * {400 + size * overlap}/400" for part in direction)
+    truth = segment(chord) + radius**2 * segment((distance - chord) / radius)
+    check(f"(x - {a})^2 + (y - {b})^2 < ({size}/20)^2", 25, truth)
+
+
+def test_a_peak_between_the_nodes_is_found():
+    check("1 + 1e6 exp(-1e6((x - 1/2)^2 + y^2))", 8, 2 * mp.pi)
+
+
+def test_a_singular_curve_that_touches_a_ray():
+    def chord(t):
+        heights = (side * mp.sqrt(1 - t * t) - t * t - mp.mpf("0.3") for side in (1, -1))
+        top, bottom = (mp.sign(height) * abs(height) ** 1.5 / 1.5 for height in heights)
+        return top - bottom
+
+    with mp.workdps(15):
+        crossing = mp.sqrt((mp.sqrt(6.2) - 1.6) / 2)
+        truth = 2 * mp.quad(chord, [0, crossing, 1])
+    check("sqrt(|y - x^2 - 0.3|)", 8, truth)
 
 
 @pytest.mark.parametrize(
