@@ -32,11 +32,19 @@ from polysym.geometry.charts.implicit.levels import Interval, Level, Survey, fla
 from polysym.geometry.charts.limits import COMPLEX_NEWTON_STEPS, INFLATIONS
 
 Heights = tuple[Any, Any]  # enclosures of the height and of its slope
+_MOST_REMEMBERED = 256  # calls for one curve, and balls in one call
 
 hulls = elementwise(lambda a, b: a.union(b) if type(a) is type(b) else acb(a).union(acb(b)), 2)
 _holds = elementwise(lambda outer, inner: inner.is_finite() and outer.contains(inner), 2)
 _avoids_zero = elementwise(lambda ball: ball.is_finite() and not ball.contains(0))
 _squares = elementwise(lambda size: acb(arb(0, size), arb(0, size)))
+
+
+def _identity(ball: Ball) -> tuple[Any, ...]:
+    """A key that is equal only for equal balls."""
+    parts = (ball.real, ball.imag) if isinstance(ball, acb) else (ball,)
+    numbers = (number for part in parts for number in (part.mid(), part.rad()))
+    return tuple(number.man_exp() if number.is_finite() else None for number in numbers)
 
 
 @elementwise
@@ -88,6 +96,8 @@ class Face:
     def at_points(self, axis: int, s: Any, t: Any) -> Any:
         return t - ball_value(self.height)
 
+    on_balls = at_points
+
     def jet(self, axis: int, s: Any, t: Any) -> tuple[Any, Any, Any]:
         return self.at_points(axis, s, t), ZERO, ONE
 
@@ -102,7 +112,7 @@ class Curve:
     survey: Survey
     axis: int
     brackets: list[Interval | None]
-    _tangents: dict[Any, Heights] = field(default_factory=dict)
+    _recent: dict[Any, Heights] = field(default_factory=dict)
 
     @property
     def level(self) -> Level:
@@ -133,10 +143,20 @@ class Curve:
         the continuation from `anchor`, a point of the span; see `_continued`.
         """
         balls = flat_array(s)
-        if all(ball.imag.is_zero() for ball in balls):
-            results = self._on_reals(real_parts(balls), span)
-        else:
-            results = self._continued(balls, span, anchor)
+        is_real = all(ball.imag.is_zero() for ball in balls)
+        # Neighbouring rectangles, and the ellipses of one, ask for the same balls again and again.
+        named = (*span, *balls[:_MOST_REMEMBERED], *(() if is_real else (anchor,)))
+        key = ctx.prec, len(balls), *map(_identity, named)
+        if (results := self._recent.pop(key, None)) is None:
+            results = (
+                self._on_reals(real_parts(balls), span)
+                if is_real
+                else self._continued(balls, span, anchor)
+            )
+        if len(balls) < _MOST_REMEMBERED:
+            self._recent[key] = results
+        if len(self._recent) > _MOST_REMEMBERED:
+            del self._recent[next(iter(self._recent))]
         return tuple(result.reshape(np.shape(s))[()] for result in results)
 
     def _on_reals(self, s: Array, span: Interval) -> Heights:
@@ -165,9 +185,7 @@ class Curve:
         That defines one function for all balls. It is analytic where it is finite, and is the
         height of the curve at the anchor.
         """
-        if (key := anchor.mid().man_exp()) not in self._tangents:
-            self._tangents[key] = self.over(anchor.mid(), span)
-        start, slope = self._tangents[key]
+        start, slope = self.over(anchor.mid(), span)
 
         def tangent(places: Array) -> Array:
             return start.mid() + slope.mid() * (places - anchor.mid())

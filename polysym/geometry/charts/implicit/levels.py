@@ -58,6 +58,10 @@ class Level:
         """The values at real points inside the chart."""
         return self._on_points.run(on_points, *in_order(axis, s, t))[0]
 
+    def on_balls(self, axis: int, s: Any, t: Any) -> Any:
+        """The values on balls, finite only where it is analytic."""
+        return self._on_balls.run(on_complex_balls, *in_order(axis, s, t))[0]
+
     def jet(self, axis: int, s: Any, t: Any) -> tuple[Any, Any, Any]:
         """The value and the slopes in s and t. All are finite only where it is analytic."""
         value, *slopes = self._jet.run(on_complex_balls, *in_order(axis, s, t))
@@ -68,7 +72,7 @@ class Level:
         """The same, with the value narrowed by the mean value theorem."""
         value, along, up = self.jet(axis, s, t)
         s0, t0 = midpoints(s), midpoints(t)
-        (centre,) = self._on_balls.run(on_complex_balls, *in_order(axis, s0, t0))
+        centre = self.on_balls(axis, s0, t0)
         return tighter_each(value, centre + along * (s - s0) + up * (t - t0), value), along, up
 
     def range(self, axis: int, s: Any, t: Any) -> tuple[Any, Any, Any]:

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from polysym.core.precision import Ball, real_parts
+from polysym.core.precision import Ball, midpoints, real_parts
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.functions.record import ZERO, integer_power
 from polysym.evaluate.program import Arithmetic
@@ -202,8 +202,11 @@ class StripFrame:
             return height, slope
 
         def value(level: Level | Face, t: Any) -> Any:
-            if is_sharp or isinstance(level, Face):
-                return level.at_points(axis, s, t)
+            return (level.at_points if is_sharp else level.on_balls)(axis, s, t)
+
+        def tight_value(level: Level) -> Any:
+            if is_sharp:
+                return value(level, t)
             return (level.range if is_real else level.tight_jet)(axis, s, t)[0]
 
         def divided(difference: Any, step: Any, slopes: Any) -> Any:
@@ -230,7 +233,8 @@ class StripFrame:
 
         near, far = heights(near_edge, s)[0], heights(far_edge, s)[0]
         width = full_width = far - near
-        t = near * (1 - across) + far * across
+        centred = midpoints(across)  # in this form no ball's radius is counted twice
+        t = near * (1 - centred) + far * centred + (across - centred) * width
         if self.corner.is_pointed:
             width = divided(
                 width,
@@ -241,7 +245,7 @@ class StripFrame:
         values = [s, t, length, width, orientation * length * width]
         for level, contact in self.corner.contacts:
             if contact is Contact.NOWHERE:
-                values += [ZERO, value(level, t)]
+                values += [ZERO, tight_value(level)]
             elif contact is Contact.CORNER:
                 on_edge = value(level, near)
                 run = divided(on_edge, along, lambda level=level: slope_along_edge(level))
