@@ -32,7 +32,7 @@ CROSSING_SEARCH = Limits(splits=60, depth=12)
 # A Newton test that fails is tried on a wider ball, this many times in all.
 INFLATIONS = 4
 # On complex balls the zero is needed only roughly, as the centre for the Newton test.
-COMPLEX_NEWTON_STEPS = 3
+COMPLEX_NEWTON_STEPS = 2
 # A box in which more branches than this may hold is halved before it is bounded.
 MAX_OPEN_BRANCHES = 64
 

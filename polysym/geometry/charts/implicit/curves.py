@@ -19,9 +19,11 @@ from flint import acb, arb, ctx
 from polysym.core.precision import (
     Array,
     Ball,
+    are_finite,
     ball_array,
     elementwise,
     midpoints,
+    radii,
     real_parts,
     sign_of,
     upper_sizes,
@@ -32,7 +34,7 @@ from polysym.geometry.charts.implicit.levels import Interval, Level, Survey, fla
 from polysym.geometry.charts.limits import COMPLEX_NEWTON_STEPS, INFLATIONS
 
 Heights = tuple[Any, Any]  # enclosures of the height and of its slope
-_MOST_REMEMBERED = 256  # calls for one curve, and balls in one call
+_REMEMBERED_CALLS, _REMEMBERED_BALLS = 64, 256  # for one curve, and in one call
 
 hulls = elementwise(lambda a, b: a.union(b) if type(a) is type(b) else acb(a).union(acb(b)), 2)
 _holds = elementwise(lambda outer, inner: inner.is_finite() and outer.contains(inner), 2)
@@ -66,7 +68,8 @@ def _newton_test(level: Level, axis: int, s: Array, m: Array, t: Array) -> tuple
         trial = np.where(is_proved, trial, _inflated(offsets))
         _, along, up = level.jet(axis, s, t + trial)
         offsets = -(value + along * run) / up
-        if (is_proved := _holds(trial, offsets).astype(bool)).all():
+        is_proved = _holds(trial, offsets).astype(bool)
+        if not are_finite(offsets[~is_proved]).any():
             break
     results = t + offsets, -along / up, t - value / up
     return tuple(np.where(is_proved, result, UNPROVED) for result in results)
@@ -145,7 +148,7 @@ class Curve:
         balls = flat_array(s)
         is_real = all(ball.imag.is_zero() for ball in balls)
         # Neighbouring rectangles, and the ellipses of one, ask for the same balls again and again.
-        named = (*span, *balls[:_MOST_REMEMBERED], *(() if is_real else (anchor,)))
+        named = (*span, *balls[:_REMEMBERED_BALLS], *(() if is_real else (anchor,)))
         key = ctx.prec, len(balls), *map(_identity, named)
         if (results := self._recent.pop(key, None)) is None:
             results = (
@@ -153,9 +156,9 @@ class Curve:
                 if is_real
                 else self._continued(balls, span, anchor)
             )
-        if len(balls) < _MOST_REMEMBERED:
+        if len(balls) < _REMEMBERED_BALLS:
             self._recent[key] = results
-        if len(self._recent) > _MOST_REMEMBERED:
+        if len(self._recent) > _REMEMBERED_CALLS:
             del self._recent[next(iter(self._recent))]
         return tuple(result.reshape(np.shape(s))[()] for result in results)
 
@@ -165,7 +168,8 @@ class Curve:
         brackets = [self._bracket(point) or (NAN, NAN) for point in m]
         low, high = (ball_array(list(ends)) for ends in zip(*brackets, strict=True))
         # The step that is small enough is followed by two more, which each double the bits.
-        enough, t = (high - low) * arb(2) ** -(ctx.prec // 4), midpoints((low + high) / 2)
+        share = arb(2) ** -(ctx.prec // 4) + radii(s) / (4 * (span[1] - span[0]))
+        enough, t = midpoints((high - low) * share), midpoints((low + high) / 2)
         ends = low, high
         for _ in range(ctx.prec):
             value, _, up = self.level.jet(self.axis, m, t)
@@ -198,7 +202,7 @@ class Curve:
         distance = upper_sizes(at_m - tangent(m) + (slopes - slope.mid()) * (s - m)) + start.rad()
         # A function is one to one on a convex set if its slopes there lie in a half plane.
         up = self.level.jet(self.axis, s, tangent(s) + _squares(distance))[2]
-        is_nearest = (_avoids_zero(up) & _holds(heights, heights)).astype(bool)
+        is_nearest = (_avoids_zero(up) & are_finite(heights)).astype(bool)
         return np.where(is_nearest, heights, UNPROVED), np.where(is_nearest, slopes, UNPROVED)
 
 
