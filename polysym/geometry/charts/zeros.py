@@ -10,9 +10,9 @@ from polysym.core.precision import Ball, sign_of, working_bits
 from polysym.evaluate.analytic import analytic_value
 from polysym.evaluate.balls import ball_value, program_for
 from polysym.evaluate.constants import NumericConstant, literal_bits, rational
-from polysym.geometry.charts.germs import AT_AXIS, AXES, Branched, Germs, leading, term, total, u
+from polysym.geometry.charts.germs import AT_AXIS, AXES, Branched, Germs, leading, term, total, u, v
 from polysym.geometry.charts.limits import BOUND_BITS, SIGN_SEARCH
-from polysym.geometry.charts.quotients import for_balls, on_real_balls
+from polysym.geometry.charts.quotients import Flat, Quotient, for_balls, on_real_balls
 from polysym.geometry.charts.unproved import Unproved
 from polysym.geometry.polar.identities import Root, is_zero
 from polysym.geometry.polar.limits import CHECK_BITS
@@ -47,6 +47,16 @@ def keeps_off_zero(function: sp.Expr) -> bool:
         )
 
 
+def _without_logarithms(unit: sp.Expr) -> sp.Expr:
+    """A polynomial in log(u), times a power of v = 1/(1 - log(u)), which is between 0 and 1."""
+    if not unit.has(sp.log(u)) or unit.has(Quotient, Flat):
+        return unit
+    if not (plain := unit.xreplace({sp.log(u): v})).is_polynomial(v):
+        return unit
+    terms = sp.Poly(plain, v).all_coeffs()
+    return sp.Add(*(c * (v - 1) ** (len(terms) - 1 - k) * v**k for k, c in enumerate(terms)))
+
+
 def _is_clear_from(end: sp.Expr, other: sp.Expr, function: sp.Expr, variable: sp.Symbol) -> bool:
     """Whether there is no zero beyond `end` up to `other`; at `end` itself there may be one."""
     degree = 1
@@ -54,7 +64,8 @@ def _is_clear_from(end: sp.Expr, other: sp.Expr, function: sp.Expr, variable: sp
         try:
             germs = Germs({variable: total(term(end), term(other - end, degree, 0))})
             unit = leading(germs(function))[1]
-            return keeps_off_zero(unit.xreplace(dict.fromkeys(AT_AXIS, sp.S.One)))
+            unit = unit.xreplace(dict.fromkeys(AT_AXIS, sp.S.One))
+            return keeps_off_zero(_without_logarithms(unit))
         except Branched as branched:
             degree *= branched.degrees[0]
 

@@ -9,7 +9,7 @@ ZERO_DIGITS = 20
 # Beyond one degree for each bit to be gained, halving a rectangle is cheaper than a larger rule.
 SPARE_DEGREES = 100
 # Halvings of boxes in which the curves are not seen to be graphs, for all regions together.
-MAX_BOX_SPLITS = 1500
+MAX_BOX_SPLITS = 500
 # A box that still has no bound at this depth, beyond the length of the formula's numbers, has none.
 MAX_DEPTH_UNBOUNDED = 16
 # A bound of the integral of the modulus converges slowly, and is left as it is after so many cuts.

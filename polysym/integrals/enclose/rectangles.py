@@ -121,7 +121,9 @@ class Rectangle:
         if (axis, rho, on_lines) not in self._bounds:
             (low, high), (start, end) = self.sides[axis], self.sides[1 - axis]
             lines = [start + (end - start) * fraction for fraction in (0.06, 0.5, 0.94)]
-            for columns, rows, count in (_COARSE, _FINE) if rho <= _RHOS[0] else (_COARSE,):
+            # A frame makes the coarse cover nearly as costly as the fine one, and it seldom suffices.
+            narrow = (_FINE,) if self.patch.frame else (_COARSE, _FINE)
+            for columns, rows, count in narrow if rho <= _RHOS[0] else (_COARSE,):
                 others = ball_array(
                     list(map(acb, lines if on_lines else _parts(start.union(end), count)))
                 )
