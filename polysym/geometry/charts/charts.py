@@ -7,7 +7,7 @@ import sympy as sp
 
 from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.symbols import phi, r, x, y
-from polysym.geometry.charts.cells import Cell
+from polysym.geometry.charts.explicit import Cell
 from polysym.geometry.domain import Domain
 from polysym.geometry.polar.conversion import REWRITES, reduced, to_polar
 from polysym.geometry.polar.harmonics import is_trigonometric

@@ -1,4 +1,8 @@
-"""Cells mapped onto unit squares, so that all that is singular lies along the two axes."""
+"""A cell between explicit curves, mapped onto unit squares with its singularities on the axes.
+
+Singular curves that meet in a corner are parted by the map of M. G. Duffy, SIAM J. Numer. Anal. 19
+(1982).
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -8,7 +12,7 @@ import sympy as sp
 
 from polysym.evaluate.constants import GENERIC_FRACTION
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.charts.cells import Cell, coefficients
+from polysym.geometry.charts.explicit import Cell, coefficients
 from polysym.geometry.charts.germs import (
     Branched,
     Germ,

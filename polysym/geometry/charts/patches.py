@@ -41,7 +41,7 @@ class Frame(Protocol):
     def bits(self) -> int:
         """The precision that is lost in computing them."""
 
-    def values(self, arithmetic: Arithmetic, u: Any, v: Any, anchor: Anchor | None) -> list[Any]:
+    def values(self, arithmetic: Arithmetic, u: Any, v: Any, anchor: Anchor) -> list[Any]:
         """Their enclosures. On complex balls they are continued from the real point `anchor`."""
 
 
@@ -93,7 +93,7 @@ class Patch:
         return self._terms[at_axes]
 
     def coefficients(
-        self, terms: Terms, arithmetic: Arithmetic, u: Any, v: Any, anchor: Anchor | None = None
+        self, terms: Terms, arithmetic: Arithmetic, u: Any, v: Any, anchor: Anchor
     ) -> list[Any]:
         """The coefficients `on_points`, `on_real_balls` or `on_complex_balls`.
 

@@ -10,9 +10,9 @@ from polysym.core.errors import PolysymError
 from polysym.core.time_limit import within
 from polysym.evaluate.singularities import nodes, singular_arguments, switch_arguments
 from polysym.geometry.charts.atlases import Atlases
-from polysym.geometry.charts.cells import cells_of
 from polysym.geometry.charts.charts import Chart, with_real_switches
 from polysym.geometry.charts.corners import patches_of
+from polysym.geometry.charts.explicit import cells_of
 from polysym.geometry.charts.implicit.regions import Region, regions_of
 from polysym.geometry.charts.limits import ALGEBRA_SECONDS, MAX_CELLS, MAX_SUMMANDS
 from polysym.geometry.charts.patches import Patch

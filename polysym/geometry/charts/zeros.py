@@ -1,4 +1,7 @@
-"""Proofs that a formula keeps its sign, and the complete list of its zeros on an interval."""
+"""Proofs that a formula keeps its sign, and the complete list of its zeros on an interval.
+
+Unlike `polar.roots`, this divides out a zero at an end, also where the formula has a branch point.
+"""
 
 import itertools
 from functools import lru_cache

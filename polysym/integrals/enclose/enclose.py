@@ -6,6 +6,7 @@ from typing import Any
 from polysym.core.arguments import MAX_DIGITS, whole_number
 from polysym.core.errors import ConvergenceError, InputError, InputTypeError
 from polysym.core.keywords import with_keyword_hints
+from polysym.evaluate.analytic import unprovable_functions
 from polysym.geometry.revolution.terms import AXIAL_TERMS
 from polysym.inputs.reading import warn_rounded
 from polysym.integrals.balls.reduction import on_meridian_disc
@@ -32,7 +33,7 @@ def enclose(
     ----------
     f : str, SymPy expression or number
         Real or complex. Like w, it may have kinks, jumps, and powers and logarithms that are
-        singular at points or along lines and circles.
+        singular at points or along any curves.
     w : Weight, str, SymPy expression or number
     radius, center, inner_radius : number or text, pair of those, number or text
         Each replaces that of a `Weight`, or of the unit disc.
@@ -50,7 +51,8 @@ def enclose(
     Raises
     ------
     ConvergenceError
-        If the budget runs out. Its `result` is a wider Enclosure, which is proved too.
+        If the budget runs out, or boxes round a cusp stay undecided. Its `result` is a wider
+        Enclosure, which is proved too.
     InputError, InputTypeError
         If there is no proof, as for a callable; the message gives the reason.
 
@@ -61,8 +63,8 @@ def enclose(
     (True, True)
     """
     from polysym.geometry.charts.resolution import resolution_of
-    from polysym.geometry.charts.unproved import Unproved
-    from polysym.integrals.enclose.refinement import Refinement
+    from polysym.geometry.charts.unproved import NOT_REAL, Unproved
+    from polysym.integrals.enclose.refinement import ProvedSum
 
     digits = whole_number("digits", digits, 1, MAX_DIGITS)
     max_evaluations = whole_number("max_evaluations", max_evaluations, 1)
@@ -90,19 +92,24 @@ def enclose(
     warn_rounded(problem.rounded, digits)
     formula = integrand * problem.w
     try:
-        refinement = Refinement(resolution_of(formula, domain), digits, max_evaluations)
-        shortage = refinement.run()
+        if names := unprovable_functions(formula):
+            raise Unproved(f"the poles and branch cuts of {', '.join(names)} are not known here")
+        total = ProvedSum(resolution_of(formula, domain), digits, max_evaluations)
+        shortage = total.run()
+        if not (total.is_complex or total.value.imag.contains(0)):
+            raise Unproved(NOT_REAL)
     except Unproved as reason:
         raise InputError(
             f"cannot enclose the integral of {formula!s:.120}: {reason}. "
             "If it exists, integrate may still estimate it"
         ) from None
-    ball = refinement.value if refinement.is_complex else refinement.value.real
-    result = Enclosure.around(ball, digits, refinement.evaluations)
+    ball = total.value if total.is_complex else total.value.real
+    result = Enclosure.around(ball, digits, total.evaluations)
     if shortage:
         raise ConvergenceError(
-            f"{shortage} with {result.digits} of {digits} digits pinned; ask for fewer digits or "
-            "allow more evaluations. The wider enclosure in .result is proved all the same",
+            f"{shortage} with {result.digits} of {digits} digits pinned; ask for fewer digits"
+            f"{' or allow more evaluations' * ('max_evaluations' in shortage)}. "
+            "The wider enclosure in .result is proved all the same",
             result,
         )
     return result

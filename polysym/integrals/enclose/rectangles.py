@@ -1,8 +1,9 @@
 """The integral over one rectangle of a patch: a tensor rule, and a bound of its error.
 
 If |A| <= M on the Bernstein ellipse rho of one side, for every real value of the other variable,
-then polynomials of degree d approximate A to 2 M rho^-d/(rho - 1) (Bernstein). A rule that is
-exact to degree d errs by at most that, times the integral of |factor| plus the sum of |weights|.
+then polynomials of degree d approximate A to 2 M rho^-d/(rho - 1) (L. N. Trefethen,
+Approximation Theory and Approximation Practice, SIAM 2013, theorem 8.2). A rule that is exact to
+degree d errs by at most that, times the integral of |factor| plus the sum of |weights|.
 """
 
 import math
@@ -23,8 +24,9 @@ from polysym.geometry.charts.quotients import on_complex_balls, on_points, on_re
 from polysym.integrals.enclose.nodes import exact_degree, mass, rule_nodes, rule_weights
 from polysym.numerics.subdivision import INFINITE, upper_end
 
-Side = tuple[arb, arb]
+Interval = tuple[arb, arb]
 
+# The ellipses are tried from the narrowest on, for as long as each lowers the degree.
 _RHOS = (2.5, 4, 7, 14, 40, 256, 2**16)
 _THIN = 1.6  # the ellipse of last resort
 # Boxes along the ellipse, across its upper half, and along the other side.
@@ -66,7 +68,7 @@ class Rectangle:
     """A part of a patch. `value` always encloses its integral, and `improve` tightens it."""
 
     def __init__(
-        self, patch: Patch, sides: tuple[Side, ...] = _WHOLE, cuts: tuple[int, ...] = (0, 0)
+        self, patch: Patch, sides: tuple[Interval, ...] = _WHOLE, cuts: tuple[int, ...] = (0, 0)
     ):
         self.patch, self.sides, self.cuts = patch, sides, cuts
         self.terms = patch.terms(tuple(low.is_zero() for low, _ in sides))
@@ -121,7 +123,7 @@ class Rectangle:
         if (axis, rho, on_lines) not in self._bounds:
             (low, high), (start, end) = self.sides[axis], self.sides[1 - axis]
             lines = [start + (end - start) * fraction for fraction in (0.06, 0.5, 0.94)]
-            # A frame makes the coarse cover nearly as costly as the fine one, and it seldom suffices.
+            # A frame makes the coarse cover, which seldom suffices, nearly as costly as the fine.
             narrow = (_FINE,) if self.patch.frame else (_COARSE, _FINE)
             for columns, rows, count in narrow if rho <= _RHOS[0] else (_COARSE,):
                 others = ball_array(

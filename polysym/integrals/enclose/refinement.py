@@ -21,6 +21,7 @@ from polysym.integrals.enclose.undecided import UndecidedBoxes
 from polysym.numerics.subdivision import INFINITE
 
 _OVERESTIMATE_BITS = 24
+_UNDECIDED = "boxes stayed undecided, at a cusp or where curves touch or coincide,"
 _FIRST_STEP = 16  # the bits that the first round gains
 
 
@@ -28,8 +29,8 @@ def _width(rectangle: Rectangle) -> float:
     return log2_size(rectangle.radius)
 
 
-class Refinement:
-    """The rectangles of all patches. `value` encloses the integral at every moment."""
+class ProvedSum:
+    """The rectangles of all patches, and the undecided boxes. `value` encloses the integral at every moment."""
 
     def __init__(self, resolution: Resolution, digits: int, max_evaluations: int) -> None:
         self._digits, self._max_evaluations = digits, max_evaluations
@@ -112,7 +113,7 @@ class Refinement:
         """Aim at a total radius of `goal`, `depth` bits down. Returns what ran out, if anything."""
         shortage = None
         if not self._decide(goal / 4):
-            shortage = "boxes stayed undecided, as round a cusp or where a curve crosses itself,"
+            shortage = _UNDECIDED
             goal = self._boxes.bound
         self._find_scale()
         tolerance = goal / (4 * len(self._rectangles) + 60)

@@ -32,12 +32,13 @@ class UndecidedBoxes:
         }
 
     def _examine(self, region: Region, box: Box, _: arb | None) -> tuple[float, arb] | None:
-        if decision := region.decided(box, self._bits):
+        part = region.part(box)
+        if decision := part.decided(self._bits):
             self._patches += decision.patches
             self._slivers += _bound(decision.majorants)
             return None
         is_small = max(side.level for side in box) >= _FIRST_BOUNDED_LEVEL
-        majorants = region.majorants(box) if is_small else None
+        majorants = part.majorants() if is_small else None
         bound = INFINITE if majorants is None else _bound(majorants)
         return log2_size(bound), bound
 

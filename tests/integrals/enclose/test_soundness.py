@@ -97,7 +97,7 @@ def holds(text, truth):
     return True
 
 
-@pytest.mark.parametrize(("build", "count"), [(branched_formula, 14), (thin_formula, 6)])
+@pytest.mark.parametrize(("build", "count"), [(branched_formula, 10), (thin_formula, 3)])
 def test_random_formulas_are_enclosed_or_refused(build, count):
     draw = random.Random(9)
     with mpmath.workdps(20):

@@ -13,7 +13,7 @@ from polysym.core.precision import sign_of
 from polysym.evaluate.functions import record_of
 from polysym.evaluate.singularities import real_margins, singular_arguments
 from polysym.evaluate.symbols import phi, r
-from polysym.geometry.charts.cells import Cell
+from polysym.geometry.charts.explicit import Cell
 from polysym.geometry.charts.germs import u, v
 from polysym.geometry.charts.implicit.factors import Factors, has_one_variable
 from polysym.geometry.charts.implicit.levels import Level
@@ -30,6 +30,7 @@ class Branch:
     formula: sp.Expr
     forms: dict[sp.Expr, sp.Expr] = field(default_factory=dict)
     singular: dict[Level, None] = field(default_factory=dict)
+    is_checked: bool = False  # for functions whose singularities are not known
     patches: dict[Any, Any] = field(default_factory=dict)  # for each kind of corner, built once
     _on_sides: dict[tuple[sp.Symbol, sp.Expr], bool] = field(default_factory=dict)
 
@@ -68,7 +69,7 @@ class Branches:
     """The branches of a formula that is 0 where one of the `limits` is negative."""
 
     def __init__(self, formula: sp.Expr, limits: list[sp.Expr], cell: Cell, factors: Factors):
-        self._limits, self._cell, self._factors = limits, cell, factors
+        self._limits, self.cell, self._factors = limits, cell, factors
         self._is_complex = formula.has(sp.I)
         self._branches: dict[sp.Expr, Branch] = {}
         self._fixed_signs: dict[Any, int | None] = {}
@@ -131,7 +132,7 @@ class Branches:
                 return known
             raise _UnknownSign(level)
         if not function.free_symbols or function.has(sp.I):
-            return self._cell.sign(function)
+            return self.cell.sign(function)
         if function.is_Mul:
             return math.prod(map(sign, function.args))
         if function.is_Pow:
@@ -154,15 +155,15 @@ class Branches:
     def _sign_throughout(self, level: Level) -> int | None:
         """The sign of a level that has no zero in the closed rectangle."""
         if level not in self._fixed_signs:
-            is_clear = keeps_off_zero(for_balls(level.function).xreplace(self._cell.point(u, v)))
-            sign = is_clear and sign_of(self._cell.value(for_points(level.function)))
+            is_clear = keeps_off_zero(for_balls(level.function).xreplace(self.cell.point(u, v)))
+            sign = is_clear and sign_of(self.cell.value(for_points(level.function)))
             self._fixed_signs[level] = sign or None
         return self._fixed_signs[level]
 
     def _sign_between_cuts(self, function: sp.Expr) -> int | None:
         """The sign of a function of one variable that has no zero inside the rectangle."""
         if function not in self._fixed_signs:
-            cell, self._fixed_signs[function] = self._cell, None
+            cell, self._fixed_signs[function] = self.cell, None
             span = (phi, cell.start, cell.end) if function.has(phi) else (r, cell.low, cell.high)
             with suppress(PolysymError):
                 if (

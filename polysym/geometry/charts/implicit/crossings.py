@@ -1,7 +1,6 @@
 """Where curves meet the faces of a box and each other, and the columns between those places."""
 
 import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy as sp
@@ -10,7 +9,7 @@ from flint import arb
 from polysym.core.precision import Ball, working_bits
 from polysym.evaluate.balls import ball_value
 from polysym.geometry.charts.implicit.curves import Curve, Edge, Face
-from polysym.geometry.charts.implicit.levels import Interval
+from polysym.geometry.charts.implicit.levels import Interval, Level
 from polysym.geometry.charts.limits import CROSSING_SEARCH
 from polysym.numerics.roots import enclose_root, search_roots
 
@@ -68,7 +67,7 @@ class Crossings:
         spans = [span for span in itertools.pairwise(places) if span[0] < span[1]]
         own = [span for span in spans if self._height(curve, span) is not None]
         for other, stretches in self._stretches.items():
-            if other.level.family == curve.level.family:
+            if other.level.normal.shape == curve.level.normal.shape:
                 continue
             for (a, b), (c, d) in itertools.product(own, stretches):
                 if not (a > d or c > b):
@@ -118,7 +117,12 @@ class Crossings:
             roots = [enclose_root(lambda s: jet(s)[0], *bracket) for bracket in search.brackets]
         return [End(s, (edge, curve)) for s in roots if not (s < span[0] or s > span[1])]
 
-    def columns(self) -> Iterator[Column]:
+    @property
+    def levels(self) -> list[Level]:
+        """Those of the curves."""
+        return [curve.level for curve in self._stretches]
+
+    def columns(self) -> list[Column]:
         """Columns that cover the box. Ends that cannot be told apart are put in a sliver."""
         with working_bits(self._bits):
             groups: list[list[End]] = []
@@ -139,8 +143,8 @@ class Crossings:
                 )
                 for group in groups
             ]
-        yield from (Column(pair, is_sliver=True) for pair in pairs if pair[0] is not pair[1])
-        yield from (Column((left[1], right[0])) for left, right in itertools.pairwise(pairs))
+        slivers = [Column(pair, is_sliver=True) for pair in pairs if pair[0] is not pair[1]]
+        return slivers + [Column((left[1], right[0])) for left, right in itertools.pairwise(pairs)]
 
     def edges(self, column: Column) -> list[tuple[Edge, Ball]]:
         """The faces and curves of a column from below, with their heights over its middle."""

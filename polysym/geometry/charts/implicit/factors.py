@@ -7,7 +7,7 @@ import sympy as sp
 from polysym.core.precision import sign_of
 from polysym.evaluate.symbols import phi, r
 from polysym.geometry.charts.germs import without_zero
-from polysym.geometry.charts.implicit.levels import Level
+from polysym.geometry.charts.implicit.levels import Level, NormalForm
 from polysym.geometry.polar.conversion import reduced
 from polysym.geometry.polar.harmonics import is_trigonometric
 from polysym.geometry.polar.identities import value_at
@@ -43,8 +43,7 @@ def _as_product(function: sp.Expr) -> sp.Expr:
     return factored if len(parts) > 1 or any(part.is_Pow for part in parts) else function
 
 
-def _normalised(function: sp.Expr) -> tuple[sp.Expr, frozenset[sp.Basic], sp.Expr]:
-    """(c, shape, offset), where the last two are the same for all multiples c g of one g."""
+def _normalised(function: sp.Expr) -> NormalForm:
     plain = reduced(function) if is_trigonometric(function) else function
     terms: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(sp.expand_mul(plain)):
@@ -53,8 +52,8 @@ def _normalised(function: sp.Expr) -> tuple[sp.Expr, frozenset[sp.Basic], sp.Exp
     offset = terms.pop(sp.S.One, sp.S.Zero)
     sizes = (terms[rest] for rest in sorted(terms, key=sp.default_sort_key))
     scale = next((size for size in sizes if sign_of(value_at(size, {}))), sp.S.One)
-    shape = frozenset(sp.Tuple(rest, sp.expand(size / scale)) for rest, size in terms.items())
-    return scale, shape, sp.expand(offset / scale)
+    shape = sp.Add(*(rest * sp.expand(size / scale) for rest, size in terms.items()))
+    return NormalForm(scale, shape, sp.expand(offset / scale))
 
 
 class Factors:
@@ -63,7 +62,7 @@ class Factors:
     def __init__(self) -> None:
         self.levels: dict[sp.Symbol, Level] = {}
         self._forms: dict[sp.Expr, sp.Expr] = {}
-        self._normal_forms: dict[tuple[frozenset[sp.Basic], sp.Expr], sp.Expr] = {}
+        self._normal_forms: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
 
     def form(self, function: sp.Expr) -> sp.Expr:
         """A function of both variables as a product of simpler ones, or of a level's symbol."""
@@ -75,11 +74,11 @@ class Factors:
 
     def by_level(self, function: sp.Expr) -> sp.Expr:
         """A function as a constant, times a power of r, times the symbol of a level."""
-        scale, shape, offset = _normalised(function)
+        scale, shape, offset = normal = _normalised(function)
         if (shape, offset) not in self._normal_forms:
             # A curve through the pole would otherwise include the whole edge r = 0.
             order, rest = without_zero(function, r)
-            level = Level(rest, shape)
+            level = Level(rest, normal, order)
             self.levels[level.symbol] = level
             self._normal_forms[shape, offset] = r**order * level.symbol / scale
         return scale * self._normal_forms[shape, offset]

@@ -1,6 +1,6 @@
 """A function whose zeros cut the domain, and the proof that they form a graph over a box."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -43,16 +43,33 @@ def in_order(axis: int, s: Any, t: Any) -> tuple[Any, Any]:
     return (s, t) if axis else (t, s)
 
 
-class Level:
-    """A real function of phi and r. Levels of one `family` differ by constants, and never cross."""
+class NormalForm(NamedTuple):
+    """A function as scale (shape + offset). Its constant multiples differ only in the scale."""
 
-    def __init__(self, function: sp.Expr, family: object) -> None:
-        self.function, self.family = function, family
+    scale: sp.Expr
+    shape: sp.Expr
+    offset: sp.Expr
+
+
+class Level:
+    """A real function of phi and r, which is `normal` divided by r^order.
+
+    Levels with one shape never cross.
+    """
+
+    def __init__(self, function: sp.Expr, normal: NormalForm, order: int = 0) -> None:
+        self.function, self.normal, self._order = function, normal, order
         self.symbol = sp.Dummy("level")
         slopes = (derivative(function, z) for z in COORDINATES)
         self._on_points = Program([for_points(function)], COORDINATES)
         self._on_balls = Program([for_balls(function)], COORDINATES)
         self._jet = Program(list(map(for_balls, (function, *slopes))), COORDINATES)
+
+    def value_along(self, other: "Level") -> sp.Expr | None:
+        """Its value on the zeros of another level, if that is seen to be a constant."""
+        if self._order or self.normal.shape != other.normal.shape:
+            return None
+        return self.normal.scale * (self.normal.offset - other.normal.offset)
 
     def at_points(self, axis: int, s: Any, t: Any) -> Any:
         """The values at real points inside the chart."""

@@ -1,7 +1,9 @@
-"""Cells on which every switch in a formula is proved to keep its branch.
+"""Cells between curves that have formulas, on which every switch is proved to keep its branch.
 
-A chart has an outer coordinate, named phi, and an inner one, named r. A cell is cut by one
-curve at a time, so that each claim about it is a claim about a function of one variable.
+A chart has an outer coordinate, named phi, and an inner one, named r. A cell is cut by one curve
+at a time, so that each claim about it is a claim about a function of one variable. This is a
+cylindrical decomposition (G. E. Collins, Lecture Notes in Comput. Sci. 33 (1975)), as far as roots
+in r can be written down. With formulas, algebra can prove that curves touch or coincide.
 """
 
 import itertools
@@ -35,6 +37,11 @@ class Cell:
     end: sp.Expr
     low: sp.Expr
     high: sp.Expr
+
+    @property
+    def sides(self) -> tuple[tuple[sp.Expr, sp.Expr], tuple[sp.Expr, sp.Expr]]:
+        """The ends of phi, and those of r."""
+        return (self.start, self.end), (self.low, self.high)
 
     def point(self, along: sp.Expr, across: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
         """The point at two fractions of the way through the cell."""
