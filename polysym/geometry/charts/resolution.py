@@ -70,7 +70,7 @@ class Resolution:
 
     @property
     def is_real(self) -> bool:
-        return all(part.is_real for part in (*self.patches, *self.regions))
+        return all(p.is_real for p in self.patches) and all(r.is_real for r in self.regions)
 
 
 def _resolved(formula: sp.Expr, domain: Domain) -> Resolution:

@@ -30,7 +30,7 @@ def _width(rectangle: Rectangle) -> float:
 
 
 class ProvedSum:
-    """The rectangles of all patches, and the undecided boxes. `value` encloses the integral at every moment."""
+    """Rectangles and undecided boxes. `value` encloses the integral at every moment."""
 
     def __init__(self, resolution: Resolution, digits: int, max_evaluations: int) -> None:
         self._digits, self._max_evaluations = digits, max_evaluations

@@ -152,7 +152,7 @@ class Crossings:
         inner = [(curve, height) for curve, height in heights.items() if height is not None]
         with working_bits(self._bits):
             low, high = ((face, ball_value(face.height)) for face in self.faces)
-        edges = [low, *sorted(inner, key=lambda pair: pair[1].mid()), high]
+        edges: list[tuple[Edge, Ball]] = [low, *sorted(inner, key=lambda pair: pair[1].mid()), high]
         if not all(below[1] < above[1] for below, above in itertools.pairwise(edges)):
             raise Undecided
         return edges

@@ -62,7 +62,7 @@ def _inflated(offset: acb) -> acb:
 def _newton_test(level: Level, axis: int, s: Array, m: Array, t: Array) -> tuple[Array, ...]:
     """The zeros near the points (m, t): their heights over s, their slopes, and those at m."""
     value, along, up = level.jet(axis, m, t)
-    run, trial = s - m, None
+    run = trial = s - m
     offsets, is_proved = -(value + along * run) / up, np.zeros(len(s), dtype=bool)
     for _ in range(INFLATIONS):
         trial = np.where(is_proved, trial, _inflated(offsets))

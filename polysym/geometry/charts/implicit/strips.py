@@ -104,9 +104,10 @@ class Strip:
 
     def _corner(self, end: End, side: int, share: sp.Expr = sp.S.One) -> Corner:
         near, far = (edge.level for edge in self.edges[:: 1 - 2 * side])
-        meeting, singular = {edge.level for edge in end.edges}, self.singular_faces
+        meeting = {edge.level for edge in end.edges}
+        singular: list[Level | Face] = [*self.singular_faces, *self.branch.singular]
         contacts = []
-        for level in (*singular, *self.branch.singular):
+        for level in singular:
             if level in (near, far):
                 contacts.append((level, Contact.NEAR_EDGE if level == near else Contact.FAR_EDGE))
             elif meeting == {near, level}:
