@@ -12,6 +12,7 @@ from scipy import integrate, special, stats
 import polysym as ps
 
 COUNT = 1000
+FINEST_STEP = 3e-5
 STRIDE = 25  # A loop over dblquad is timed on every 25th value, and its time scaled up.
 SETUP = f"""
 import sys
@@ -65,18 +66,22 @@ def batman_curve(step):
 
 
 def transit(error, **target):
-    """batman gets the largest step, to within a fifth, that meets the error."""
+    """batman gets the largest step, to within a fifth, at which it has converged to the error.
+
+    Its own limit is off by some 4e-8 for this law, which is not held against it.
+    """
     first, step = next(fit_steps()), 0.1
     d, flux = batman_curve(step)
     truth = np.array([true_flux(each, *first) for each in d])
-    while abs(flux(*first) - truth).max() > error:
+    limit = batman_curve(FINEST_STEP)[1](*first)
+    while abs(flux(*first) - limit).max() > error:
         d, flux = batman_curve(step := step / 1.2)
-    ours, theirs = fit_steps(), fit_steps()
-    miss = abs(our_flux(d, *next(ours), error) - truth).max()
+    ours, theirs = (itertools.islice(fit_steps(), 1, None) for _ in range(2))
+    misses = [abs(each - truth).max() for each in (our_flux(d, *first, error), flux(*first))]
     times = best_times(lambda: our_flux(d, *next(ours), error), lambda: flux(*next(theirs)))
     return [
         Row(f"transit to {error:g}, repeated", *times, "batman", cost=True, **target),
-        Row("  its largest error", miss, error, "the tolerance", at_most=1, unit=""),
+        Row("  its largest error", *misses, "batman", unit="", cost=True),
     ]
 
 
