@@ -53,6 +53,18 @@ def comparison(name, radius):
     ]
 
 
+def weighted(w, interpolation, count):
+    """The cost of each aperture under a weight, against photutils for a plain one."""
+    image, centers = ps.Image(DATA, interpolation=interpolation), random_centers(1000)
+    mine, peer = best_cpu_times(
+        lambda: ps.integrate(image, w, center=centers[:, :count], radius=10),
+        lambda: theirs(centers, 10),
+        repeat=2,
+    )
+    name = f"one of radius 10, {interpolation}, w = {w}"
+    return Row(name, mine / count, peer / 1000, "photutils, w = 1", cost=True)
+
+
 def peak_megabytes(work):
     tracemalloc.start()
     work()
@@ -74,4 +86,10 @@ if __name__ == "__main__":
     radii = {f"radius {radius}": radius for radius in (3, 10, 30, 100)}
     radii["radii from 2 to 20"] = GENERATOR.uniform(2, 20, 1000)
     rows = [row for case in radii.items() for row in comparison(*case)]
+    cases = (
+        ("1", "cubic", 100),
+        ("exp(-r^2/20)", "nearest", 100),
+        ("1/sqrt(100 - r^2)", "nearest", 1),
+    )
+    rows += [weighted(*case) for case in cases]
     report("Apertures on an image of 2048 × 2048 pixels", rows + growth())

@@ -186,7 +186,10 @@ def read_problem(
     Without `params`, `declared` may name the parameters that are to get values later.
     """
     default = shared_domain(f, w, dim=dim)
-    reading = {"dim": default.dim, "declared": params if isinstance(params, Mapping) else declared}
+    reading: dict[str, Any] = {
+        "dim": default.dim,
+        "declared": params if isinstance(params, Mapping) else declared,
+    }
     f, args = applied_if_lambda(f, default.dim), args if isinstance(args, tuple) else (args,)
     is_product = isinstance(f, Weight | Product | Factor)
     function = f if callable(f) and not (is_product or isinstance(f, sp.Basic)) else None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import mpmath
 import numpy as np
@@ -63,7 +64,7 @@ def _gathered(results: Mapping[Index, Result], problem: Problem, digits: int | N
     else:
         values, errors = np.full(shape, mpmath.nan, object), np.full(shape, mpmath.inf, object)
     for index, each in results.items():
-        place = (*[slice(None)] * len(own_shape), *index)
+        place: tuple[Any, ...] = (*[slice(None)] * len(own_shape), *index)
         values[place], errors[place] = each
     return Result(values, errors, sum(each.evaluations for each in results.values()), digits)
 

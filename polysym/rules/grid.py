@@ -5,6 +5,7 @@ from typing import Any
 import sympy as sp
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import bits_for, working_bits
 from polysym.rules.balls.grid import ball_grid_rule
 from polysym.rules.circles import rule_on_circles
@@ -19,6 +20,7 @@ from polysym.weights.weight import as_weight
 _GUARD_BITS = 16
 
 
+@with_keyword_hints
 def grid_rule(w: Any, degree: int, digits: int | None = None) -> Rule:
     """A rule on one polar grid that is exact for polynomials in x and y of a total degree.
 

@@ -10,6 +10,7 @@ from flint import arb
 
 from polysym.core.arguments import require_memory, whole_number
 from polysym.core.errors import InputError, InputTypeError
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import Array, Ball, ball_array, bits_for, to_floats, working_bits
 from polysym.evaluate.balls import accurate_value
 from polysym.rules.circles import rule_on_circles
@@ -56,6 +57,7 @@ def _spline_weights(
     return spsolve(basis(places).tocsc(), np.array(sums).T).reshape(len(places), -1)
 
 
+@with_keyword_hints
 def hybrid_rule(w: Any, N: int, M: int, K: int, knots: Any, *, degree: int = 3) -> Rule:
     """The polyharmonic cubature of a spline in r that interpolates f on knots × M points.
 

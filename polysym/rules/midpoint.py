@@ -7,6 +7,7 @@ import sympy as sp
 from flint import arb
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import ball_array, bits_for, to_floats, working_bits
 from polysym.evaluate.balls import accurate_value
 from polysym.geometry.domain import read_domain
@@ -14,6 +15,7 @@ from polysym.rules.circles import rule_on_circles
 from polysym.rules.rule import Rule
 
 
+@with_keyword_hints
 def midpoint_rule(
     N: int, M: int, *, radius: Any = 1, center: Any = (0, 0), digits: int | None = None
 ) -> Rule:

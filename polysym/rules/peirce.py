@@ -11,6 +11,7 @@ from flint import arb
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
 from polysym.core.errors import InputError
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import bits_for, to_floats, working_bits
 from polysym.evaluate.balls import accurate_value
 from polysym.geometry.domain import read_domain
@@ -21,6 +22,7 @@ from polysym.rules.circles import rule_on_circles
 from polysym.rules.rule import Rule
 
 
+@with_keyword_hints
 def peirce_rule(
     N: int,
     M: int,

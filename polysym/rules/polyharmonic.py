@@ -5,12 +5,14 @@ estimates, arXiv:1509.00283.
 """
 
 import math
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
 
 from polysym.core.arguments import checked_digits, require_memory, whole_number
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import Array, bits_for, to_floats, working_bits
 from polysym.numerics.limits import MAX_NODES
 from polysym.rules.balls.polyharmonic import ball_polyharmonic_rule
@@ -34,7 +36,11 @@ class Factors(NamedTuple):
 
 def checked_sizes(N: Any, M: Any, K: Any) -> tuple[int, int, int]:
     """Validate the cubature's three sizes."""
-    return whole_number("N", N, 1, MAX_NODES), whole_number("M", M, 1), whole_number("K", K, 0)
+    return (
+        whole_number("N", N, 1, MAX_NODES),
+        whole_number("M", M, 1),
+        whole_number("K", K, 0, sys.maxsize),
+    )
 
 
 def require_order(weight: Weight, K: int) -> None:
@@ -79,6 +85,7 @@ def mode_factors(modes: list[Mode], N: int, M: int, bits: int) -> list[Factors]:
     return factors
 
 
+@with_keyword_hints
 def polyharmonic_rule(w: Any, N: int, M: int, K: int, digits: int | None = None) -> Rule:
     """The discrete polyharmonic cubature of Kounchev and Render, for any integrable weight.
 

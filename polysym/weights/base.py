@@ -86,9 +86,9 @@ class WeightBase(Displayed):
         """The weight in float64, at offsets from the centre that broadcast."""
         return batch_of(self).point_values(np.asarray(dx, float), np.asarray(dy, float))
 
-    def measures(self, degree: int) -> Iterator[Measure]:
+    def measures(self, degree: int, top: int | None = None) -> Iterator[Measure]:
         """Points and masses, in blocks, that have the weight's moments up to a total degree."""
-        return measures(batch_of(self), degree)
+        return measures(batch_of(self), degree, degree if top is None else top)
 
     def measure(self, degree: int) -> Measure:
         """All the blocks of `measures` in one."""

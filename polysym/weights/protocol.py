@@ -47,9 +47,10 @@ class Density(Protocol):
     def values(self, dx: Array, dy: Array) -> Array:
         """Its values at offsets from the centre, which broadcast."""
 
-    def measures(self, degree: int) -> Iterator[Measure]:
+    def measures(self, degree: int, top: int | None = None) -> Iterator[Measure]:
         """Its moments, in blocks of bounded size.
 
         Together the blocks give the integral of the weight times any polynomial of this total
-        degree, to near the rounding of the integral of |w|.
+        degree, to near the rounding of the integral of |w|. With `top`, it may hold no harmonic
+        beyond that order.
         """

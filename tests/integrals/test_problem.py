@@ -145,6 +145,13 @@ def test_only_integrate_sweeps(function):
         function(1, radius=[1, 2])
 
 
+def test_a_rule_answers_a_foreign_keyword_and_an_absurd_size_at_once():
+    with pytest.raises(ps.InputTypeError, match="write digits="):
+        ps.grid_rule(1, 2, dps=30)
+    with pytest.raises(ps.InputError, match="K must be at most"):
+        ps.polyharmonic_rule(1, 2, 5, 10**5000)
+
+
 def test_the_advice_for_a_missing_value_works_when_followed():
     with pytest.raises(ps.InputError) as caught:
         ps.integrate("b", "r^a")

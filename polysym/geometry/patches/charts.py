@@ -15,6 +15,7 @@ from polysym.geometry.patches.cutting import Patches
 
 Kind = TypeVar("Kind", bound="Charts")
 _RIGHT_ANGLE = np.pi / 2
+_THIN = 8  # the least ratio of length to width of a thin arc
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -113,6 +114,16 @@ class Sectors(Charts):
         """The length of a ray is a difference of radii."""
         *_, start, end = self._middle_ray()
         return 2 * _EPSILON * start * end * (self.u1 - self.u0) * (self.v1 - self.v0)
+
+    def quartered(self) -> "Sectors":
+        """The four quarters of each box; a thin arc is cut across, into four shorter ones."""
+        *_, start, end = self._middle_ray()
+        is_thin = (self.u1 - self.u0) * end > _THIN * (self.v1 - self.v0) * (end - start)
+        thin = self.at(is_thin)
+        ends = np.linspace(thin.u0, thin.u1, 5)
+        arcs = thin.at(np.tile(np.arange(len(thin)), 4))
+        arcs = replace(arcs, u0=ends[:-1].ravel(), u1=ends[1:].ravel())
+        return Charts.quartered(self.at(~is_thin)).joined(arcs)
 
     def graded(self) -> "Sectors":
         """Without the empty ones, and halved until none is wider than its distance from a pole.

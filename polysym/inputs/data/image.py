@@ -116,7 +116,7 @@ class Image(Factor):
         """The lines between the polynomial pieces, with the outer edges."""
         return Knots(*(axis.knots for axis in self._axes))
 
-    def _pixels(self, rows: Array, columns: Array) -> Array:
+    def _pixels(self, rows: Array | int, columns: Array) -> Array:
         return in_floats(np.asanyarray(self.data[rows, columns]))
 
     def sample(self, dx: Array, dy: Array, center: Any, anchor: Any = None) -> Array:

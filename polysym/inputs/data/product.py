@@ -29,12 +29,12 @@ _NONE = np.empty(0)
 
 
 class Discs(NamedTuple):
-    """Discs or annuli in float64; the four arrays have one shape."""
+    """Discs or annuli in float64; four arrays of one shape, or four numbers."""
 
-    radius: Array
-    inner_radius: Array
-    x: Array
-    y: Array
+    radius: Any
+    inner_radius: Any
+    x: Any
+    y: Any
 
     def at(self, index: Any) -> "Discs":
         """The discs that an index picks."""

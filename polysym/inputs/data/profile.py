@@ -121,8 +121,8 @@ class Profile(Factor):
                 f"{self.radii[0]:.15g} to {self.radii[-1]:.15g}; extend the table, or keep radius "
                 "and inner_radius within it"
             )
-        first, last = self._interval(disc.inner_radius), self._interval(disc.radius, "left")
-        first, last = sorted([int(first), int(last)])
+        ends = self._interval(disc.inner_radius), self._interval(disc.radius, "left")
+        first, last = sorted(map(int, ends))
         for index in first + np.flatnonzero(~np.isfinite(in_floats(self.values[first : last + 2]))):
             raise SampleError(
                 f"the profile is {why_missing(self.values[index])} at the index {index}, where "

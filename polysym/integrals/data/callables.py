@@ -14,8 +14,8 @@ from polysym.integrals.result import Result
 
 def with_callables_as_f(problem: Problem, solve: Callable[[Problem], Result]) -> Result:
     """Solve a problem whose factors are all callables, by a solver for those that have none."""
-    factors = problem.all_factors()
-    function = factors[0].function if len(factors) == 1 else Product(sp.S.One, factors)
+    product = Product(sp.S.One, problem.all_factors())
+    function = product.callables[0].function if len(product.factors) == 1 else product
     plain = replace(problem, formulas=(), shape=(), function=function, args=(), factors=())
     if not problem.shape:
         return solve(
@@ -30,10 +30,10 @@ def with_callables_as_f(problem: Problem, solve: Callable[[Problem], Result]) ->
                 raise
             results.append(error.result)
             failure = failure or error
-    value, error = (np.array(each) for each in zip(*results, strict=True))
-    shape = (*problem.shape, *value.shape[1:])
+    values, errors = (np.array(each) for each in zip(*results, strict=True))
+    shape = (*problem.shape, *values.shape[1:])
     evaluations = sum(each.evaluations for each in results)
-    result = Result(value.reshape(shape), error.reshape(shape), evaluations, results[0].digits)
+    result = Result(values.reshape(shape), errors.reshape(shape), evaluations, results[0].digits)
     if failure is not None:
         raise ConvergenceError(str(failure), result)
     return result

@@ -12,7 +12,7 @@ from polysym.core.errors import ConvergenceError, InputError, PolysymError
 from polysym.core.precision import Array
 from polysym.core.workers import worker_map
 from polysym.evaluate.tape.literals import Literals
-from polysym.inputs.data.product import Discs, Product
+from polysym.inputs.data.product import CallableFactor, Discs, Product
 from polysym.integrals.problem import Problem
 from polysym.integrals.result import Result
 from polysym.integrals.sweeps import sweep_failure
@@ -35,15 +35,17 @@ def over_data(problem: Problem, tolerance: Tolerance, most: int | None, workers:
     values |= {s: np.full(len(discs.x), Literals().value(v)) for s, v in problem.values.items()}
     inside = np.flatnonzero(np.all([factor.covers(discs) for factor in factors], axis=0))
     with worker_map(workers) as mapper:
-        factors = tuple(replace(f, mapper=mapper) if f.degree is None else f for f in factors)
+        factors = tuple(
+            replace(f, mapper=mapper) if isinstance(f, CallableFactor) else f for f in factors
+        )
         products = [Product(f * problem.w, factors) for f in problem.formulas or [sp.S.One]]
         batches = [Batch(product, problem.domain, values, discs) for product in products]
         parts = [_solved(batch, inside, tolerance, most) for batch in batches]
     value, error, is_met, spent = (np.concatenate(column) for column in zip(*parts, strict=True))
-    own_shape = problem.shape or next((f.shape for f in factors if f.degree is None), ())
+    own_shape = problem.shape or next((f.shape for f in products[0].callables), ())
     shape = (*own_shape, *problem.sweep_shape)
-    pair = (array.reshape(shape) if shape else array.item() for array in (value, error))
-    result = Result(*pair, int(spent.sum()))  # type: ignore[call-arg]
+    value_out, error_out = (a.reshape(shape) if shape else a.item() for a in (value, error))
+    result = Result(value_out, error_out, int(spent.sum()))
     if len(failed := np.flatnonzero(~is_met.all(axis=0))):
         batch = batches[int(is_met[:, failed[0]].argmin())].at(failed[:1])
         cause = _cause(batch, error[:, failed[0]].max())

@@ -14,6 +14,7 @@ from flint import arb
 
 from polysym.core.arguments import checked_digits, whole_number
 from polysym.core.errors import InputError, PrecisionWarning
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import (
     Array,
     Ball,
@@ -89,6 +90,7 @@ def _exponent(source: Any, name: str) -> Formula:
     return formula
 
 
+@with_keyword_hints
 def gauss_jacobi(N: int, alpha: Any, beta: Any, digits: int | None = None) -> tuple[Array, Array]:
     """The N-point Gauss rule for t^alpha (1 - t)^beta on [0, 1].
 

@@ -78,7 +78,7 @@ class _ModeMeasure:
                 return
         for sign in (1, -1):
             own = np.maximum(sign * shares, 0)
-            if count := min(np.count_nonzero(own), self._N):
+            if count := min(int(np.count_nonzero(own)), self._N):
                 part = self._part(own, sign * unit, count)
                 assert part is not None  # a positive measure always has its Gauss rules
                 yield part

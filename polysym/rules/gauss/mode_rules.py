@@ -7,6 +7,7 @@ import numpy as np
 
 from polysym.core.arguments import checked_digits, whole_number
 from polysym.core.errors import InputError, InputTypeError
+from polysym.core.keywords import with_keyword_hints
 from polysym.core.precision import Array, bits_for, working_bits
 from polysym.core.progress import Progress
 from polysym.inputs.reading import warn_rounded
@@ -79,6 +80,7 @@ def _real_parts(
     return [found.get((mode.k, mode.l), ()) for mode in modes]
 
 
+@with_keyword_hints
 def gauss_rule(mode: Mode, N: int, digits: int | None = None) -> tuple[Array, Array]:
     """The N-point Gauss rule of a mode's measure, ½ ρ^(k/2) w_(k,l)(√ρ) dρ with ρ = r².
 

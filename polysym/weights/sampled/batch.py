@@ -51,7 +51,7 @@ class Batch:
         own = patches.at(source)
         center, anchor = (self.discs.x[own.owner], self.discs.y[own.owner]), own.anchor
         samples = (factor.sample(dx, dy, center, anchor) for factor in self.product.factors)
-        return _by_component(reduce(np.multiply, samples, np.float64(1)), dx, dy)
+        return _by_component(reduce(np.multiply, samples, np.ones(())), dx, dy)
 
     def sample(self, patches: Patches, dx: Array, dy: Array, source: Array) -> Array:
         """The whole product there."""

@@ -151,7 +151,7 @@ class SampledMode(Mode):
         )
         ends = [self.weight.inner_radius, *(sp.Float(x, 10) for x in roots), self.weight.radius]
         each_sign = signs[[0, *(before + 1)]].tolist()
-        return tuple(Segment(0, *ends[i : i + 2], sign) for i, sign in enumerate(each_sign))
+        return tuple(Segment(0, ends[i], ends[i + 1], sign) for i, sign in enumerate(each_sign))
 
     def _blocks(self) -> list[Any]:
         heading = f"Mode ({self.k}, {self.l}) of the weight ", self.weight.expression

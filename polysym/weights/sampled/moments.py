@@ -29,7 +29,7 @@ def measured_moments(weight: Density, count: int, top: int) -> MeasuredMoments:
     outer, inner, *_ = weight.domain.floats()
     values, mass, error = np.zeros((2, count, top + 1), complex), 0.0, 0.0
     with Progress("moments of the weight", unit="points") as progress:
-        for measure in weight.measures(max(2 * count - 1, top)):
+        for measure in weight.measures(max(2 * count - 1, top), top):
             error += measure.error
             blocks = len(measure.masses) * (count + top) // _ENTRIES_A_BLOCK + 1
             for dx, dy, masses in zip(

@@ -71,6 +71,14 @@ def test_a_definite_mode_gets_its_own_gauss_rule():
     assert weights == pytest.approx(shares * math.sqrt(2 * math.pi) / 4, abs=1e-13)
 
 
+def test_a_formula_follows_the_same_protocol():
+    weight = ps.Weight("|y - 2| x", center=(1, 2))
+    dx, dy, masses, _ = weight.measure(4)
+    assert masses @ (dx * dy) ** 2 == pytest.approx(2 * beta(1.5, 2) / 7, rel=1e-12)
+    assert weight.values([0, 0.5], -0.5).tolist() == [0.5, 0.75]
+    assert weight.cuts.formula == weight.expression and HALF.cuts.knots.x.tolist() == [-1, 0, 1]
+
+
 def test_a_radial_table_adds_no_mode():
     assert len(ps.polyharmonic_rule(CONE, 4, 9, 10**9)) == 36
     assert CONE.pseudo_definite().holds
