@@ -1,10 +1,9 @@
 """Circular apertures on an image, against the exact method of photutils."""
 
 import time
-import tracemalloc
 
 import numpy as np
-from harness import Row, report
+from harness import Row, peak_megabytes, report
 from photutils.aperture import CircularAperture
 
 import polysym as ps
@@ -63,14 +62,6 @@ def weighted(w, interpolation, count):
     )
     name = f"one of radius 10, {interpolation}, w = {w}"
     return Row(name, mine / count, peer / 1000, "photutils, w = 1", cost=True)
-
-
-def peak_megabytes(work):
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def growth():

@@ -42,7 +42,10 @@ class _Axis:
     def knots(self) -> Array:
         """The ends of the polynomial pieces, in increasing order."""
         inner = np.arange(1, self.count - self.degree) + self.degree / 2
-        return np.sort(np.concatenate([[self.start], self.start + inner * self.step, [self.stop]]))
+        # A weight may be singular along a knot, so each is the float nearest to its decimal value.
+        start, stop = (np.longdouble(repr(end)) for end in (self.start, self.stop))
+        places = (start * (self.count - inner) + stop * inner) / self.count
+        return np.sort(np.concatenate([[self.start], places.astype(float), [self.stop]]))
 
     def first_pixel(self, place: Array) -> Array:
         """The first of the pixels that the polynomial at each place goes through."""
@@ -117,7 +120,12 @@ class Image(Factor):
         return Knots(*(axis.knots for axis in self._axes))
 
     def _pixels(self, rows: Array | int, columns: Array) -> Array:
-        return in_floats(np.asanyarray(self.data[rows, columns]))
+        data = self.data
+        if type(data) is np.ndarray and data.flags.c_contiguous and data.flags.aligned:
+            return in_floats(
+                np.asarray(data.take(rows * data.shape[1] + columns))
+            )  # the quicker way
+        return in_floats(np.asanyarray(data[rows, columns]))
 
     def sample(self, dx: Array, dy: Array, center: Any, anchor: Any = None) -> Array:
         """The interpolant at center + (dx, dy). Only the pixels that it needs there are read."""

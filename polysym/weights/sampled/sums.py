@@ -89,7 +89,8 @@ def _by_areas(batch: Batch, progress: Progress) -> Iterator[_Part]:
         cut = tiles._replace(owner=np.arange(count)).patches(is_cut)
         with np.errstate(invalid="ignore", over="ignore"):
             values = np.broadcast_to(reduce(np.multiply, samples), is_met.shape)
-            terms = np.where(is_whole, values, 0) * np.diff(tiles.x, axis=2)
+            terms = np.where(is_whole, values, 0)
+            terms *= np.diff(tiles.x, axis=2)
             heights, on_rim = np.diff(tiles.y, axis=1)[..., 0], values[is_cut]
             rim_terms = on_rim * areas(cut)
             arcs = abs(on_rim) * cut.r1 * (cut.x1 - cut.x0 + cut.y1 - cut.y0)
@@ -97,7 +98,7 @@ def _by_areas(batch: Batch, progress: Progress) -> Iterator[_Part]:
                 np.array([rim_terms, abs(rim_terms), arcs]), cut.owner, count
             )
             value = (terms.sum(axis=2) * heights).sum(axis=1) + rim
-            mass = (abs(terms).sum(axis=2) * heights).sum(axis=1) + rim_mass
+            mass = (np.abs(terms, out=terms).sum(axis=2) * heights).sum(axis=1) + rim_mass
             rounding, size = limits.ROUNDING * (mass + arcs / 8), abs(scale[tiles.owner])
             columns = value * scale[tiles.owner], 0 * size, rounding * size, mass * size
         pixels = np.count_nonzero(is_met.reshape(count, -1), axis=1)

@@ -53,6 +53,12 @@ def test_pixels_under_a_singular_weight(w, center, R):
     check(result, pixel_integral(DATA, w, center, R), 1e-13)
 
 
+def test_a_singular_line_along_an_edge_stays_on_that_edge():
+    upper = ps.Image((np.arange(1000) > 500)[:, None], (-100, 100, -100, 100))
+    expected = quad(lambda y: 2 * math.sqrt(1 + y), 0.2, 1, weight="alg", wvar=(-0.5, 0.5))[0]
+    check(ps.integrate(upper, "|y - 0.2|^(-1/2)"), expected, 1e-13)
+
+
 @pytest.mark.parametrize(
     ("w", "expected"),
     [
@@ -87,6 +93,19 @@ def test_a_profile_under_a_weight_that_is_singular_at_the_rim(kind):
     profile = ps.Profile(RADII, VALUES, kind)
     check(ps.integrate(profile, "1/sqrt(1 - r^2)"), 2 * math.pi * expected)
     check(ps.integrate(1, ps.Weight(profile) * "1/sqrt(1 - r^2)"), 2 * math.pi * expected)
+
+
+def test_a_cut_through_a_rough_interpolant_meets_the_right_pieces():
+    image = ps.Image(DATA, interpolation="cubic")
+    points, shares = np.polynomial.legendre.leggauss(2)
+    # The square 6.3 < x < 7.6, 5.5 < y < 6.2 is four rectangles, each exact with 2 × 2 points.
+    x, dx, y, dy = (
+        np.concatenate([c(a, b) for a, b in ((low, knot), (knot, high))])
+        for low, knot, high in ((6.3, 7, 7.6), (5.5, 6, 6.2))
+        for c in (lambda a, b: a + (b - a) * (1 + points) / 2, lambda a, b: shares * (b - a) / 2)
+    )
+    result = ps.integrate(image, "(6.3 < x < 7.6) * (5.5 < y < 6.2)", center=(7, 6), radius=2)
+    check(result, dy @ image(x, y[:, None]) @ dx)
 
 
 def test_data_multiply_data_and_callables():
