@@ -5,7 +5,7 @@ import statistics
 import sys
 from pathlib import Path
 
-from harness import first_call
+from harness import Row, first_call, report
 
 from polysym.core.display import Table, as_text
 
@@ -36,6 +36,7 @@ FIELD = {
 # Imports and SymPy's first use are the same for every weight, and are left out.
 SETUP = "import polysym as ps; ps.polyharmonic_rule('2 + r*x', 2, 3, 1)"
 TYPICAL_SECONDS, WORST_SECONDS = 1, 10
+CURVED = "|x^2 - y^3 - 1/5|"
 
 
 def weights() -> dict[str, str]:
@@ -47,6 +48,19 @@ def weights() -> dict[str, str]:
         names.setdefault(f"{case['weight']!r}, **{domain}", case["name"])
     references = {name: arguments for arguments, name in names.items()}
     return references | {name: repr(formula) for name, formula in FIELD.items()}
+
+
+def in_float64() -> bool:
+    """Rules for a weight with no closed form, against the same rules in ball arithmetic."""
+    rules = {
+        "(10, 63, 22) polyharmonic rule": "ps.polyharmonic_rule(%r, 10, 63, 22, digits=%s)",
+        "grid rule of degree 40": "ps.grid_rule(%r, 40, digits=%s)",
+    }
+    rows = []
+    for name, call in rules.items():
+        ours, peer = (first_call(call % (CURVED, d), SETUP, n) for d, n in ((None, 3), (15, 1)))
+        rows.append(Row(name, ours, peer, "digits=15", at_least=20))
+    return report(f"Rules for {CURVED}", rows)
 
 
 def main() -> bool:
@@ -63,7 +77,7 @@ def main() -> bool:
         f"worst {worst:.2f} s (target {WORST_SECONDS} s): {'met' if met else 'MISSED'}"
     )
     print(as_text([Table(["weight", "analysis and rule"], rows), summary]))
-    return met
+    return in_float64() and met
 
 
 if __name__ == "__main__":

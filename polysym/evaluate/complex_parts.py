@@ -144,10 +144,13 @@ def real_and_imaginary(expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         real, imaginary = real_and_imaginary(expression.args[0])
         size = sp.sqrt(real**2 + imaginary**2)
         return real / size, imaginary / size
+    if isinstance(expression, sp.log):
+        real, imaginary = real_and_imaginary(expression.args[0])
+        return sp.log(real**2 + imaginary**2) / 2, sp.atan2(imaginary, real)
     stand_ins: dict[sp.Basic, sp.Dummy] = {}
 
     def shield(node: sp.Basic) -> sp.Basic:
-        is_own_kind = isinstance(node, sp.Piecewise | sp.sign) or (
+        is_own_kind = isinstance(node, sp.Piecewise | sp.sign | sp.log) or (
             node.is_Pow and node.exp.has(sp.I)
         )
         if node.has(sp.I) and is_own_kind:

@@ -160,7 +160,7 @@ class Weight(WeightBase):
         self.require_formula("this")
         if self.is_real:
             return ((sp.S.One, self),)
-        pairs = zip((sp.S.One, sp.I), real_and_imaginary(self.polar), strict=True)
+        pairs = zip((sp.S.One, sp.I), real_and_imaginary(self.expression), strict=True)
         return tuple((unit, weight_on(part, self.domain, self.rounded)) for unit, part in pairs)
 
     @cached_property

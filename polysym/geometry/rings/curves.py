@@ -19,7 +19,8 @@ from polysym.evaluate.symbols import phi, r
 from polysym.geometry.polar.harmonics import Sinusoid, as_sinusoid, is_trigonometric
 from polysym.geometry.polar.ordering import Breaks, recognised
 from polysym.geometry.polar.roots import locate_roots, merged, turning_points, zero_factors
-from polysym.geometry.rings.plane_roots import common_zero_radii
+from polysym.geometry.rings.limits import NEARLY_TANGENT
+from polysym.geometry.rings.plane_roots import CommonZero, common_zero_radii
 from polysym.numerics.roots import refine_root, sign_changes
 from polysym.numerics.subdivision import Side
 
@@ -87,7 +88,16 @@ class Curve:
         if self.angles is not None:
             return Breaks(())
         summits = common_zero_radii(self.function.diff(r), self._slope, low, high)
-        return Breaks((*summits, *common_zero_radii(self.function, self._slope, low, high)), False)
+        tangents = common_zero_radii(self.function, self._slope, low, high)
+        bends = common_zero_radii(self.function, self._slope.diff(phi), low, high)
+        return Breaks((*summits, *tangents, *filter(self._nearly_touches, bends)), False)
+
+    def _nearly_touches(self, point: CommonZero) -> bool:
+        """Whether the curve runs almost along the circle there, which makes the modes steep."""
+        radius, angle = map(float, point.definition[2:])
+        parts = self._slope, r * self.function.diff(r)
+        along, across = (abs(float_value(part, {r: radius, phi: angle})) for part in parts)
+        return bool(along < NEARLY_TANGENT * across)
 
     def meeting_radii(self, other: "Curve", low: sp.Expr, high: sp.Expr) -> Breaks:
         """The radii at which two curves cross."""
