@@ -11,6 +11,7 @@ import pytest
 from mpmath import mp
 
 import polysym as ps
+from polysym.integrals.enclose import undecided
 
 # Each takes u = slope (t - offset), and can be singular only where u is -1, 0 or 1.
 BRANCHED = {
@@ -126,3 +127,13 @@ def test_a_jump_that_the_derivative_does_not_show(text, unit):
     """Both are multiples of (2r - pi [r > pi/4])/r, whose numerator has a constant derivative."""
     with mpmath.workdps(20):
         holds(text, unit * 2 * mp.pi * (1 - mp.pi * (1 - mp.pi / 4)))
+
+
+def test_a_level_that_vanishes_on_a_whole_region(monkeypatch):
+    """Algebra does not see that the sum is 1, so neither sign may be taken for granted."""
+    monkeypatch.setattr(undecided, "MAX_BOX_SPLITS", 3)
+    monkeypatch.setattr(undecided, "_FIRST_BOUNDED_LEVEL", 0)
+    one = "erf(x y) + erfc(x y)"
+    with pytest.raises(ps.ConvergenceError) as caught:
+        ps.enclose(f"({one} >= 1)*({one} <= 1)")
+    assert "pi" in caught.value.result

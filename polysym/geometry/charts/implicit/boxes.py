@@ -21,6 +21,7 @@ from polysym.geometry.charts.patches import Patch
 from polysym.geometry.charts.unproved import NOT_REAL, Unproved
 
 Sides = tuple[sp.Expr, sp.Expr]
+_OFF_CENTRE = 0.37
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,13 @@ class ChartBox:
 
         @cache
         def signs(level: Level) -> tuple[int, ...]:
-            return (sign,) if (sign := sign_of(level.range(axis, s, t)[0])) else (-1, 1)
+            value, slope, _ = level.range(axis, s, t)
+            if sign := sign_of(value):
+                return (sign,)
+            # The zeros have no area if the level is analytic, and is not zero everywhere.
+            inside = (ball.mid() + ball.rad() * _OFF_CENTRE for ball in (s, t))
+            is_thin = slope.is_finite() and sign_of(level.range(axis, *inside)[0])
+            return (-1, 1) if is_thin else (-1, 0, 1)
 
         try:
             found = list(itertools.islice(self._branches.where(signs), MAX_OPEN_BRANCHES + 1))

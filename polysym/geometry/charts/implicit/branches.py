@@ -128,9 +128,9 @@ class Branches:
 
         if level := self._factors.levels.get(function):
             used.singular[level] = None
-            if known := signs.get(level) or self._sign_throughout(level):
-                return known
-            raise _UnknownSign(level)
+            if (known := signs.get(level, self._sign_throughout(level))) is None:
+                raise _UnknownSign(level)
+            return known
         if not function.free_symbols or function.has(sp.I):
             return self.cell.sign(function)
         if function.is_Mul:
@@ -162,14 +162,16 @@ class Branches:
 
     def _sign_between_cuts(self, function: sp.Expr) -> int | None:
         """The sign of a function of one variable that has no zero inside the rectangle."""
+        if not function.free_symbols:
+            return self.cell.sign(function)
         if function not in self._fixed_signs:
             cell, self._fixed_signs[function] = self.cell, None
             span = (phi, cell.start, cell.end) if function.has(phi) else (r, cell.low, cell.high)
+            # A formula that is zero round one point is so throughout only if it is analytic.
+            is_analytic = all(map(self._sign_between_cuts, singular_functions(function)))
             with suppress(PolysymError):
-                if (
-                    function == r
-                    or not cell.sign(function)
-                    or len(cut_points(function, *span)) == 2
-                ):
-                    self._fixed_signs[function] = cell.sign(function)
+                sign = cell.sign(function)
+                is_uncut = function == r or (sign and len(cut_points(function, *span)) == 2)
+                if is_uncut or (is_analytic and not sign):
+                    self._fixed_signs[function] = sign
         return self._fixed_signs[function]

@@ -60,7 +60,9 @@ class Level:
     def __init__(self, function: sp.Expr, normal: NormalForm, order: int = 0) -> None:
         self.function, self.normal, self._order = function, normal, order
         self.symbol = sp.Dummy("level")
-        slopes = (derivative(function, z) for z in COORDINATES)
+        found = (derivative(function, z) for z in COORDINATES)
+        # Without a known derivative, it can still be seen to keep its sign.
+        slopes = (sp.nan if slope.has(sp.Derivative) else slope for slope in found)
         self._on_points = Program([for_points(function)], COORDINATES)
         self._on_balls = Program([for_balls(function)], COORDINATES)
         self._jet = Program(list(map(for_balls, (function, *slopes))), COORDINATES)
