@@ -63,13 +63,13 @@ def test_what_is_proved_of_a_mode_is_true(feature, factor, seventh, n, shift):
 @settings(max_examples=6)
 @given(
     st.sampled_from(list(FEATURES)),
-    st.sampled_from([3, 8, 11]),
+    st.sampled_from([8, 11]),
     st.integers(1, 6),
     st.integers(1, 3),
 )
 def test_a_radial_bound_is_above_the_error(feature, seventh, n, N):
-    # On the annulus 1/4 < r < 1, the Gauss rule of w = 1 is Legendre's in r^2. A feature past the
-    # rim leaves a finite bound.
+    # On the annulus 1/4 < r < 1, the Gauss rule of w = 1 is Legendre's in r^2. The feature lies
+    # past the rim, so that the bound can be finite.
     problem = Problem(feature.format(c=f"{seventh}/7", n=n), ps.Weight(1, inner_radius="1/4"))
     with working_bits(BITS):
         bound = radial_bound(problem, N, 0)

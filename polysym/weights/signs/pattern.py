@@ -48,6 +48,8 @@ class SignPattern:
 
     @cached_property
     def _carriers(self) -> list[sp.Expr | None]:
+        if self._expansion.doubt:  # A proof would not count, and is slow to fail.
+            return [None] * len(self._pieces)
         return [carrier_of(*piece) for piece in self._pieces]
 
     @cached_property
