@@ -35,7 +35,7 @@ from polysym.weights.weight import Weight
 
 MAX_EVALUATIONS = 4_000_000
 _DIGITS_AT_DEFAULT = 200  # beyond, the points needed in each direction grow with the digits
-_CELL_EVALUATIONS = 50_000_000  # cells take more samples than a grid does, but cheaper ones
+_CELL_EVALUATIONS = 30_000_000  # cells take more samples than a grid does, but cheaper ones
 METHODS = ("grid", "polyharmonic")
 
 
@@ -84,7 +84,7 @@ def integrate(
     max_evaluations : int, optional
         The most points at which f is evaluated, for each element of a sweep. If left out, it is
         4 million, and grows with the square of `digits` beyond 200. For a formula in float64 it
-        is 50 million.
+        is 30 million.
     workers : int or map-like callable, optional
         The number of processes (-1 for all cores), or a map such as ``executor.map``.
 

@@ -146,7 +146,10 @@ class Translator:
         return self.tape.add(real, self.tape.scaled(imaginary, 1j))
 
     def _parts(self, formula: sp.Expr) -> tuple[Node, Node]:
-        real, imaginary = map(self, real_and_imaginary(formula))
+        try:
+            real, imaginary = map(self, real_and_imaginary(formula))
+        except FormulaError as error:
+            raise Untranslatable("a complex value has no known parts") from error
         if self.tape.is_complex[real] or self.tape.is_complex[imaginary]:
             raise Untranslatable("a complex value has no known parts")
         return real, imaginary

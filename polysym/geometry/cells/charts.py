@@ -89,9 +89,8 @@ def _inputs(scene: Scene, levels: Levels, roots: list[Node]) -> list[Node]:
         return tape.degree[node] == AFFINE
 
     def may_cancel(node: Node) -> bool:
-        return is_linear(node) or (
-            tape.degree[node] == QUADRATIC and tape.steps[node].operation == "add"
-        )
+        is_sum = tape.degree[node] == QUADRATIC and tape.steps[node].operation == "add"
+        return is_linear(node) or (is_sum and node not in levels.softened)
 
     found = set(tape.frontier([*levels.factors, *levels.curved], may_cancel))
     found.update(tape.frontier(roots, lambda node: node in found or is_linear(node)))

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from polysym.core.edges import Kind
 from polysym.core.precision import Array
 from polysym.evaluate.tape.graph import QUADRATIC, Node, Tape, Untranslatable
 from polysym.evaluate.tape.values import Values
 from polysym.geometry.cells.charts import Charts
 from polysym.geometry.cells.isolation import RootSearch
 from polysym.geometry.cells.levels import Levels
-from polysym.geometry.cells.limits import STEEP_SPAN, VERY_STEEP_SPAN
+from polysym.geometry.cells.limits import FRONT_SPAN, STEEP_SPAN, VERY_STEEP_SPAN
 from polysym.geometry.cells.pieces import Pieces, find_pieces
 from polysym.geometry.cells.poles import find_poles
 from polysym.geometry.cells.rays import Rays
@@ -30,10 +31,15 @@ class Decomposition:
 
     def __init__(self, scene: Scene, root: Node) -> None:
         self.scene, self.root, tape = scene, root, scene.tape
-        self.levels = Levels(scene, root)
         spans = {node: self._span(node) for node in sorted(scene.exponents | scene.fronts)}
         self.fronts = [node for node, span in spans.items() if span > STEEP_SPAN]
         self.exponents = [node for node in self.fronts if node in scene.exponents]
+        for node, span in spans.items():
+            # Where a steep argument passes zero, a cut with graded panels saves many bisections.
+            least = VERY_STEEP_SPAN if node in scene.exponents else FRONT_SPAN
+            if least < span < np.inf and not tape.is_complex[node]:
+                scene.note_edge(node, Kind.GENERAL)
+        self.levels = Levels(scene, root)
         steepest = (node for node, span in spans.items() if span > VERY_STEEP_SPAN)
         peaked = tape.frontier(steepest, lambda node: tape.degree[node] == QUADRATIC)
         poles = find_poles(scene, self.levels, [n for n in peaked if n not in self.levels.kinds])
@@ -83,7 +89,7 @@ class Decomposition:
             ((low, high),) = self.scene.ranges([real])
         except Untranslatable:
             return STEEP_SPAN + 1
-        return float(np.nan_to_num(high - low, nan=np.inf).max())
+        return float(np.where(np.isnan(high - low), np.inf, high - low).max())
 
 
 def real_part(tape: Tape, node: Node, factor: complex | Array = 1) -> Node:

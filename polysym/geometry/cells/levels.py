@@ -21,6 +21,7 @@ from polysym.geometry.cells.limits import (
     MOST_CURVED_LEVELS,
     MOST_LEVELS,
     ROUNDINGS,
+    SOFTENED_SPAN,
     SPARE_BITS,
 )
 from polysym.geometry.cells.paths import Axis
@@ -39,6 +40,8 @@ class Levels:
     conics, curved : the levels of degree 2 or less, with `bounds` first, and the others.
     bounds : the levels that are negative inside the domain: the rim, and the edge of a hole.
     factors : the nodes whose nearness to zero makes the formula singular.
+    softened : the factors that come near zero along a curve, but never cancel.
+    cornered : the singular levels that are branches of one with kinks, and meet in its corners.
     """
 
     def __init__(self, scene: Scene, root: Node) -> None:
@@ -47,6 +50,8 @@ class Levels:
         self.bounds = [rim, *([tape.scaled(hole, -1)] if scene.inner_radius.any() else [])]
         self.kinds = dict.fromkeys(self.bounds, Kind.REGULAR)
         self.factors: list[Node] = []
+        self.cornered: set[Node] = set()
+        self.softened: set[Node] = set()
         for node in tape.needed([root]):
             operation, operands, _ = tape.steps[node]
             if operation in ("switch", "abs"):
@@ -59,6 +64,7 @@ class Levels:
                 self._solve(factor, _ZERO, kind)
                 if kind and factor not in self.factors:
                     self.factors.append(factor)
+                    self._cut_along_ridge(factor)
         self.conics = [level for level in self.kinds if tape.degree[level] < OTHER]
         self.curved = [level for level in self.kinds if tape.degree[level] == OTHER]
         if len(self.kinds) > MOST_LEVELS or len(self.curved) > MOST_CURVED_LEVELS:
@@ -67,6 +73,22 @@ class Levels:
         is_long = scene.literals.longest > np.finfo(np.longdouble).nmant - SPARE_BITS // 2
         if is_long and (self.factors or len(self.kinds) > 1):
             raise Undecided("a formula with cuts has numbers too long for floating point")
+
+    def _cut_along_ridge(self, factor: Node) -> None:
+        """If a singular factor is a square plus a small constant, cut where the square vanishes."""
+        tape = self._tape
+        operation, operands, _ = tape.steps[factor]
+        if operation != "add" or len(operands) != 2 or not tape.is_constant(operands[0]):
+            return
+        parts = self._factors_of(operands[1])
+        if parts in ([operands[1]], [self._scene.square]):
+            return
+        ((low, high),) = self._scene.ranges([factor])
+        if ((low * high > 0) & (np.abs(np.log(high / low)) > np.log(SOFTENED_SPAN))).any():
+            self.softened.add(factor)
+            for part in parts:
+                self._solve(part, _ZERO, Kind.GENERAL)
+                self.factors += [] if part in self.factors else [part]
 
     def _factors_of(self, node: Node) -> list[Node]:
         operation, operands, _ = self._tape.steps[node]
@@ -86,8 +108,10 @@ class Levels:
             for part, value in simpler:
                 self._solve(part, value, kind)
         elif tape.has_kinks[node]:
+            known = set(self.kinds)
             for branch in self._branches(node):
                 self._solve(branch, target, kind)
+            self.cornered |= self.kinds.keys() - known if kind else set()
         elif tape.degree[node] < OTHER or (variable := self._sole_variable(node)) is None:
             level = tape.add(node, tape.constant(-target))
             self.kinds[level] = max(kind, self.kinds.get(level, kind))

@@ -34,9 +34,13 @@ POLE_REACH = 1.05
 LARGEST_ISLAND = 0.9
 # A softened singularity narrower than this gets a pole.
 NARROW_PEAK = 0.1
+# A softened singular curve gets a cut if its level spans this many times its least value.
+SOFTENED_SPAN = 1e4
 # An exponent that spans more than the first can hide a peak between the nodes of a rule. One that
 # spans more than the second gets a pole at its extremum.
 STEEP_SPAN = 60
 VERY_STEEP_SPAN = 2000
+# A front such as tanh(a) gets a cut at a = 0 if a spans more than this.
+FRONT_SPAN = 150
 # A ray within this angle of a sector's end may meet roots that rounding has merged.
 NEAR_CRITICAL = 1e-5

@@ -1,5 +1,6 @@
 """The poles of the polar charts: singular points, narrow peaks, and the middles of islands."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from polysym.core.edges import Kind
 from polysym.core.precision import Array
 from polysym.evaluate.tape.graph import QUADRATIC, Node
-from polysym.geometry.cells.conics import extrema, matrices_of
+from polysym.evaluate.tape.increments import snapped
+from polysym.geometry.cells.conics import crossing_lines, extrema, line_hits, matrices_of
 from polysym.geometry.cells.crossings import common_zeros, gradient, point_inputs
 from polysym.geometry.cells.isolation import as_table
 from polysym.geometry.cells.levels import Levels
@@ -42,6 +44,7 @@ def find_poles(scene: Scene, levels: Levels, peaked: list[Node]) -> Poles:
         n for n in levels.conics[len(levels.bounds) :] if scene.tape.degree[n] == QUADRATIC
     ]
     points, islands = _of_quadratics(scene, levels, [*quadratics, *peaked])
+    points += [(place, np.full(scene.count, np.inf)) for place in _singular_contacts(scene, levels)]
     searched = [
         (place, np.full(scene.count, np.inf))
         for level in levels.curved
@@ -102,6 +105,29 @@ def _of_quadratics(
             island = np.where(is_island[:, None], place, np.nan), matrix[:, 1:, 1:], -height
             islands.append((size[is_island].mean(), island))
     return points, [island for _, island in sorted(islands, key=lambda pair: pair[0])]
+
+
+def _singular_contacts(scene: Scene, levels: Levels) -> list[Array]:
+    """Where a singular conic touches the boundary, or meets another in a corner.
+
+    From any other pole, the distance to such a point would be lost in rounding.
+    """
+    singular = [n for n in levels.conics if levels.kinds[n] and n != scene.square]
+    pairs = [(n, bound) for n in singular if n not in levels.bounds for bound in levels.bounds]
+    touching = len(pairs)
+    pairs += itertools.combinations((n for n in singular if n in levels.cornered), 2)
+    if not pairs:
+        return []
+    center = np.zeros((scene.count, 2), np.longdouble)
+    nodes = [node for pair in pairs for node in pair]
+    matrices = matrices_of(scene, nodes, np.arange(scene.count), center, scene.eps)[0]
+    lines, conics, _ = crossing_lines(matrices[::2], matrices[1::2], scene.eps)
+    u, v, touches = line_hits(lines, conics, scene.eps)
+    is_kept = touches | (np.arange(len(pairs)) >= touching)[:, None]
+    is_kept = is_kept & (np.hypot(u, v) <= POLE_REACH * scene.radius)
+    places = snapped(np.stack([u, v], axis=-1), scene.eps * scene.radius[:, None])
+    places = np.where(is_kept[..., None], places, np.nan)
+    return list(places[is_kept.any(axis=2)])
 
 
 def _near_zeros(scene: Scene, level: Node) -> Array:
