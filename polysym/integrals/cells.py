@@ -22,7 +22,7 @@ from polysym.numerics.graded.refinement import Failure
 
 # A sweep is cut in blocks of this size, whatever the number of workers, since the rule for one
 # element depends a little on the others in its block.
-_BLOCK = 512
+_BLOCK = 1024
 # An integral that is unresolved after so many evaluations lacks samples rather than precision.
 _LONG_SEARCH = 100_000
 

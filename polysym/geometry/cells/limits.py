@@ -44,3 +44,9 @@ VERY_STEEP_SPAN = 2000
 FRONT_SPAN = 150
 # A ray within this angle of a sector's end may meet roots that rounding has merged.
 NEAR_CRITICAL = 1e-5
+# Slices are used for up to this many conics, all of which meet each slice.
+MOST_SLICED_LEVELS = 24
+# From farther than this, the arcs of round slices would lose digits to their long radii.
+SLICED_REACH = 30
+# A circle that is smaller than this, for its distance, is better seen from a pole of its own.
+SMALLEST_SLICED = 1e-3

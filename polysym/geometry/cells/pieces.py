@@ -32,7 +32,7 @@ class Pieces(NamedTuple):
     gaps: Array
     rows: Array
 
-    def taken(self, chosen: Array) -> "Pieces":
+    def taken(self, chosen: Array | slice) -> "Pieces":
         return Pieces(*(array[..., chosen] for array in self))
 
 
@@ -40,34 +40,43 @@ def find_pieces(rays: Rays, searches: dict[Node, RootSearch]) -> Pieces:
     """The pieces of all rays."""
     charts, count = rays.charts, len(rays.chart)
     conic_places, conic_blurs = _conic_roots(rays)
-    zeros = np.zeros((count, 1), rays.scene.real)
-    places, blurs = [zeros, conic_places], [zeros, conic_blurs]
-    rows = [-1, *range(charts.conic_count), *range(charts.conic_count)]
-    kinds = [0, *charts.conic_kinds, *charts.conic_kinds]
+    places, blurs = [conic_places], [conic_blurs]
+    rows, kinds = [*range(charts.conic_count)] * 2, charts.conic_kinds.tolist() * 2
     for row, (level, search) in enumerate(searches.items(), charts.conic_count):
         roots = search(rays, _first_breaks(rays, conic_places, charts.touched[level][rays.chart]))
         place, blur = as_table(roots.path, count, roots.place, ROUNDINGS * roots.uncertainty)
         places.append(place)
         blurs.append(blur)
         rows += [row] * place.shape[1]
-        kinds += [charts.levels.kinds[level]] * place.shape[1]
+        kinds += [int(charts.levels.kinds[level])] * place.shape[1]
     place, blur = np.concatenate(places, axis=1), np.concatenate(blurs, axis=1)
-    is_ahead = (place > 0) & (place < np.inf)
-    is_ahead[:, 0] = True
-    most = is_ahead.sum(axis=1).max()
-    order = np.argsort(np.where(is_ahead, place, np.inf), axis=1)[:, :most]
-    every = np.arange(count)[:, None]
-    ray, step = np.nonzero(is_ahead[every, order[:, 1:]])
-    columns = order[ray, np.array([step, step + 1])]
-    ends, end_blurs, end_rows = place[ray, columns], blur[ray, columns], np.array(rows)[columns]
-    is_long = ends[1] - ends[0] > end_blurs[0] + end_blurs[1]
-    middle = (ends[0] + ends[1]) / 2
-    is_inside = ~(rays.value(slice(charts.bound_count), ray, middle) > 0).any(axis=0)
-    _note_merged(rays, ray[~is_long], end_rows[:, ~is_long], ends[:, ~is_long])
-    kept = np.flatnonzero(is_long & is_inside)
-    ray, ends, end_blurs, end_rows = ray[kept], ends[:, kept], end_blurs[:, kept], end_rows[:, kept]
-    end_kinds, gaps = _singular_ends(rays, ray, ends, end_blurs, place, blur, np.array(kinds))
-    return Pieces(ray, ends, end_blurs, end_kinds, gaps, end_rows)
+    return pieces_between(rays, place, blur, np.array([kinds]), np.array([rows]), is_bounded=True)
+
+
+def pieces_between(
+    rays: Rays, place: Array, blur: Array, kinds: Array, rows: Array, is_bounded: bool = False
+) -> Pieces:
+    """The pieces from the pole on, between the places in a row for each ray.
+
+    `kinds` and `rows` describe those places, and may have one row for all rays. With `is_bounded`,
+    pieces outside their chart are dropped.
+    """
+    ahead = np.where(place > 0, place, np.inf)
+    order, ahead = np.argsort(ahead, axis=1), np.sort(ahead, axis=1)
+    ray, step = np.nonzero(ahead < np.inf)
+    columns, is_placed = order[ray, np.array([step - 1, step])], np.array([step > 0, step >= 0])
+    ends, blurs = (np.where(is_placed, table[ray, columns], 0) for table in (place, blur))
+    end_rows = np.where(is_placed, rows[ray if len(rows) > 1 else 0, columns], -1)
+    is_kept = ends[1] - ends[0] > blurs[0] + blurs[1]
+    if not is_kept.all():
+        _note_merged(rays, ray[~is_kept], end_rows[:, ~is_kept], ends[:, ~is_kept], is_bounded)
+    if is_bounded:
+        middle = (ends[0] + ends[1]) / 2
+        is_kept &= ~(rays.value(slice(rays.charts.bound_count), ray, middle) > 0).any(axis=0)
+    if not is_kept.all():
+        ray, ends, blurs, end_rows = (a[..., is_kept] for a in (ray, ends, blurs, end_rows))
+    end_kinds, gaps = _singular_ends(rays, ray, ends, blurs, place, blur, kinds)
+    return Pieces(ray, ends, blurs, end_kinds, gaps, end_rows)
 
 
 def _conic_roots(rays: Rays) -> tuple[Array, Array]:
@@ -96,16 +105,18 @@ def _first_breaks(rays: Rays, conic_places: Array, is_touched: Array) -> Array:
     return np.concatenate([np.maximum(near, (nearest * far / 16)[:, None]), breaks[:, 1:]], axis=1)
 
 
-def _note_merged(rays: Rays, ray: Array, rows: Array, ends: Array) -> None:
-    """Doubt the owners in which roots were merged that may be distinct."""
-    scene = rays.scene
-    if len(ray):
-        # A root that is merged with the pole belongs to an island too small to be seen.
-        is_suspect = (rows[0] < 0) & (rows[1] < rays.charts.conic_count)
-        is_suspect |= scene.has_fine_numbers & (rows[0] >= 0) & (rows[0] != rows[1])
-        is_suspect &= np.abs(rays.turn[ray]) > NEAR_CRITICAL
-        is_suspect &= ends[0] < 2.1 * scene.radius[rays.owner[ray]]
-        scene.doubtful[rays.owner[ray[is_suspect]]] = True
+def _note_merged(rays: Rays, ray: Array, rows: Array, ends: Array, is_turning: bool) -> None:
+    """Doubt the owners in which roots were merged that may be distinct.
+
+    Rays that turn about the pole meet merged roots beside each critical angle, where it is no harm.
+    """
+    scene, owner = rays.scene, rays.owner[ray]
+    is_telling = np.abs(rays.turn[ray]) > NEAR_CRITICAL if is_turning else True
+    is_telling &= ends[0] < 2.1 * scene.radius[owner] if is_turning else True
+    # A root that is merged with the pole belongs to an island too small to be seen.
+    is_lost = (rows[0] < 0) & (rows[1] < rays.charts.conic_count)
+    scene.doubtful[owner[is_lost & is_telling]] = True
+    scene.grazes[owner[(rows[0] >= 0) & (rows[0] != rows[1]) & is_telling]] = True
 
 
 def _singular_ends(
@@ -117,11 +128,13 @@ def _singular_ends(
     end_kinds, gaps = np.zeros(ends.shape, int), np.full(ends.shape, np.inf)
     end_kinds[0] = is_at_pole * pole_kind
     gaps[0] = np.where(is_at_pole | (pole_kind == 0), charts.width[chart] + ends[0], ends[0])
-    if len(singular := np.flatnonzero(kinds)):
+    if len(singular := np.flatnonzero(kinds.any(axis=0))):
         beyond = ends[:, None] - place[:, singular][ray].T
         beyond[1] *= -1
         is_there = np.abs(beyond) <= end_blurs[:, None] + blur[:, singular][ray].T
         is_there[0] &= ~is_at_pole
-        end_kinds = np.maximum(end_kinds, (is_there * kinds[singular, None]).max(axis=1))
-        gaps = np.minimum(gaps, np.where((beyond > 0) & ~is_there, beyond, np.inf).min(axis=1))
+        kinds = kinds[:, singular][ray].T if len(kinds) > 1 else kinds[:, singular].T
+        end_kinds = np.maximum(end_kinds, (is_there * kinds).max(axis=1))
+        is_beyond = (beyond > 0) & ~is_there & (kinds > 0)
+        gaps = np.minimum(gaps, np.where(is_beyond, beyond, np.inf).min(axis=1))
     return end_kinds, gaps

@@ -5,7 +5,9 @@ rounding spoils is done again in long doubles, where the machine has them.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,19 +17,15 @@ from polysym.core.precision import Array
 from polysym.evaluate.tape.graph import Untranslatable
 from polysym.geometry.cells.decomposition import Decomposition
 from polysym.geometry.cells.scene import Scene
+from polysym.geometry.cells.slices import slices_of
 from polysym.geometry.domain import Domain
-from polysym.geometry.quadrature.limits import (
-    FIRST_SHARE,
-    MANY_SECTORS,
-    MOST_IF_SEPARABLE,
-    OWNERS_AT_ONCE,
-    PANELS_A_TURN,
-    SMALL_CELL_ORDER,
-    USUAL_ORDER,
-)
+from polysym.geometry.quadrature.limits import FIRST_SHARE, MOST_IF_SEPARABLE, OWNERS_AT_ONCE
 from polysym.geometry.quadrature.nested import NestedRule
-from polysym.numerics.graded.refinement import Failure
+from polysym.geometry.quadrature.sliced import SlicedRule
+from polysym.numerics.graded.refinement import Failure, Sums
 
+Rule = NestedRule | SlicedRule
+_EPS = float(np.finfo(float).eps)
 REALS: tuple[type, ...] = (np.float64, np.longdouble)
 REALS = REALS[: 1 + (np.finfo(np.longdouble).eps < np.finfo(float).eps)]
 _LONG_GAIN = np.finfo(float).eps / np.finfo(np.longdouble).eps
@@ -95,8 +93,8 @@ class Integrals:
         if np.iscomplexobj(other.value):
             self.value = self.value.astype(complex)
         spent = self.evaluations[index]
-        for field in fields(self):
-            getattr(self, field.name)[index] = getattr(other, field.name)[chosen]
+        for name, array in vars(self).items():
+            array[index] = getattr(other, name)[chosen]
         self.evaluations[index] += spent
 
 
@@ -104,6 +102,14 @@ def decomposed(
     factors: Sequence[sp.Expr], domain: Domain, values: Mapping[sp.Symbol, Array], real: type
 ) -> Decomposition:
     """The cells of a product. Raises Untranslatable if floating point cannot find them."""
+    cells = _of_product(factors, domain, values, real)
+    assert cells.sectors is not None  # so that the search fails here, if it does
+    return cells
+
+
+def _of_product(
+    factors: Sequence[sp.Expr], domain: Domain, values: Mapping[sp.Symbol, Array], real: type
+) -> Decomposition:
     scene = Scene(domain, values, real)
     return Decomposition(scene, scene.tape.mul(*map(scene, factors)))
 
@@ -113,70 +119,83 @@ def integrate_formula(
     domain: Domain,
     goal: Goal,
     values: Mapping[sp.Symbol, Array] | None = None,
-    decompose: Callable[..., Decomposition] = decomposed,
 ) -> Integrals:
     """The integral of the product, for each entry of the flat arrays in `values`."""
-    values = values or {}
-    count = max(map(len, values.values()), default=1)
-    found = Integrals.unknown(count)
+
+    def attempt(chosen: Mapping[sp.Symbol, Array], real: type, index: Array) -> Integrals:
+        cells = _of_product(factors, domain, chosen, real)
+        budget = goal.evaluations - found.evaluations[index]
+        if (slices := slices_of(cells)) is not None:
+            sliced = _two_passes(partial(SlicedRule, slices), goal, budget, cells.scene)
+            # Slices cannot say where a formula fails.
+            if not (sliced.failure >= Failure.NOT_FINITE).any():
+                return sliced
+        if goal.has_rival and cells.waves.any() and cells.is_separable:
+            budget = np.minimum(budget, MOST_IF_SEPARABLE)
+        return _two_passes(partial(NestedRule, cells), goal, budget, cells.scene)
+
+    found = Integrals.unknown(max(map(len, (values or {}).values()), default=1))
+    return in_rising_precision(attempt, found, goal, values or {})
+
+
+def in_rising_precision(
+    attempt: Callable[[Mapping[sp.Symbol, Array], type, Array], Integrals],
+    found: Integrals,
+    goal: Goal,
+    values: Mapping[sp.Symbol, Array],
+) -> Integrals:
+    """Fill in `found`. `attempt` takes the values of a block, a real type, and its indices."""
+    waiting = np.arange(len(found.value))
     with np.errstate(all="ignore"):
         for real in REALS:
-            waiting = found.waiting(goal)
             for start in range(0, len(waiting), OWNERS_AT_ONCE):
                 index = waiting[start : start + OWNERS_AT_ONCE]
-                try:
-                    cells = decompose(
-                        factors, domain, {s: a[index] for s, a in values.items()}, real
-                    )
-                    found.update(index, _two_passes(cells, goal, found.evaluations[index]))
-                except Untranslatable:
-                    continue
+                with suppress(Untranslatable):
+                    chosen = {symbol: array[index] for symbol, array in values.items()}
+                    found.update(index, attempt(chosen, real, index))
+            if found.is_met.all():
+                break
+            waiting = found.waiting(goal)
     return found
 
 
-def order_for(cells: Decomposition) -> int:
-    """The nodes of a panel."""
-    is_fine = len(cells.sectors.chart) > MANY_SECTORS * cells.scene.count
-    return SMALL_CELL_ORDER if is_fine else USUAL_ORDER
-
-
-def _two_passes(cells: Decomposition, goal: Goal, spent: Array) -> Integrals:
-    count, least = cells.scene.count, cells.scene.eps
-    most = goal.evaluations
-    if goal.has_rival and cells.is_separable:
-        most = min(most, MOST_IF_SEPARABLE)
-    share = np.clip(FIRST_SHARE * (max(goal.rtol, goal.mass_tol) or 1e-10), least, 1e-5)
-    found = one_pass(cells, goal, np.full(count, share), most - spent)[0]
-    allowed = goal.allowed(found.value, found.mass)
+def _two_passes(
+    rule_for: Callable[[Array, Array], Rule], goal: Goal, budget: Array, scene: Scene
+) -> Integrals:
+    share = min(max(FIRST_SHARE * (max(goal.rtol, goal.mass_tol) or 1e-10), scene.eps), 1e-5)
+    found = one_pass(rule_for(np.full(scene.count, share), budget), goal)[0]
+    if found.is_met.all() or share < 8 * scene.eps:
+        return found
     # A value within its error may be far smaller still.
-    finer = np.where(np.abs(found.value) > found.error, allowed, goal.atol) / found.mass
-    finer = np.clip(FIRST_SHARE * finer, least, share / 8)
-    can_improve = ~found.is_met & (found.failure == Failure.NONE) & (share > 8 * least)
-    again = np.flatnonzero(can_improve & (found.error > 4 * least * found.mass))
-    if len(again):
-        shares = np.full(count, np.nan)
-        shares[again] = finer[again]
-        budget = most - spent - found.evaluations
-        found.update(again, one_pass(cells, goal, shares, budget)[0], again)
+    allowed = goal.allowed(np.where(np.abs(found.value) > found.error, found.value, 0), found.mass)
+    is_rough = (found.failure == Failure.NONE) & (found.error > 3 * found.noise)
+    is_rough &= found.mass > _SMALLEST_MASS
+    # If rounding alone is too much, long doubles must do it anyway.
+    is_rough &= (found.noise < allowed) | (allowed == 0) | (scene.real is REALS[-1])
+    if len(again := np.flatnonzero(~found.is_met & is_rough)):
+        shares = np.full(scene.count, np.nan)
+        shares[again] = np.clip(FIRST_SHARE * allowed / found.mass, scene.eps, share / 8)[again]
+        found.update(again, one_pass(rule_for(shares, budget - found.evaluations), goal)[0], again)
     return found
 
 
-def one_pass(
-    cells: Decomposition, goal: Goal, share: Array, budget: Array
-) -> tuple[Integrals, NestedRule, Any]:
-    """The integrals of all owners whose share is not NaN, with the rule and its sums."""
-    rule = NestedRule(cells, share, order_for(cells), budget)
-    sums = rule.integrate(PANELS_A_TURN if cells.scene.count == 1 else 2)
+def one_pass(rule: Rule, goal: Goal) -> tuple[Integrals, Sums]:
+    """Apply a rule, and judge what it gives."""
+    sums, radial = rule.integrate(), rule.radial
+    scene, evaluations = radial.cells.scene, radial.evaluations
     value = sums.value.astype(complex if np.iscomplexobj(sums.value) else float)
-    noise = sums.noise * (1 + cells.scene.constant_noise / cells.scene.eps)
-    error = sums.error - sums.noise + noise + np.finfo(float).eps / 2 * np.abs(value)
-    has_underflowed = (sums.mass < _SMALLEST_MASS) & (rule.evaluations > 0)
-    scene, is_lost = cells.scene, has_underflowed | ~np.isfinite(error)
+    noise = sums.noise * (1 + scene.constant_noise / scene.eps)
+    error = sums.error - sums.noise + noise + _EPS / 2 * np.abs(value)
+    error = np.where((sums.mass < _SMALLEST_MASS) & (evaluations > 0), _SMALLEST_MASS, error)
+    is_lost = ~np.isfinite(error)
     is_doubtful = scene.doubtful | (scene.grazes & scene.has_fine_numbers)
-    failure = np.where(is_doubtful, Failure.UNRESOLVED, np.maximum(rule.failure, is_lost))
-    is_met = (failure == Failure.NONE) & (error <= goal.allowed(value, sums.mass))
-    # The last bit of a swept value may open a sliver between two cuts that seem to touch.
-    sliver = np.finfo(float).eps * np.max(sums.mass, where=is_met, initial=0)
-    error = np.where(scene.grazes & (rule.evaluations == 0), sliver, error)
-    columns = value, error, noise, sums.mass, rule.evaluations, is_met, failure, rule.places
-    return Integrals(*columns), rule, sums
+    failure = np.where(
+        is_doubtful, int(Failure.UNRESOLVED), np.maximum(radial.groups.failure, is_lost)
+    )
+    is_met = (failure == 0) & (error <= goal.allowed(value, sums.mass))
+    if scene.grazes.any():
+        # The last bit of a swept value may open a sliver between two cuts that seem to touch.
+        sliver = _EPS * np.max(sums.mass, where=is_met, initial=0)
+        error = np.where(scene.grazes & (evaluations == 0), sliver, error)
+    columns = value, error, noise, sums.mass, evaluations, is_met, failure, radial.places
+    return Integrals(*columns), sums

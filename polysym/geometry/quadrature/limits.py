@@ -1,18 +1,15 @@
 """The counts that limit and shape the work on cells, each with its reason."""
 
-# The nodes of a panel. Many nodes need few rounds, which is what a single integral pays for.
-USUAL_ORDER = 32
-# With many cuts or many integrals the samples are the cost, and most cells are small.
-SMALL_CELL_ORDER = 16
+# With more sectors than this, cells are small and get fewer nodes.
 MANY_SECTORS = 48
-# A single integral starts with this many panels a turn.
-PANELS_A_TURN = 8
+# The angle starts with at least this many panels a turn.
+PANELS_A_TURN = 4
 
 # Past this many samples of a formula whose cuts follow the polar grid, the spectral grid is faster.
 MOST_IF_SEPARABLE = 600_000
 
 # The arrays of one evaluation should stay in the processor's cache.
-POINTS_AT_ONCE = 20_000
+POINTS_AT_ONCE = 12_000
 # These bound the memory: rays that are refined together, and integrals that share their arrays.
 ROOTS_AT_ONCE = 50_000
 OWNERS_AT_ONCE = 1024

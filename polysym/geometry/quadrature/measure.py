@@ -14,13 +14,14 @@ import sympy as sp
 from polysym.core.precision import Array
 from polysym.evaluate.symbols import phi, r
 from polysym.evaluate.tape.callees import COS
-from polysym.evaluate.tape.graph import Node, Untranslatable
+from polysym.evaluate.tape.graph import Node
+from polysym.geometry.cells.crossings import point_inputs
 from polysym.geometry.cells.decomposition import Decomposition
-from polysym.geometry.cells.paths import full_angle
 from polysym.geometry.cells.scene import Scene
 from polysym.geometry.domain import Domain
-from polysym.geometry.quadrature.integral import REALS, Goal, Integrals, one_pass
-from polysym.geometry.quadrature.limits import FIRST_SHARE, OWNERS_AT_ONCE
+from polysym.geometry.quadrature.integral import Goal, Integrals, in_rising_precision, one_pass
+from polysym.geometry.quadrature.limits import FIRST_SHARE
+from polysym.geometry.quadrature.nested import NestedRule
 
 _PROBE_FREQUENCY = 0.75  # in units of the degree
 
@@ -56,16 +57,24 @@ def discrete_measure(
     values, goal = values or {}, Goal(mass_tol=tolerance)
     found = Integrals.unknown(max(map(len, values.values()), default=1))
     parts = [(np.empty(0), np.empty(0), np.empty(0), np.empty(0, int))]
-    with np.errstate(all="ignore"):
-        for real in REALS:
-            waiting = found.waiting(goal)
-            for start in range(0, len(waiting), OWNERS_AT_ONCE):
-                index = waiting[start : start + OWNERS_AT_ONCE]
-                try:
-                    scene = Scene(domain, {s: a[index] for s, a in values.items()}, real)
-                    parts += _measured(scene, factors, degree, polar, goal, found, index)
-                except Untranslatable:
-                    continue
+
+    def attempt(chosen: Mapping[sp.Symbol, Array], real: type, index: Array) -> Integrals:
+        scene = Scene(domain, chosen, real)
+        probe = _probe(scene, degree, polar)
+        cells = Decomposition(scene, scene.tape.mul(probe, *map(scene, factors)))
+        share = np.full(scene.count, max(FIRST_SHARE * tolerance, scene.eps))
+        rule = NestedRule(cells, share, goal.evaluations - found.evaluations[index])
+        integrals, sums = one_pass(rule, goal)
+        for nodes in rule.nodes(sums) if integrals.is_met.any() else ():
+            is_kept = integrals.is_met[nodes.owner] & (nodes.masses != 0)
+            dx, dy, masses, owner = (array[is_kept] for array in nodes)
+            inputs = point_inputs(scene, dx, dy)
+            masses = masses / scene.plan([probe], inputs).run(owner, inputs)[0]
+            masses = masses.astype(complex if np.iscomplexobj(masses) else float)
+            parts.append((dx.astype(float), dy.astype(float), masses, index[owner]))
+        return integrals
+
+    in_rising_precision(attempt, found, goal, values)
     dx, dy, masses, owner = map(np.concatenate, zip(*parts, strict=True))
     return Measure(dx, dy, masses, owner, found)
 
@@ -82,30 +91,3 @@ def _probe(scene: Scene, degree: int, polar: bool) -> Node:
     else:
         phases = [tape.scaled(scene.u, scale), tape.scaled(scene.v, scale)]
     return tape.add(tape.one, *(tape.scaled(scene.call(COS, phase), 0.2) for phase in phases))
-
-
-def _measured(
-    scene: Scene,
-    factors: Sequence[sp.Expr],
-    degree: int,
-    polar: bool,
-    goal: Goal,
-    found: Integrals,
-    index: Array,
-) -> list[tuple[Array, Array, Array, Array]]:
-    probe = _probe(scene, degree, polar)
-    cells = Decomposition(scene, scene.tape.mul(probe, *map(scene, factors)))
-    share = np.full(scene.count, max(FIRST_SHARE * goal.mass_tol, scene.eps))
-    integrals, rule, sums = one_pass(
-        cells, goal, share, goal.evaluations - found.evaluations[index]
-    )
-    found.update(index, integrals)
-    plan, parts = scene.plan([probe], [scene.u, scene.v, scene.angle]), []
-    for nodes in rule.nodes(sums) if integrals.is_met.any() else ():
-        is_kept = integrals.is_met[nodes.owner] & (nodes.masses != 0)
-        dx, dy, masses, owner = (array[is_kept] for array in nodes)
-        inputs = {scene.u: dx, scene.v: dy, scene.angle: full_angle(dx, dy) if polar else None}
-        masses = masses / plan.run(owner, inputs)[0]
-        masses = masses.astype(complex if np.iscomplexobj(masses) else float)
-        parts.append((dx.astype(float), dy.astype(float), masses, index[owner]))
-    return parts

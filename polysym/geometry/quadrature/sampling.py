@@ -69,7 +69,7 @@ class Sampler:
     ) -> Samples:
         """The samples at distances `t` from an anchor on a ray; the others are columns by panel.
 
-        They include the Jacobian. `noise` is the mean error of the samples at `probed` nodes.
+        `noise` holds the errors of the samples at the `probed` nodes.
         """
         order = t.shape[1]
         probed = self.probed(order)
@@ -98,7 +98,8 @@ class Sampler:
             value = values[node] = apply(step, operands)
             if value.shape == t.shape and step.operation not in ("where", "abs"):
                 value[:, order:] *= 1 + disturbance
-        samples = values[self._cells.root] * (anchor + t)
+        samples = values[self._cells.root]
+        samples = samples if np.shape(samples) == t.shape else np.broadcast_to(samples, t.shape)
         noise = np.abs(samples[:, order:] - samples[:, probed]) / _MAGNIFICATION
         signals = self._signals(values, anchored, owner[:, 0], order) if len(self.reaches) else None
         return Samples(samples[:, :order], noise, signals=signals)

@@ -22,7 +22,7 @@ from polysym.evaluate.tape.intervals import (
     product,
     sine_range,
 )
-from polysym.geometry.cells.decomposition import real_part
+from polysym.evaluate.tape.structure import real_part
 from polysym.geometry.cells.levels import Levels
 from polysym.geometry.cells.scene import Scene
 from polysym.geometry.patches.cutting import Patches
