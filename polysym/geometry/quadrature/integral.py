@@ -29,6 +29,8 @@ _EPS = float(np.finfo(float).eps)
 REALS: tuple[type, ...] = (np.float64, np.longdouble)
 REALS = REALS[: 1 + (np.finfo(np.longdouble).eps < np.finfo(float).eps)]
 _LONG_GAIN = np.finfo(float).eps / np.finfo(np.longdouble).eps
+# The error that a rougher constant causes cannot be estimated from small disturbances.
+_ROUGH_CONSTANT = 1e-8
 # Below this, the samples of an integral may have been lost to underflow.
 _SMALLEST_MASS = 1e-280
 
@@ -189,6 +191,7 @@ def one_pass(rule: Rule, goal: Goal) -> tuple[Integrals, Sums]:
     error = np.where((sums.mass < _SMALLEST_MASS) & (evaluations > 0), _SMALLEST_MASS, error)
     is_lost = ~np.isfinite(error)
     is_doubtful = scene.doubtful | (scene.grazes & scene.has_fine_numbers)
+    is_doubtful |= scene.constant_noise > _ROUGH_CONSTANT
     failure = np.where(
         is_doubtful, int(Failure.UNRESOLVED), np.maximum(radial.groups.failure, is_lost)
     )
