@@ -49,6 +49,8 @@ class Field:
         margin = np.minimum(margin, (1 - self.inner_radius) / 4)
         radii = abs(points)
         allowed = np.clip(radii, self.inner_radius and self.inner_radius + margin, 1 - margin)
+        if (allowed == radii).all():
+            return points
         return np.where(allowed == radii, points, allowed * np.exp(1j * np.angle(points)))
 
     def in_units(self, units: Array) -> "Field":

@@ -12,8 +12,9 @@ MOST_POLES = 24
 # Each round of the search for a pole gains two bits, so these reach the last one.
 POLE_ROUNDS = 30
 # With this many breaks that all lines share, as in a spline or an image, the pieces between them
-# are short, and get fewer nodes. Eight can still tell that a cubic is resolved.
-MANY_BREAKS, FEW_NODES = 12, 8
+# are short, and get fewer nodes. Eight can still tell that a cubic is resolved. Across the chords
+# the rim raises its degree to about seven.
+MANY_BREAKS, FEW_NODES, FEW_NODES_ACROSS = 12, 8, 12
 # A correction spreads to this many neighbouring lines at a time, and for at most this many passes.
 CORRECTED_LINES, CORRECTION_PASSES = 6, 200
 # The tolerance rests on a guess at the integral. A second pass has its size, unless it is about

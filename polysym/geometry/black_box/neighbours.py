@@ -6,7 +6,7 @@ small error. So a line gets cuts where its neighbours have something narrow, and
 later neighbour shows something that it lacks.
 """
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right, insort
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -39,7 +39,7 @@ class Line:
     @property
     def narrow(self) -> list[int]:
         """The numbers of the breaks that are close to the next."""
-        if len(self.breaks) > MOST_HINTED_BREAKS:
+        if not 2 <= len(self.breaks) <= MOST_HINTED_BREAKS:
             return []
         return [k for k, (a, b) in enumerate(pairwise(self.breaks)) if b - a < _NARROW]
 
@@ -50,19 +50,20 @@ class Neighbours:
     def __init__(self, period: float | None) -> None:
         self.lines: dict[float, Line] = {}
         self._order: list[float] = []
-        self._period = period
+        self._period, self._has_breaks = period, False
 
     def add(self, line: Line) -> None:
         """Keep a line, in place of any that has its u."""
         if line.u not in self.lines:
             insort(self._order, line.u)
         self.lines[line.u] = line
+        self._has_breaks |= bool(line.breaks)
 
     def hints(self, u: float) -> list[float]:
         """The cuts for a new line."""
         cuts = []
-        for side in (-1, 1):
-            if (nearest := self._beside(u, side, 2)) and nearest[0][1].narrow:
+        for side in (-1, 1) if self._has_breaks else ():
+            if self._next(u, side).narrow and (nearest := self._beside(u, side, 2)):
                 cuts += _carried(nearest, 0, every=False)
         return cuts
 
@@ -70,26 +71,32 @@ class Neighbours:
         """The lines that may have missed what is on the line at u or beside it, with their cuts."""
         found: dict[Line, list[float]] = {}
         line = self.lines[u]
-        for side in (-1, 1):
-            for _, other in self._beside(u, side, 1):
-                if len(line.breaks) == len(other.breaks):
-                    continue
-                is_richer = len(line.breaks) > len(other.breaks)
-                rich, poor, way = (line, other, side) if is_richer else (other, line, -side)
-                if rich in poor.heard or not _may_lack(poor, rich):
-                    continue
-                poor.heard.add(rich)
-                sources = [(0.0, rich), *self._beside(rich.u, -way, 1)]
-                for step, target in self._beside(rich.u, way, CORRECTED_LINES):
-                    if len(target.breaks) >= len(rich.breaks):
-                        break
-                    found.setdefault(target, []).extend(_carried(sources, step, every=True))
+        for side in (-1, 1) if self._has_breaks else ():
+            if len(line.breaks) == len((other := self._next(u, side)).breaks):
+                continue
+            is_richer = len(line.breaks) > len(other.breaks)
+            rich, poor, way = (line, other, side) if is_richer else (other, line, -side)
+            if rich in poor.heard or not _may_lack(poor, rich):
+                continue
+            poor.heard.add(rich)
+            sources = [(0.0, rich), *self._beside(rich.u, -way, 1)]
+            for step, target in self._beside(rich.u, way, CORRECTED_LINES):
+                if len(target.breaks) >= len(rich.breaks):
+                    break
+                found.setdefault(target, []).extend(_carried(sources, step, every=True))
         return found
+
+    def _next(self, u: float, side: int) -> Line:
+        """The nearest line on one side; at the end of a chart with no period, the last one."""
+        place = bisect_left(self._order, u) - 1 if side < 0 else bisect_right(self._order, u)
+        if self._period is None:
+            place = min(max(place, 0), len(self._order) - 1)
+        return self.lines[self._order[place % len(self._order)]]
 
     def _beside(self, u: float, side: int, count: int) -> list[tuple[float, Line]]:
         """The nearest other lines on one side, each with its signed distance from u."""
         order, found = self._order, []
-        first = bisect_left(order, u) - 1 if side < 0 else bisect_left(order, u) + (u in self.lines)
+        first = bisect_left(order, u) - 1 if side < 0 else bisect_right(order, u)
         for place in range(first, first + side * min(count, len(order)), side):
             turns, index = divmod(place, len(order))
             if turns and self._period is None:

@@ -8,6 +8,7 @@ from polysym.geometry.black_box.field import Field, OutOfSamples
 from polysym.geometry.black_box.limits import (
     CORRECTION_PASSES,
     FEW_NODES,
+    FEW_NODES_ACROSS,
     LENGTH_PER_NODE,
     MANY_BREAKS,
     SPACING,
@@ -48,7 +49,7 @@ class Nested:
         charts, u, v = atlas.coordinates(clues)
         self._clues = list(zip(charts.tolist(), u.tolist(), v.tolist(), strict=True))
         self._is_corrected = False
-        nodes = PANEL_NODES if atlas.is_polar else self._nodes
+        nodes = PANEL_NODES if atlas.is_polar or self._nodes > FEW_NODES else FEW_NODES_ACROSS
         longest = LENGTH_PER_NODE * nodes / atlas.speeds
         offsets = np.full(len(longest), 1 + field.offset)
         self._across = Lines(

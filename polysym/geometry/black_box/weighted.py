@@ -1,8 +1,11 @@
 """The integral of a sampled function times a formula, over any disc or annulus."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -27,11 +30,26 @@ from polysym.inputs.integrand import Integrand
 _CHECK_TOLERANCE = 1e-11  # Of the integral of |w|, for the check that all of w was seen.
 
 
+class FloatDomain(NamedTuple):
+    """A domain in float64. The last two are in units of the radius, as in `Field`."""
+
+    radius: float
+    center: tuple[float, ...]
+    inner_radius: float
+    offset: float
+
+
+@lru_cache(maxsize=64)
+def in_floats(domain: Domain) -> FloatDomain:
+    """Round a domain, which costs as much as a small grid of samples."""
+    radius, center = approximately(domain.radius), tuple(map(approximately, domain.center))
+    inner = approximately(domain.inner_radius / domain.radius)
+    return FloatDomain(radius, center, inner, math.hypot(*center) / radius)
+
+
 def field_on(function: Callable[[Array, Array], Array], domain: Domain) -> Field:
     """A function of offsets from the centre, as a field in units of the radius."""
-    radius = approximately(domain.radius)
-    offset = float(np.hypot(*map(approximately, domain.center))) / radius
-    inner = approximately(domain.inner_radius / domain.radius)
+    radius, _, inner, offset = in_floats(domain)
     return Field(lambda x, y: function(x * radius, y * radius), inner, offset)
 
 
@@ -49,7 +67,7 @@ def weighted_integral(
     It takes offsets from the centre, and is otherwise as in `Field`. `hints`, and the points of
     the result's measure, are in units of the radius.
     """
-    area = approximately(domain.radius) ** 2
+    area = in_floats(domain).radius ** 2
     if formula == 1:
         found = integrate_field(field_on(function, domain), rtol, atol / area, hints)
     else:
@@ -69,7 +87,7 @@ class _Product:
         self, function: Callable[[Array, Array], Array], formula: sp.Expr, domain: Domain
     ) -> None:
         self._function, self._formula, self._domain = function, formula, domain
-        self._weight, self._center = Integrand(formula), [*map(approximately, domain.center)]
+        self._weight, self._center = Integrand(formula), in_floats(domain).center
         self._components, self._largest = 0, np.zeros(1)
         self._cells: Decomposition | None = None
         with suppress(Untranslatable):
@@ -125,12 +143,12 @@ class _Product:
         chosen = np.searchsorted(
             totals, totals[-1] * (np.arange(WEIGHT_CLUES) + 0.5) / WEIGHT_CLUES
         )
-        return np.unique(dx[chosen] + 1j * dy[chosen]) / approximately(self._domain.radius)
+        return np.unique(dx[chosen] + 1j * dy[chosen]) / in_floats(self._domain).radius
 
     def _unseen(self) -> float:
         """How much of the formula's integral these lines miss, in units of the radius."""
         truth = integrate_formula([self._formula], self._domain, Goal(mass_tol=_CHECK_TOLERANCE))
-        area = approximately(self._domain.radius) ** 2
+        area = in_floats(self._domain).radius ** 2
         if not np.isfinite(truth.value[0] + truth.error[0]):
             return 0.0  # The formula is then as much of a black box as the function.
         field = field_on(lambda dx, dy: self._weights(dx, dy)[None], self._domain)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from polysym.core.precision import Array
-from polysym.evaluate.floats import approximately
 from polysym.geometry.black_box.field import OutOfSamples
+from polysym.geometry.black_box.weighted import in_floats
 from polysym.geometry.domain import Domain
 from polysym.inputs.integrand import Integrand, require_finite
 from polysym.integrals.grid.refinement import Work
@@ -17,7 +17,7 @@ class CountedSamples:
     """
 
     def __init__(self, f: Integrand, domain: Domain, work: Work) -> None:
-        self._f, self._domain, self._work = f, domain, work
+        self._f, self._center, self._work = f, in_floats(domain).center, work
         self._worst: tuple[Array, Array] = np.empty(0), np.empty(0)
         self.shape: tuple[int, ...] = ()
         self.reserve = 0  # Evaluations that must be left over.
@@ -26,7 +26,7 @@ class CountedSamples:
         work = self._work
         if work.evaluations + len(dx) + self.reserve > work.most:
             raise OutOfSamples
-        values = self._f.searched_floats((dx, dy), self._center(), work.mapper)
+        values = self._f.searched_floats((dx, dy), self._center, work.mapper)
         work.evaluations += len(dx)
         work.progress.advance(len(dx))
         self.shape, values = values.shape[:-1], values.reshape(-1, len(dx))
@@ -38,7 +38,4 @@ class CountedSamples:
 
     def blame(self) -> None:
         """Raise a SampleError that names a point where f is not finite, if there was one."""
-        require_finite(np.zeros(len(self._worst[0]), bool), *self._worst, self._center())
-
-    def _center(self) -> list[float]:
-        return [approximately(coordinate) for coordinate in self._domain.center]
+        require_finite(np.zeros(len(self._worst[0]), bool), *self._worst, self._center)

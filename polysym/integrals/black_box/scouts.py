@@ -17,6 +17,7 @@ from polysym.numerics.adaptive.panels import EPS
 
 _ORDER = 64  # The filter is the difference of this order, scaled to pass the highest mode.
 _ISOLATION = 30  # A blip is this many times as large as what is a little way from it.
+_TINY = 5e-324
 _FIRST_TURN = 0.3719  # In steps; keeps the scouts off the axes.
 
 
@@ -30,8 +31,13 @@ def scout_points(inner: float, outer: float) -> Array:
 
 
 @cache
-def _filter(rays: int) -> Array:
-    return np.sin(np.pi * np.arange(rays // 2 + 1) / rays) ** _ORDER
+def _filter_matrix() -> Array:
+    return _high_pass(np.eye(DENSE_SIZES[1]))
+
+
+def _high_pass(rings: Array) -> Array:
+    rays = rings.shape[-1]
+    return np.fft.irfft(np.fft.rfft(rings) * np.sin(np.pi * np.fft.rfftfreq(rays)) ** _ORDER)
 
 
 def find_blip(field: Field, samples: Array, radii: Array) -> tuple[int, int] | None:
@@ -39,11 +45,12 @@ def find_blip(field: Field, samples: Array, radii: Array) -> tuple[int, int] | N
     if np.iscomplexobj(samples):
         samples = np.concatenate([samples.real, samples.imag])
     sizes = abs(samples).max(axis=(1, 2), keepdims=True)
-    spectra = np.fft.rfft(samples / np.where(sizes > 0, sizes, 1)) * _filter(samples.shape[2])
-    rest = abs(np.fft.irfft(spectra)).max(axis=0)
-    heights, noise = rest.max(axis=1), 4 * EPS * (1 + field.offset)
-    if not heights.max() > noise:
+    samples, is_small = samples / (sizes + _TINY), samples.shape[2] == DENSE_SIZES[1]
+    rest = abs(samples @ _filter_matrix() if is_small else _high_pass(samples))
+    if not rest.max() > (noise := 8 * EPS * (1 + field.offset)):
         return None
+    rest = rest.max(axis=0)
+    heights = rest.max(axis=1)
     distances = abs(radii[:, None] - radii)
     beside = (heights * ((distances > 1.5 * SPACING) & (distances < 3.2 * SPACING))).max(axis=1)
     around = np.partition(rest, rest.shape[1] // 2)[:, rest.shape[1] // 2]

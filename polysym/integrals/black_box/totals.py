@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from polysym.core.precision import midpoints, upper_sizes, working_bits
-from polysym.evaluate.floats import approximately
 from polysym.geometry.black_box.engine import Integral
 from polysym.geometry.black_box.field import OutOfSamples
-from polysym.geometry.black_box.weighted import field_on, weighted_integral
+from polysym.geometry.black_box.weighted import field_on, in_floats, weighted_integral
 from polysym.inputs.integrand import Integrand
 from polysym.integrals.black_box.limits import LEAST_ADAPTIVE_EVALUATIONS
 from polysym.integrals.black_box.samples import CountedSamples
@@ -29,7 +28,7 @@ def black_box_total(f: Integrand, weight: Weight, tolerance: Tolerance, work: Wo
     """On the grid, unless f shows itself to be rough there."""
     samples, domain = CountedSamples(f, weight.domain, work), weight.domain
     may_hide = not _is_library_function(f.source)
-    work.watch = Watch(field_on(samples, domain), approximately(domain.radius), work, may_hide)
+    work.watch = Watch(field_on(samples, domain), in_floats(domain).radius, work, may_hide)
     try:
         total = total_of([(f, weight)], tolerance, work)
     except HandOver as reason:

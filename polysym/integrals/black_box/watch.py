@@ -57,6 +57,8 @@ class Watch:
             return
         radii, samples = view.radii() / self._radius, view.samples
         if all(map(int.__ge__, samples.shape[1:], DENSE_SIZES)):
+            if view.is_exact:  # A blip would have shown in its tails.
+                return
             step = max(1, len(radii) // (2 * INSPECTED_LINES))
             radii, samples, points = radii[::step], samples[:, ::step], None
         else:

@@ -72,6 +72,7 @@ class GridView(NamedTuple):
     directions: Callable[[], Array]  # as complex numbers
     miss: float  # the largest error over its tolerance
     is_last: bool
+    is_exact: bool  # whether all its tails are at the level of rounding
     best_attempt: Callable[[], Outcome]
 
 
@@ -156,6 +157,7 @@ class GridRefinement:
             lambda: _float_directions(self._sizes[1]),
             max(e.error / a if a else np.inf for e, a in zip(estimates, allowed, strict=True)),
             is_last,
+            not any(axis.truncation for estimate in estimates for axis in estimate.axes),
             lambda: self._best_attempt(estimates, weights),
         )
         self._work.watch(view)
