@@ -2,6 +2,8 @@
 
 # The first two grids settle most smooth functions, and are not interrupted.
 QUIET_NODES = 5000
+# A grid whose roughest place was smooth is looked at again when it has grown by this factor.
+QUIET_GROWTH = 8
 # A grid of this size costs about as much as the adaptive engine, so one that will do is kept.
 # The weights of more rings than this take longer to build than the engine takes to run.
 CHEAP_NODES, CHEAP_RINGS = 100_000, 180

@@ -1,18 +1,18 @@
 """The integral of a callable in float64, by whichever of the two engines suits it."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from polysym.core.precision import midpoints, upper_sizes, working_bits
 from polysym.geometry.black_box.engine import Integral
 from polysym.geometry.black_box.field import OutOfSamples
 from polysym.geometry.black_box.weighted import field_on, in_floats, weighted_integral
 from polysym.inputs.integrand import Integrand
 from polysym.integrals.black_box.limits import LEAST_ADAPTIVE_EVALUATIONS
 from polysym.integrals.black_box.samples import CountedSamples
-from polysym.integrals.black_box.watch import HandOver, Watch
+from polysym.integrals.black_box.watch import Watch
 from polysym.integrals.grid.refinement import GridView, Work
 from polysym.integrals.grid.totals import total_of
 from polysym.integrals.tolerance import Tolerance
@@ -24,26 +24,50 @@ _ZERO = 2.0**-36  # A value below its error is zero if that is below this part o
 _SPARE = 0.9  # The rest of the tolerance is for the rounding of the result.
 
 
+class _Finished(Exception):
+    """Ends the refinement of the grid, with the adaptive engine's result."""
+
+    def __init__(self, total: Total) -> None:
+        self.total = total
+
+
 def black_box_total(f: Integrand, weight: Weight, tolerance: Tolerance, work: Work) -> Total:
-    """On the grid, unless f shows itself to be rough there."""
+    """On the grid, unless f shows itself to be rough there.
+
+    If the adaptive engine cannot finish within the limit, the grid goes on with what is left.
+    """
     samples, domain = CountedSamples(f, weight.domain, work), weight.domain
     may_hide = not _is_library_function(f.source)
-    work.watch = Watch(field_on(samples, domain), in_floats(domain).radius, work, may_hide)
+    watch = Watch(field_on(samples, domain), in_floats(domain).radius, work, may_hide)
+    adaptive: Total | None = None
+    was_tried = misses_a_peak = False
+
+    def look(view: GridView) -> None:
+        nonlocal adaptive, was_tried, misses_a_peak
+        # The grid's best attempt needs a probe for each ring, and a few more.
+        samples.reserve = 0 if view.is_last else 2 * view.samples.shape[1] + 80
+        if was_tried or (place := watch.rough_place(view)) is None:
+            return
+        was_tried, misses_a_peak = True, view.is_last
+        adaptive = None if work.needs_grid else _adaptive(samples, weight, tolerance, [place])
+        if adaptive is not None and adaptive.ending is not Ending.LIMIT:
+            raise _Finished(adaptive)
+
+    work.watch = look
     try:
         total = total_of([(f, weight)], tolerance, work)
-    except HandOver as reason:
-        # The grid's best attempt needs a probe for each ring, and a few more.
-        samples.reserve = 2 * reason.view.samples.shape[1] + 40
-        found = None if work.needs_grid else _adaptive(samples, weight, tolerance, [reason.place])
-        if found is not None and found.ending is not Ending.LIMIT:
-            return found
-        return _better(_best_on_grid(reason.view, reason.is_hidden), found)
+    except _Finished as finished:
+        return finished.total
     finally:
         work.watch = None
+    if misses_a_peak:
+        total = _in_doubt(total)
     can_go_on = work.most - work.evaluations >= LEAST_ADAPTIVE_EVALUATIONS and not work.needs_grid
-    if total.ending is Ending.LIMIT and can_go_on:
-        return _better(total, _adaptive(samples, weight, tolerance, []))
-    return total
+    if total.ending is Ending.LIMIT and can_go_on and not was_tried:
+        adaptive = _adaptive(samples, weight, tolerance, [])
+    if adaptive is None:
+        return total
+    return min(total, adaptive, key=lambda t: (t.ending is not Ending.TOLERANCE, max(t.errors)))
 
 
 def _is_library_function(f: Any) -> bool:
@@ -78,18 +102,10 @@ def _ending(found: Integral, tolerance: Tolerance) -> Ending:
     return Ending.TOLERANCE if (is_met | is_zero).all() else Ending.UNRESOLVED
 
 
-def _best_on_grid(view: GridView, misses_a_peak: bool) -> Total:
-    outcome = view.best_attempt()
-    with working_bits(64):
-        values = midpoints(to_balls(outcome.values) * outcome.unit)
-        errors = to_balls(outcome.errors) * outcome.unit
-        errors = upper_sizes(errors + upper_sizes(values) if misses_a_peak else errors)
-    return Total(list(values), list(errors), outcome.shape, outcome.sizes, Ending.LIMIT)
-
-
-def _better(on_grid: Total, adaptive: Total | None) -> Total:
-    if adaptive is None or (
-        adaptive.ending is Ending.LIMIT and max(on_grid.errors) < max(adaptive.errors)
-    ):
-        return on_grid
-    return adaptive
+def _in_doubt(total: Total) -> Total:
+    """The total of a grid that is known to have missed a peak, whose size is not known."""
+    values, errors = (
+        to_balls(row) if total.is_plain else row for row in (total.values, total.errors)
+    )
+    errors = [(error + abs(value)).upper() for value, error in zip(values, errors, strict=True)]
+    return replace(total, values=list(values), errors=errors, ending=Ending.LIMIT, is_plain=False)

@@ -5,6 +5,7 @@ resolves it. So the roughest place of the grid is looked at closely before the g
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from polysym.integrals.black_box.limits import (
     DENSE_SIZES,
     INSPECTED_LINES,
     LEAST_ADAPTIVE_EVALUATIONS,
+    QUIET_GROWTH,
     QUIET_NODES,
 )
 from polysym.integrals.black_box.scouts import find_blip, scout_points
@@ -27,15 +29,8 @@ Sizes = tuple[int, ...]
 _ORDER = 8  # Differences of this order show a weak break on a smooth background.
 
 
-class HandOver(Exception):
-    """The function is rough or has a narrow peak near `place`, which the grid may not have seen."""
-
-    def __init__(self, view: GridView, place: complex, is_hidden: bool) -> None:
-        self.view, self.place, self.is_hidden = view, place, is_hidden
-
-
 class Watch:
-    """Sees each grid before it is refined or accepted, and raises HandOver to end that.
+    """Sees each grid before it is refined or accepted.
 
     `field` is the callable on a domain of this `radius`. If it `may_hide` a peak, the gaps of a
     coarse grid are searched.
@@ -44,43 +39,42 @@ class Watch:
     def __init__(self, field: Field, radius: float, work: Work, may_hide: bool) -> None:
         self._field, self._radius, self._work, self._may_hide = field, radius, work, may_hide
         self._before: tuple[Sizes, float] = (0, 0), math.inf
+        self._quiet_nodes = QUIET_NODES
 
-    def __call__(self, view: GridView) -> None:
-        try:
-            with np.errstate(all="ignore"):
-                (self._look_for_peak if view.is_last else self._look_for_break)(view)
-        except OutOfSamples:
-            pass
+    @np.errstate(all="ignore")
+    def rough_place(self, view: GridView) -> complex | None:
+        """A point near a break or a narrow peak for which the grid should be given up, if any."""
+        with suppress(OutOfSamples):
+            place = self._blip(view) if view.is_last else self._worst_place(view)
+            if place is not None and is_rough(self._field, place):
+                return place
+        return None
 
-    def _look_for_peak(self, view: GridView) -> None:
-        if not self._may_hide:
-            return
-        radii, samples = view.radii() / self._radius, view.samples
-        if all(map(int.__ge__, samples.shape[1:], DENSE_SIZES)):
-            if view.is_exact:  # A blip would have shown in its tails.
-                return
+    def _blip(self, view: GridView) -> complex | None:
+        is_dense = all(map(int.__ge__, view.samples.shape[1:], DENSE_SIZES))
+        # On a dense grid that is exact, a blip would have shown in the tails.
+        if not self._may_hide or (is_dense and view.is_exact):
+            return None
+        radii = view.radii() / self._radius
+        if is_dense:
             step = max(1, len(radii) // (2 * INSPECTED_LINES))
-            radii, samples, points = radii[::step], samples[:, ::step], None
-        else:
-            points = scout_points(radii[-1], radii[0])
-            radii, samples = abs(points[:, 0]), self._field.at(points)
-        if (blip := find_blip(self._field, samples, radii)) is not None:
-            place = radii[blip[0]] * view.directions()[blip[1]] if points is None else points[blip]
-            if is_rough(self._field, place):
-                raise HandOver(view, place, is_hidden=True)
+            blip = find_blip(self._field, view.samples[:, ::step], radii[::step])
+            return blip and radii[::step][blip[0]] * view.directions()[blip[1]]
+        points = scout_points(radii[-1], radii[0])
+        blip = find_blip(self._field, self._field.at(points), abs(points[:, 0]))
+        return blip and points[blip]
 
-    def _look_for_break(self, view: GridView) -> None:
+    def _worst_place(self, view: GridView) -> complex | None:
         before, self._before = self._before, (view.samples.shape[1:], view.miss)
-        if view.samples[0].size < QUIET_NODES or self._work.needs_grid:
-            return
-        if self._work.most - self._work.evaluations < LEAST_ADAPTIVE_EVALUATIONS:
-            return
-        if _ends_cheaply(*before, *self._before):
-            return
+        nodes, work = view.samples[0].size, self._work
+        can_adapt = (
+            work.most - work.evaluations >= LEAST_ADAPTIVE_EVALUATIONS and not work.needs_grid
+        )
+        if nodes < self._quiet_nodes or not can_adapt or _ends_cheaply(*before, *self._before):
+            return None
+        self._quiet_nodes = QUIET_GROWTH * nodes
         ring, ray = _roughest(view.samples)
-        place = view.radii()[ring] / self._radius * view.directions()[ray]
-        if is_rough(self._field, place):
-            raise HandOver(view, place, is_hidden=False)
+        return view.radii()[ring] / self._radius * view.directions()[ray]
 
 
 def _ends_cheaply(old_sizes: Sizes, old_miss: float, sizes: Sizes, miss: float) -> bool:

@@ -73,7 +73,6 @@ class GridView(NamedTuple):
     miss: float  # the largest error over its tolerance
     is_last: bool
     is_exact: bool  # whether all its tails are at the level of rounding
-    best_attempt: Callable[[], Outcome]
 
 
 @lru_cache(maxsize=128)
@@ -158,7 +157,6 @@ class GridRefinement:
             max(e.error / a if a else np.inf for e, a in zip(estimates, allowed, strict=True)),
             is_last,
             not any(axis.truncation for estimate in estimates for axis in estimate.axes),
-            lambda: self._best_attempt(estimates, weights),
         )
         self._work.watch(view)
 

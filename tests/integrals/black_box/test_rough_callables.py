@@ -165,3 +165,12 @@ def test_a_region_of_nan_that_only_the_search_finds_is_named():
 
     with pytest.raises(ps.SampleError, match=r"NaN or infinite at \(x, y\) = \(0\.[23]"):
         ps.integrate(f)
+
+
+def test_a_peak_that_cannot_be_afforded_is_not_passed_over():
+    def f(x, y):
+        return 1 + np.exp(-((x + 0.1) ** 2 + (y - 0.77) ** 2) / (2 * 0.005**2))
+
+    with pytest.raises(ps.ConvergenceError, match="max_evaluations") as caught:
+        ps.integrate(f, rtol=1e-6, max_evaluations=9000)
+    assert abs(caught.value.result.value - PI * (1 + 2 * 0.005**2)) <= caught.value.result.error
