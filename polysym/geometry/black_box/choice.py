@@ -9,6 +9,7 @@ import numpy as np
 from polysym.core.precision import Array
 from polysym.geometry.black_box.atlases import Atlas, Chords, Rays, Segments
 from polysym.geometry.black_box.field import Field
+from polysym.geometry.black_box.islands import find_islands
 from polysym.geometry.black_box.limits import MANY_BREAKS
 from polysym.geometry.black_box.segments import along_segments
 from polysym.geometry.black_box.survey import Survey
@@ -18,6 +19,7 @@ from polysym.numerics.adaptive.splitting import Cuts, plain_cuts
 # No two of these are mirror images, so a symmetric curve is not taken for a straight one.
 _PLACES = np.array([-0.2137, -0.0719, 0.0331, 0.1493])
 _ANGLES = np.array([0.61, 2.03, 3.47, 5.29])
+_ROUGHLY = 1024  # The middle of an island need not be known well.
 _NO_CUTS = plain_cuts(np.empty(0), np.empty(0))
 
 
@@ -28,7 +30,7 @@ def choose_atlas(field: Field, survey: Survey, tolerance: float) -> tuple[Atlas,
 
 
 def _best_atlas(field: Field, survey: Survey, tolerance: float) -> Atlas:
-    """Chords if they share breaks; otherwise rays, from the poles or from the centre."""
+    """Chords if they share breaks; otherwise rays, from the poles, islands or centre."""
     places = _PLACES
     if field.inner_radius:  # Only chords that pass the hole see the middle of the other axis.
         places = np.append(places, field.inner_radius + (1 - field.inner_radius) * _PLACES[2:])
@@ -48,6 +50,9 @@ def _best_atlas(field: Field, survey: Survey, tolerance: float) -> Atlas:
         return Chords(field, xs, ys)
     if (abs(survey.poles) > 4 * survey.blurs + 1e-14 * (1 + field.offset)).any():
         return Rays(field, survey.poles, survey.blurs, _NO_CUTS)
+    if not radii.size and len(middles := find_islands(field, central, tolerance * _ROUGHLY)):
+        poles, blurs = np.append(survey.poles, middles), np.append(survey.blurs, 0 * middles.real)
+        return Rays(field, poles, blurs, _NO_CUTS)
     central.along = radii
     return central
 

@@ -24,3 +24,5 @@ PASSES = 4
 MOST_HINTED_BREAKS = 64
 # A formula with a steep front or ridge is sampled at this many points that carry its mass.
 WEIGHT_CLUES = 16
+# This many trial rays show an island that is a tenth of the radius across, even by the rim.
+ISLAND_RAYS = 64

@@ -6,6 +6,7 @@ small error. So a line gets cuts where its neighbours have something narrow, and
 later neighbour shows something that it lacks.
 """
 
+import math
 from bisect import bisect_left, bisect_right, insort
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -31,6 +32,10 @@ class Line:
     cuts: list[float]
     heard: set["Line"] = field(default_factory=set)  # The lines for which it was done again.
 
+    def __post_init__(self) -> None:
+        worst = max(self.error.tolist())
+        self.worst_error = worst if worst < math.inf else 0.0
+
     def note_ridge(self, middle: float, width: float) -> None:
         """Count the two sides of a narrow ridge as breaks, unless there are some near it."""
         if all(abs(middle - v) > _NARROW / 2 for v in self.breaks + self.ends):
@@ -50,7 +55,7 @@ class Neighbours:
     def __init__(self, period: float | None) -> None:
         self.lines: dict[float, Line] = {}
         self._order: list[float] = []
-        self._period, self._has_breaks = period, False
+        self._period, self._has_breaks, self._has_noise = period, False, False
 
     def add(self, line: Line) -> None:
         """Keep a line, in place of any that has its u."""
@@ -58,14 +63,22 @@ class Neighbours:
             insort(self._order, line.u)
         self.lines[line.u] = line
         self._has_breaks |= bool(line.breaks)
+        self._has_noise |= line.worst_error > line.tolerance
 
     def hints(self, u: float) -> list[float]:
         """The cuts for a new line."""
-        cuts = []
-        for side in (-1, 1) if self._has_breaks else ():
-            if self._next(u, side).narrow and (nearest := self._beside(u, side, 2)):
-                cuts += _carried(nearest, 0, every=False)
-        return cuts
+        sides = [side for side in (-1, 1) if self._has_breaks and self._next(u, side).narrow]
+        sources = [nearest for side in sides if (nearest := self._beside(u, side, 2))]
+        if len(sources) == 2 and len(sources[0][0][1].breaks) == len(sources[1][0][1].breaks):
+            sources = [sorted((row[0] for row in sources), key=lambda source: abs(source[0]))]
+        return [cut for nearest in sources for cut in _carried(nearest, 0, every=False)]
+
+    def noise(self, u: float) -> float:
+        """The error that a line beside u could not get below, which a new one need not try to."""
+        if not self._has_noise:
+            return 0.0
+        lines = self._next(u, -1), self._next(u, 1)
+        return max(line.worst_error if line.worst_error > line.tolerance else 0 for line in lines)
 
     def doubts(self, u: float) -> dict[Line, list[float]]:
         """The lines that may have missed what is on the line at u or beside it, with their cuts."""
@@ -134,8 +147,9 @@ def _carried(sources: list[tuple[float, Line]], place: float, every: bool) -> li
         if other_start != start and len(other.breaks) == len(line.breaks):
             change = (other.breaks[low] + other.breaks[high]) / 2 - middle
             drift = change * (place - start) / (other_start - start)
-            if abs(drift) > gap / 8:
+            if abs(drift) > gap / 3:
                 cuts.append(middle)
             middle += drift
-        cuts += [middle + share * gap for share in _ROUND_A_GAP]
+        shares = _ROUND_A_GAP if 0 < gap < _NARROW / 4 else _ROUND_A_GAP[1:2]
+        cuts += [middle + share * gap for share in shares]
     return cuts

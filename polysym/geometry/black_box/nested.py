@@ -93,7 +93,7 @@ class Nested:
         places = list(zip(charts.repeat(u.shape[1]).tolist(), u.ravel().tolist(), strict=True))
         tolerances = self._tolerance * np.maximum(_SHORT / lengths, 1).repeat(u.shape[1])
         new = {
-            place: (tolerance, self._hints(place))
+            place: self._request(place, tolerance)
             for place, tolerance in zip(places, tolerances.tolist(), strict=True)
             if place[1] not in self._charts[place[0]].lines
         }
@@ -104,10 +104,11 @@ class Nested:
         values, errors = np.array([l.value for l in lines]), np.array([l.error for l in lines])
         return values.T.reshape(-1, *u.shape), errors.T.reshape(-1, *u.shape)
 
-    def _hints(self, place: Place) -> list[float]:
+    def _request(self, place: Place, tolerance: float) -> tuple[float, list[float]]:
         chart, u = place
         near = [v for c, w, v in self._clues if c == chart and abs(w - u) < SPACING / 4]
-        return self._charts[chart].hints(u) + near
+        neighbours = self._charts[chart]
+        return max(tolerance, neighbours.noise(u) / 4), neighbours.hints(u) + near
 
     def _correct(self, changed: list[Place]) -> None:
         """Do again the lines that may have missed something, and keep those that had."""

@@ -83,6 +83,8 @@ def survey(field: Field, hints: Array) -> Survey:
 
 def is_rough(field: Field, place: complex) -> bool:
     """Whether there is a break, a singular point or a narrow peak near `place`."""
+    if 1 - field.inner_radius < 3 * SPACING:  # No square fits, but the short lines cost little.
+        return True
     spacing, look = SPACING / 2, _look(field, np.array([place]), SPACING / 2, only_inside=True)
     while spacing > _FINE / _SHRINK:
         spacing, before = spacing / _SHRINK, look

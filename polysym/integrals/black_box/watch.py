@@ -38,15 +38,17 @@ class Watch:
 
     def __init__(self, field: Field, radius: float, work: Work, may_hide: bool) -> None:
         self._field, self._radius, self._work, self._may_hide = field, radius, work, may_hide
-        self._before: tuple[Sizes, float] = (0, 0), math.inf
+        # The sizes of each grid so far, and its error over the tolerance.
+        self._history: list[tuple[Sizes, float]] = [((0, 0), math.inf)]
         self._quiet_nodes = QUIET_NODES
 
     @np.errstate(all="ignore")
     def rough_place(self, view: GridView) -> complex | None:
         """A point near a break or a narrow peak for which the grid should be given up, if any."""
         with suppress(OutOfSamples):
-            place = self._blip(view) if view.is_last else self._worst_place(view)
-            if place is not None and is_rough(self._field, place):
+            if not view.is_last:
+                return self._break(view)
+            if (place := self._blip(view)) is not None and is_rough(self._field, place):
                 return place
         return None
 
@@ -64,17 +66,33 @@ class Watch:
         blip = find_blip(self._field, self._field.at(points), abs(points[:, 0]))
         return blip and points[blip]
 
-    def _worst_place(self, view: GridView) -> complex | None:
-        before, self._before = self._before, (view.samples.shape[1:], view.miss)
-        nodes, work = view.samples[0].size, self._work
-        can_adapt = (
-            work.most - work.evaluations >= LEAST_ADAPTIVE_EVALUATIONS and not work.needs_grid
-        )
-        if nodes < self._quiet_nodes or not can_adapt or _ends_cheaply(*before, *self._before):
+    def _break(self, view: GridView) -> complex | None:
+        self._history.append((view.samples.shape[1:], view.miss))
+        nodes, work, (before, now) = view.samples[0].size, self._work, self._history[-2:]
+        if work.most - work.evaluations < LEAST_ADAPTIVE_EVALUATIONS or work.needs_grid:
+            return None
+        is_algebraic = _is_algebraic_in_r(self._history[-3:])
+        if nodes < (QUIET_NODES if is_algebraic else self._quiet_nodes) or _ends_cheaply(
+            *before, *now
+        ):
             return None
         self._quiet_nodes = QUIET_GROWTH * nodes
         ring, ray = _roughest(view.samples)
-        return view.radii()[ring] / self._radius * view.directions()[ray]
+        place = view.radii()[ring] / self._radius * view.directions()[ray]
+        return place if is_algebraic or is_rough(self._field, place) else None
+
+
+def _is_algebraic_in_r(history: list[tuple[Sizes, float]]) -> bool:
+    """Whether two doublings of the rings alone gained about the same, and a smooth f would not.
+
+    A power of the distance from the rim or the centre does so. Its samples do not look rough,
+    because the rings crowd there.
+    """
+    rays, misses = {sizes[1] for sizes, _ in history}, [miss for _, miss in history]
+    if len(history) < 3 or len(rays) > 1 or not min(misses) > 0:
+        return False
+    first, second = misses[0] / misses[1], misses[1] / misses[2]
+    return first > 3 and first / 2 < second < 2 * first
 
 
 def _ends_cheaply(old_sizes: Sizes, old_miss: float, sizes: Sizes, miss: float) -> bool:

@@ -29,7 +29,9 @@ def rest_of_series(shells: Array) -> tuple[Array, Array, Array]:
         spread = abs(column[..., -3:-1] - column[..., -1:]).sum(axis=-1)
         rest, error = np.where(spread < error, column[..., -1], rest), np.fmin(spread, error)
     slack = 1 / (1 - np.minimum(ratio, _LARGEST_RATIO))
-    return rest, error * slack + _DIVERGENT * sizes[..., -1] * (ratio > _LARGEST_RATIO), slack
+    # The spread is about three steps of a column, and its further steps add up to `slack` of them.
+    error *= np.maximum(slack / 2, 1)
+    return rest, error + _DIVERGENT * sizes[..., -1] * (ratio > _LARGEST_RATIO), slack
 
 
 def unexplained(shells: Array, last: Array, probe: Array, depth: Array, shrink: Array) -> Array:

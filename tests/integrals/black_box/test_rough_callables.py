@@ -98,6 +98,17 @@ def test_against_a_weight_that_is_singular_or_cut(f, w, truth):
     check(ps.integrate(f, w, rtol=1e-8), truth, 1e-8)
 
 
+def test_a_power_at_the_centre_is_handed_over_early():
+    calls = []
+
+    def f(x, y):
+        calls.append(len(x))
+        return np.hypot(x, y) ** 0.5
+
+    check(ps.integrate(f), 0.8 * PI, 1e-12)
+    assert sum(calls) < 60_000
+
+
 def test_a_smooth_callable_stays_on_the_grid():
     assert ps.integrate(lambda x, y: np.hypot(x, y)).evaluations < 5000
     result = ps.integrate(lambda x, y: np.cos(100 * x), atol=1e-13)
