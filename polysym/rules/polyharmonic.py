@@ -62,7 +62,7 @@ def modes_in_use(weight: Weight, K: int, M: int, room: int, digits: int | None) 
         weight.require_formula("a rule with digits")
     # The moments of a callable or of data will show which modes vanish, so they need no survey.
     if not weight.is_formula:
-        found = weight.sampled.possible_modes(K)
+        found: list[Any] = weight.sampled.possible_modes(K)
     else:
         found = modes_in_floats(weight, K) if digits is None else weight.modes(K)
     modes: list[Mode] = [mode for mode in found if mode.l == 1 or 2 * mode.k % M]

@@ -49,6 +49,7 @@ class Nested:
         charts, u, v = atlas.coordinates(clues)
         self._clues = list(zip(charts.tolist(), u.tolist(), v.tolist(), strict=True))
         self._is_corrected = False
+        self._batches: list[tuple[list[Line], Segments, Lines]] = []
         nodes = PANEL_NODES if atlas.is_polar or self._nodes > FEW_NODES else FEW_NODES_ACROSS
         longest = LENGTH_PER_NODE * nodes / atlas.speeds
         offsets = np.full(len(longest), 1 + field.offset)
@@ -63,18 +64,27 @@ class Nested:
         self.values, self.errors = self._across.values.sum(axis=1), self._across.errors.sum(axis=1)
 
     def measure(self) -> tuple[Array, Array]:
-        """The nodes x + iy, and the terms of the sum at each. The lines are integrated again."""
-        charts, u, _ = self._across.measure()
-        places = list(zip(charts.repeat(u.shape[1]).tolist(), u.ravel().tolist(), strict=True))
-        known = [self._charts[chart].lines[u] for chart, u in places]
-        requests = {p: (line.tolerance, line.cuts) for p, line in zip(places, known, strict=True)}
-        segments, lines = self._along(places, requests)
-        if lines is None:
-            return np.empty(0, complex), np.empty((self._components, 0))
-        rows, v, shares = lines.measure()
-        points = segments.origin[rows, None] + segments.direction[rows, None] * v
-        masses = shares * self._across.weights().ravel()[segments.line[rows], None]
-        return points.ravel(), masses.reshape(len(masses), -1)
+        """The nodes x + iy, and the terms of the sum at each."""
+        charts, u, shares = self._across.measure()
+        places = zip(charts.repeat(u.shape[1]).tolist(), u.ravel().tolist(), strict=True)
+        lines = [self._charts[chart].lines[u] for chart, u in places]
+        values = np.array([line.value for line in lines]).T
+        # A line's term over its value is its weight, with any part that was extrapolated.
+        weights = np.where(
+            values != 0, shares.reshape(values.shape) / values, self._across.weights().ravel()
+        )
+        numbers = {line: number for number, line in enumerate(lines)}
+        points, masses = [np.empty(0, complex)], [np.empty((self._components, 0))]
+        for batch, segments, found in self._batches:
+            rows, v, terms = found.measure()
+            owners = np.array([numbers.get(line, -1) for line in batch])[segments.line[rows]]
+            used = owners >= 0
+            rows, v, terms, owners = rows[used], v[used], terms[:, used], owners[used]
+            points.append(
+                (segments.origin[rows, None] + segments.direction[rows, None] * v).ravel()
+            )
+            masses.append((terms * weights[:, owners, None]).reshape(self._components, -1))
+        return np.concatenate(points), np.hstack(masses)
 
     def _refine(self) -> bool:
         try:
@@ -140,8 +150,14 @@ class Nested:
         table = np.tile(shared, count)
         table[0] = np.repeat(np.arange(count), shared.shape[1])
         table = np.hstack([table, plain_cuts(rows, np.array([v for row in own for v in row]))])
-        options = {"is_polar": self._atlas.is_polar, "nodes": self._nodes}
-        return segments, along_segments(self._field, segments, tolerances, table, **options)
+        return segments, along_segments(
+            self._field,
+            segments,
+            tolerances,
+            table,
+            is_polar=self._atlas.is_polar,
+            nodes=self._nodes,
+        )
 
     def _lines(self, requests: Requests) -> dict[Place, Line]:
         if not (places := list(requests)):
@@ -167,4 +183,5 @@ class Nested:
             lines[owner].ends += ends
         for row, middle, width in found.busy_places(2 * SPACING).T.tolist():
             lines[owners[int(row)]].note_ridge(middle, width)
+        self._batches.append((lines, segments, found))
         return dict(zip(places, lines, strict=True))

@@ -180,4 +180,4 @@ def _search(field: Field, places: Array) -> tuple[Array, Array, Array]:
 
 def _are_distinct(points: Array, distance: Array | float) -> Array:
     """Which points are further than `distance` from all before them."""
-    return ~np.triu(abs(points[:, None] - points) <= distance, 1).any(axis=0)
+    return np.triu(abs(points[:, None] - points) <= distance, 1).sum(axis=0) == 0

@@ -77,8 +77,9 @@ class Watch:
         ):
             return None
         self._quiet_nodes = QUIET_GROWTH * nodes
-        ring, ray = _roughest(view.samples)
-        place = view.radii()[ring] / self._radius * view.directions()[ray]
+        radii = view.radii() / self._radius
+        ring, ray = _roughest(view.samples, radii)
+        place = radii[ring] * view.directions()[ray]
         return place if is_algebraic or is_rough(self._field, place) else None
 
 
@@ -104,13 +105,14 @@ def _ends_cheaply(old_sizes: Sizes, old_miss: float, sizes: Sizes, miss: float) 
     return bool(rings <= CHEAP_RINGS and rings * rays <= CHEAP_NODES)
 
 
-def _roughest(samples: Array) -> tuple[int, int]:
+def _roughest(samples: Array, radii: Array) -> tuple[int, int]:
     """The ring and the ray with the largest high difference along either."""
     _, rings, rays = samples.shape
     ring_step, ray_step = max(1, rings // INSPECTED_LINES), max(1, rays // (2 * INSPECTED_LINES))
     sizes = abs(samples[:, ::ring_step, ::ray_step]).max(axis=(1, 2), keepdims=True)
     sizes[sizes == 0] = 1
-    circles = samples[:, ::ring_step] / sizes
+    # Near the centre any function of the angle is rough in x and y, yet the grid resolves it.
+    circles = samples[:, ::ring_step] / sizes * radii[::ring_step, None]
     around = abs(np.diff(circles, _ORDER, append=circles[..., :_ORDER])).max(axis=0)
     outward = abs(np.diff(samples[..., ::ray_step] / sizes, _ORDER, axis=1)).max(axis=0)
     if around.max() > outward.max():
