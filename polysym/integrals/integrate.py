@@ -13,7 +13,6 @@ from polysym.geometry.quadrature.integral import Goal
 from polysym.inputs.integrand import Integrand
 from polysym.inputs.reading import warn_rounded
 from polysym.integrals.balls.choice import ball_totals
-from polysym.integrals.balls.limits import EVALUATIONS_ON_PLANES
 from polysym.integrals.balls.product_grids import Effort
 from polysym.integrals.balls.reduction import noting_meridian, on_meridian_disc
 from polysym.integrals.black_box.totals import black_box_total
@@ -188,11 +187,9 @@ def _on_ball(
     problem: Problem, tolerance: Tolerance, most: int, is_default: bool, workers: Any
 ) -> Result:
     with worker_map(workers) as mapper:
-        effort = Effort(most, EVALUATIONS_ON_PLANES if is_default else most, mapper)
+        effort = Effort(most, is_default, mapper)
         totals = ball_totals(problem, tolerance, effort)
-    return finished(
-        totals, problem.integrand(), tolerance, effort.evaluations + effort.evaluations_on_planes
-    )
+    return finished(totals, problem.integrand(), tolerance, effort.evaluations)
 
 
 def _better(*totals: Total) -> Total:

@@ -7,9 +7,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 
+import numpy as np
 import sympy as sp
 
 from polysym.core.lazy import cached_property
+from polysym.core.precision import Array
+from polysym.evaluate.floats import approximately
 from polysym.evaluate.symbols import phi, r, theta, x, y
 from polysym.geometry.revolution.polynomials import (
     CONSTANT,
@@ -67,6 +70,11 @@ class Axis:
     def unit_frame(self) -> tuple[Vector, ...]:
         """The frame, with vectors of length one."""
         return tuple(tuple(part / sp.sqrt(_square(v)) for part in v) for v in self.frame)
+
+    @cached_property
+    def float_frame(self) -> Array:
+        """The unit frame in float64, with a row for each vector."""
+        return np.array([list(map(approximately, vector)) for vector in self.unit_frame])
 
     @cached_property
     def _squares(self) -> tuple[sp.Expr, ...]:

@@ -30,7 +30,7 @@ def critical_angles(formula: sp.Expr, axis: Axis, domain: Domain) -> Array:
     """Angles in [0, π) about the axis, from the second vector of its frame towards the third."""
     outer, inner, *_ = domain.floats()
     frame = np.eye(4)
-    frame[:3, :3] = outer * np.array([list(map(approximately, v)) for v in axis.unit_frame]).T
+    frame[:3, :3] = outer * axis.float_frame.T
     forms = [frame.T @ form @ frame for form in _forms(formula)]
     forms = [form / abs(form).max() for form in forms]
     planes = [form[3] * [2, 2, 2, 1] for form in forms if not form[:3, :3].any()]

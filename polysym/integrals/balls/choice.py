@@ -10,8 +10,10 @@ from polysym.geometry.domain import Domain
 from polysym.geometry.quadrature.integral import Goal
 from polysym.geometry.revolution.smoothness import range_if_analytic
 from polysym.geometry.revolution.terms import Term
+from polysym.inputs.integrand import Integrand
 from polysym.integrals.balls import limits
-from polysym.integrals.balls.planes import on_planes
+from polysym.integrals.balls.black_box import RoughCallable
+from polysym.integrals.balls.planes import Estimate, on_planes
 from polysym.integrals.balls.product_grids import Effort, ProductGrids
 from polysym.integrals.balls.reduction import terms_by_formula
 from polysym.integrals.problem import Problem
@@ -39,7 +41,11 @@ def ball_totals(problem: Problem, tolerance: Tolerance, effort: Effort) -> list[
             if rough or total.ending is Ending.TOLERANCE:
                 totals.append(total)
                 continue
-        totals.append(ProductGrids(terms, function, problem.domain).total(tolerance, effort))
+        total = ProductGrids(terms, function, problem.domain).total(tolerance, effort)
+        is_scalar = function is not None and not total.shape and len(terms) == 1
+        if function and is_scalar and total.ending is Ending.LIMIT and not tolerance.digits:
+            total = _as_black_box(function, terms[0], problem.domain, total, tolerance, effort)
+        totals.append(total)
     return totals
 
 
@@ -52,9 +58,44 @@ def _suits_grids(terms: Sequence[Term], domain: Domain) -> bool:
 def _by_planes(
     terms: Sequence[Term], domain: Domain, tolerance: Tolerance, effort: Effort
 ) -> Total:
-    goal = Goal(tolerance.rtol, tolerance.atol, evaluations=effort.most_on_planes)
-    value, error, mass, evaluations = on_planes(terms, domain, goal)
-    effort.evaluations_on_planes += evaluations
+    goal = Goal(
+        tolerance.rtol,
+        tolerance.atol,
+        evaluations=effort.left_for_planes(limits.EVALUATIONS_ON_PLANES),
+    )
+    found = on_planes(terms, domain, goal)
+    effort.evaluations += found.evaluations
+    return _as_total(found, goal)
+
+
+def _as_black_box(
+    function: Integrand,
+    term: Term,
+    domain: Domain,
+    on_grids: Total,
+    tolerance: Tolerance,
+    effort: Effort,
+) -> Total:
+    """The planes' result, if it is better than the grids' and agrees with it.
+
+    If they disagree, the grids have seen something that lies between the planes.
+    """
+    goal = Goal(
+        tolerance.rtol,
+        tolerance.atol,
+        evaluations=effort.left_for_planes(limits.EVALUATIONS_OF_CALLABLE),
+    )
+    value, error = complex(on_grids.values[0]), float(on_grids.errors[0])
+    search = RoughCallable(function, term, domain, goal)
+    found = search.integral(max(abs(value) - error, abs(value) / 4, error / 1000))
+    effort.evaluations += search.evaluations
+    if found is None or not found.error < error or not abs(found.value - value) < error:
+        return on_grids
+    return _as_total(found, goal)
+
+
+def _as_total(found: Estimate, goal: Goal) -> Total:
+    value, error, mass, _ = found
     is_rounding = error <= limits.ROUNDING_SHARE * mass
     is_met = error <= max(goal.atol, goal.rtol * abs(value)) or (
         is_rounding and abs(value) <= error

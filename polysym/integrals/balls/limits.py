@@ -23,3 +23,16 @@ ROUNDING_SHARE = 1e-13
 EVALUATIONS_A_PLANE, EVALUATIONS_ON_PLANES = 2_000_000, 400_000_000
 # Rays from a singular point serve up to this part of the radius, and then need too many angles.
 FARTHEST_POINT = 0.97
+# At a kink that was not foreseen, a panel may be off by a few times its distance from its halves.
+SAFETY = 4
+# A rough callable gets this many evaluations on planes, unless max_evaluations is given.
+EVALUATIONS_OF_CALLABLE = 40_000_000
+# The pairs of points that must show a callable to be symmetric. They find any part that is not, and
+# fills a thousandth of the ball.
+SYMMETRY_SAMPLES = 10_000
+# A plane whose samples underflow is left out, and is charged with this much.
+UNDERFLOWED_MASS = 1e-270
+# Halving stops when it has not halved the open error in this many rounds, as at a divergence.
+STALLED_ROUNDS = 4
+# The centroid of a rough callable is taken from spheres of this degree: a quarter million points.
+DEGREE_OF_CENTROID = 100

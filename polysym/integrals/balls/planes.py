@@ -1,8 +1,6 @@
 """A formula with no axis of symmetry, in float64, as the mean of its integrals on meridian planes.
 
-Each plane is a disc, and all the planes of a round go to the disc's engine as one sweep. Between
-two critical angles the mean is taken by Gauss rules, after a change of variable that removes the
-half-integer powers at the ends. A panel is halved until it agrees with its halves.
+Each plane is a disc, and all the planes of a round go to the disc's engine as one sweep.
 """
 
 from collections.abc import Sequence
@@ -23,12 +21,12 @@ from polysym.geometry.revolution.polynomials import as_formula, is_radial
 from polysym.geometry.revolution.terms import Term, meridian_disc
 from polysym.inputs.text import shortcuts
 from polysym.integrals.balls import limits
+from polysym.integrals.balls.over_angles import mean_over_angles
 from polysym.numerics.graded.refinement import Failure
 
 # The parameters of a plane: the direction in which the y of its disc runs, and its angle.
 _ACROSS = tuple(sp.Symbol(f"across[{index}]", real=True) for index in range(3))
 _ANGLE = sp.Symbol("plane ", real=True)
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(limits.PLANES_A_PANEL)
 
 
 class Estimate(NamedTuple):
@@ -89,42 +87,16 @@ class _Planes:
             value, error, mass = self._integrals([self.term.on_disc()], {})[:, 0]
             return Estimate(value, error.real, mass.real, self.evaluations)
         cuts = critical_angles(self._turned * self.term.axial, self._axis, self.domain)
-        ends = np.unique([0, *cuts, np.pi])
-        counts = np.ceil(np.diff(ends) / limits.LONGEST_PANEL).astype(int)
-        # A panel is an interval between two ends, and a part of [0, 1] that is mapped onto it.
-        panels = np.array(
-            [(*ends[i : i + 2], j / n, (j + 1) / n) for i, n in enumerate(counts) for j in range(n)]
-        ).T
-        sums, done = self._sums(panels, len(cuts) > 0), np.zeros(3, complex)
-        for rounds_left in reversed(range(limits.PLANE_ROUNDS)):
-            middles = panels[2:].mean(axis=0)
-            halves = np.hstack([[*panels[:3], middles], [*panels[:2], middles, panels[3]]])
-            finer = self._sums(halves, len(cuts) > 0)
-            both = finer.reshape(3, 2, -1).sum(axis=1)
-            change = abs(both[0] - sums[0])
-            mass = (done[2] + both[2].sum()).real
-            is_open = change > self.share * mass / max(len(change), 8) + (both[1] + sums[1]).real
-            is_open &= rounds_left > 0 and self.evaluations < self.budget
-            both[1] += change
-            done += both[:, ~is_open].sum(axis=1)
-            if not is_open.any():
-                break
-            panels, sums = halves[:, np.tile(is_open, 2)], finer[:, np.tile(is_open, 2)]
-        return Estimate(done[0], done[1].real, done[2].real, self.evaluations)
-
-    def _sums(self, panels: Array, is_graded: bool) -> Array:
-        """The value, the error and the mass that each panel adds to the mean."""
-        low, high, start, stop = panels[:, :, None]
-        u = start + (stop - start) * (_NODES + 1) / 2
-        fraction, slope = (
-            (np.sin(np.pi * u / 2) ** 2, np.pi / 2 * np.sin(np.pi * u)) if is_graded else (u, 1)
+        value, error, mass = mean_over_angles(
+            self._on_planes, cuts, self.share, lambda: self.evaluations < self.budget
         )
-        angles = (low + (high - low) * fraction).ravel()
-        weights = _WEIGHTS * (stop - start) / 2 * slope * (high - low) / np.pi
-        _, first, second = np.array(self._axis.unit_frame, float)[:, :, None]
+        return Estimate(value, error.real, mass.real, self.evaluations)
+
+    def _on_planes(self, angles: Array) -> Array:
+        _, first, second = self._axis.float_frame[:, :, None]
         across = first * np.cos(angles) + second * np.sin(angles)
         values = dict(zip((*_ACROSS, _ANGLE), (*across, angles), strict=True))
-        return (self._integrals(self._factors, values).reshape(3, *u.shape) * weights).sum(axis=2)
+        return self._integrals(self._factors, values)
 
     def _integrals(self, factors: list[sp.Expr], values: dict[sp.Symbol, Array]) -> Array:
         goal = Goal(mass_tol=self.share, evaluations=limits.EVALUATIONS_A_PLANE)
@@ -136,6 +108,8 @@ class _Planes:
                 raise InputError(f"the integrand times the weight is not {fault} on {self.domain}")
         is_known = found.failure == Failure.NONE
         table = np.where(is_known, [found.value, found.error, found.mass], 0)
+        is_known |= (found.failure == Failure.UNRESOLVED) & (found.mass < limits.UNDERFLOWED_MASS)
+        table[1, is_known & (found.failure != Failure.NONE)] = limits.UNDERFLOWED_MASS
         # A plane that failed is charged with what its neighbours hold.
         table[1, ~is_known] = 4 * table[2].real.max() if is_known.any() else np.inf
         return table

@@ -40,10 +40,13 @@ class Effort:
     """The evaluations that are allowed and those that have been made, and who makes them."""
 
     most: int
-    most_on_planes: int
+    is_default: bool  # if so, planes have limits of their own, as their samples are cheaper
     mapper: Mapper | None
     evaluations: int = 0
-    evaluations_on_planes: int = 0
+
+    def left_for_planes(self, default: int) -> int:
+        """The evaluations that the planes may take."""
+        return default if self.is_default else self.most - self.evaluations
 
 
 class ProductGrids:
@@ -95,9 +98,10 @@ class ProductGrids:
     def _refined(self, tolerance: Tolerance, bits: int | None, effort: Effort) -> Total:
         least = limits.LEAST_GRIDS_OF_CALLABLE if self._function else 2
         degree, history, total = self._first, [], None
+        most = effort.most + effort.evaluations * effort.is_default
         while True:
             count = sum(grids.count(degree) for _, grids in self._parts)
-            if effort.evaluations + count > effort.most:
+            if effort.evaluations + count > most:
                 if total is None:
                     raise ConvergenceError(
                         f"the first grids take over {effort.evaluations + count:,} evaluations; "
