@@ -38,7 +38,7 @@ def ball_totals(problem: Problem, tolerance: Tolerance, effort: Effort) -> list[
                 )
         elif rough or not _suits_grids(terms, problem.domain):
             total = _by_planes(terms, problem.domain, tolerance, effort)
-            if rough or total.ending is Ending.TOLERANCE:
+            if rough or total.ending is not Ending.ROUNDING:  # grids can raise the precision
                 totals.append(total)
                 continue
         total = ProductGrids(terms, function, problem.domain).total(tolerance, effort)

@@ -108,7 +108,7 @@ class _Planes:
                 raise InputError(f"the integrand times the weight is not {fault} on {self.domain}")
         is_known = found.failure == Failure.NONE
         table = np.where(is_known, [found.value, found.error, found.mass], 0)
-        is_known |= (found.failure == Failure.UNRESOLVED) & (found.mass < limits.UNDERFLOWED_MASS)
+        is_known |= (found.failure <= Failure.TOO_COSTLY) & (found.mass < limits.UNDERFLOWED_MASS)
         table[1, is_known & (found.failure != Failure.NONE)] = limits.UNDERFLOWED_MASS
         # A plane that failed is charged with what its neighbours hold.
         table[1, ~is_known] = 4 * table[2].real.max() if is_known.any() else np.inf

@@ -92,6 +92,10 @@ def test_arrays_args_and_zeros():
     )
 
 
+def test_a_rough_callable_with_an_axis():
+    assert_holds(ps.integrate(lambda x, y, z: y > 0.3, dim=3, rtol=1e-9), cap(0.7), 1e-9)
+
+
 def test_a_rough_callable_is_not_passed_off():
     with pytest.raises(ps.ConvergenceError, match="give it as a formula") as caught:
         ps.integrate(lambda x, y, z: abs(x + y / 3), dim=3, max_evaluations=100_000)
