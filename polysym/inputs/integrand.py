@@ -11,7 +11,15 @@ from flint import arb
 
 from polysym.core.errors import FormulaError, InputError, SampleError
 from polysym.core.packed_balls import on_packed, pack, unpack
-from polysym.core.precision import Array, Ball, are_finite, ball_array, radii, working_bits
+from polysym.core.precision import (
+    Array,
+    Ball,
+    are_finite,
+    ball_array,
+    radii,
+    until_accurate,
+    working_bits,
+)
 from polysym.core.workers import Mapper, map_pieces
 from polysym.evaluate.balls import ball_arithmetic
 from polysym.evaluate.coordinates import coordinate_values
@@ -216,19 +224,34 @@ class Integrand:
         points = ball_array([*offsets, *([coordinate] * count for coordinate in center)])
         values = self._ball_pass(points, bits, mapper)
         if self.expression is not None:
-            # The last retry is dear, so it is not spent on NaN, inexact points or likely zeros.
-            for more, least in ((2 * bits + 64, 0), (4 * bits + 512, 0), (4 * bits + 2**14, 1)):
-                if not len(again := _doubtful(values, bits, least)):
-                    break
-                if least and not (are_finite(values).all() and (radii(points) == 0).all()):
-                    break
-                values[..., again] = self._ball_pass(points[:, again], more, mapper)
+            self._sharpen(values, points, bits, mapper)
         with working_bits(bits):
             require_finite(are_finite(values).astype(bool), *offsets, center)
             if self.expression is None and not self._probed:
                 refuse_hidden_floats(self._function, self._arguments(*offsets, center), bits)
                 self._probed = True
         return values
+
+    def _sharpen(self, values: Array, points: Array, bits: int, mapper: Mapper | None) -> None:
+        """Evaluate again, at higher precisions, where cancellation has eaten the digits."""
+        again = np.arange(0)
+
+        def retry(precision: int) -> int:
+            if len(again):
+                values[..., again] = self._ball_pass(points[:, again], precision, mapper)
+            return precision
+
+        def lacking(precision: int) -> int:
+            nonlocal again
+            is_last = precision > 4 * bits + 512
+            if not len(again := _doubtful(values, bits, int(is_last))):
+                return 0
+            if not is_last:
+                return bits + 64 if precision == bits else 3 * bits + 512
+            # The last retry is dear, so it is not spent on NaN, inexact points or likely zeros.
+            return 2**14 if are_finite(values).all() and (radii(points) == 0).all() else 0
+
+        until_accurate(retry, bits, lacking, first=bits, most=8 * bits + 2**14)
 
     def _ball_pass(self, points: Array, bits: int, mapper: Mapper | None) -> Array:
         sample = partial(self._ball_piece, bits)

@@ -24,7 +24,7 @@ _RESERVE = 0.25
 
 def precise_totals(problem: Problem, tolerance: Tolerance, work: Work) -> list[Total]:
     """The integral of each formula, whose ending may be LIMIT; none if one cannot be had so."""
-    totals, most = [], work.most
+    totals, most = list[Total](), work.most
     work.most = int(most * (1 - _RESERVE))
     for f in problem.formulas:
         if (total := _total(f, problem.w, problem.domain, tolerance, work)) is None:

@@ -23,7 +23,9 @@ from polysym.core.precision import (
     ball_array,
     elementwise,
     midpoints,
+    missing_bits,
     radii,
+    until_accurate,
     upper_sizes,
     working_bits,
 )
@@ -222,14 +224,20 @@ class TanhSinh:
                 "the weight is too close to not being integrable to be sampled; "
                 "this is possible only for sums of Jacobi terms"
             )
-        bits = self.bits + 32 + depth
-        for _ in range(8):
+
+        def measured(bits: int) -> tuple[int, Ball, Ball, Ball]:
             with working_bits(bits):
                 start, end = self._ends()
-                length = end - start
-                if length.rel_accuracy_bits() >= self.bits + 8 + depth:
-                    break
-            bits *= 2
+                return bits, start, end, end - start
+
+        wanted = self.bits + 8 + depth
+        bits, start, end, length = until_accurate(
+            measured,
+            wanted,
+            lambda found: missing_bits(found[3], wanted),
+            first=wanted + 24,
+            most=256 * wanted,
+        )
         with working_bits(bits):
             start, end, length = start.mid(), end.mid(), length.mid()
             points = [
@@ -240,26 +248,31 @@ class TanhSinh:
 
     def _accurately(self, points: Array, allowed: Array, depths: Array) -> Array:
         """Evaluate, raising the precision at those points where cancellation eats it."""
-        bits = self.bits + 16
+        first = self.bits + 16
         values = np.array(self._functions(points, allowed))
         pending = np.arange(len(points))
-        while True:
+
+        def retry(bits: int) -> int:
+            if bits > first:
+                with working_bits(bits):
+                    values[pending] = self._functions(points[pending], allowed[pending])
+            return bits
+
+        def lacking(bits: int) -> float:
+            nonlocal pending
             rows = values[pending]
             finite = are_finite(rows).astype(bool).all(axis=1)
             limit = upper_sizes(rows).max(axis=1) * arb(2) ** -self.bits + allowed[pending]
             good = finite & (radii(rows).max(axis=1) <= limit)
-            exhausted = bits > np.minimum(
-                4 * (self.bits + depths[pending]) + 2048, 4 * MAX_END_BITS
-            )
-            if (exhausted & ~finite).any():
-                point = points[pending[exhausted & ~finite][0]]
+            most = np.minimum(4 * (self.bits + depths[pending]) + 2048, 4 * MAX_END_BITS)
+            if (is_lost := (bits > most) & ~finite).any():
+                point = points[pending[is_lost][0]]
                 raise ConvergenceError(f"the weight has no finite real value near {float(point)}")
-            pending = pending[~good & ~exhausted]
-            if not len(pending):
-                return values
-            bits *= 2
-            with working_bits(bits):
-                values[pending] = self._functions(points[pending], allowed[pending])
+            pending = pending[~good & (bits <= most)]
+            return math.inf if len(pending) else 0
+
+        until_accurate(retry, first, lacking, first=first)
+        return values
 
 
 def _merged(first: Samples, second: Samples) -> Samples:

@@ -11,7 +11,7 @@ from mpmath import mp
 
 import polysym as ps
 from polysym.core.precision import to_mpmath, working_bits
-from polysym.evaluate.analytic import analytic_value, unprovable_functions
+from polysym.evaluate.analytic import analytic_value
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.floats import float_value
 from polysym.evaluate.functions import FUNCTIONS
@@ -138,7 +138,9 @@ def test_a_ball_that_is_proved_analytic_holds_the_values_and_no_jump(name, order
                 assert abs(to_mpmath(box) - expected) <= to_mpmath(box.rad()) + 1e-24, point
                 assert agree(box, expected, 1e-8), point
     assert bool(proved) == record.is_provable
-    assert unprovable_functions(node) == ([] if record.is_provable else [name])
+    if not record.is_provable:
+        with pytest.raises(ps.InputError, match="cannot enclose"):
+            ps.enclose(node.subs(z, (2 + ps.x) / 4))
 
 
 @pytest.mark.parametrize("name", [name for name, record in FUNCTIONS.items() if record.series])

@@ -79,7 +79,7 @@ def _leaving(chart: Chart, rough: float, levels: Iterable[Level]) -> Iterator[Co
     factor = _HIGHEST_ORDER + 2
     for level in levels:
 
-        def on_circle(angles: Array, _: Array, level: Level = level) -> Array:
+        def on_circle(angles: Array, _: object, level: Level = level) -> Array:
             radius = arb(chart.size) * arb(2) ** -(ctx.prec // factor + 16)
             return level.in_chart(chart)(angles, np.full(len(angles), radius, object))
 

@@ -167,13 +167,13 @@ def _polish_angles(sectors: list[Sector], cells: list[list[Cell]]) -> None:
     chart, starts = sectors[0].chart, []
     for index, sector in enumerate(sectors):
         sides = cells[index - 1], cells[index]
-        curves = [
+        before, after = [
             list({c: None for cell in side for c in (cell.inner, cell.outer) if c})
             for side in sides
         ]
         formulas = {level for side in sides for cell in side for level in cell.branch.levels}
         levels = [*chart.bounds, *map(chart.level, sorted(formulas, key=sp.default_sort_key))]
-        starts.append(critical_angle(chart, sector.rough_angles[0], *curves, levels))
+        starts.append(critical_angle(chart, sector.rough_angles[0], before, after, levels))
     following = [*starts[1:], lambda: starts[0]() + 2 * arb.pi()]
     for sector, *ends in zip(sectors, starts, following, strict=True):
         sector.ends = ends

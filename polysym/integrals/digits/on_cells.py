@@ -43,11 +43,11 @@ def total_on_cells(
             lacking, has_zero = lacking_bits(total, tolerance)
             known = log2_size(mass) - log2_size(error) if mass > 0 else math.inf
             if has_zero:
-                lacking = min(bits + _depth(formula, domain) - known, bits)
+                lacking = math.ceil(max(0, min(bits + _depth(formula, domain) - known, bits)))
             if lacking <= 0:
                 break
             with working_bits(64):
-                squares.refine(error * arb(2) ** -math.ceil(lacking))
+                squares.refine(error * arb(2) ** -lacking)
     except OutOfWork:
         return total, squares.evaluations
     if squares.bits > 2 * bits:

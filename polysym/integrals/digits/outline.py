@@ -154,7 +154,7 @@ def _steep_levels(
     formula: sp.Basic, moved: dict[sp.Basic, sp.Basic], scene: Scene
 ) -> list[sp.Expr]:
     """The factors of those real arguments that vary so much as to make a front or a ridge."""
-    levels = []
+    levels: list[sp.Expr] = []
     for argument in steep_arguments(formula):
         if not argument.formula.has(sp.I):
             ((low, high),) = scene.ranges([scene(argument.formula.xreplace(moved))])

@@ -99,8 +99,8 @@ def roots_near(function: Callable[[Array, Array], Array], seeds: Array, sign: in
     # At a nearly triple root, a step gains only about one bit.
     for _ in range(limits.NEWTON_STEPS + ctx.prec // 2):
         values, unsettled = function(waiting, points[waiting, None] * stencil), []
-        for index, row in zip(waiting, values, strict=True):
-            step, is_root = _step_or_vertex(*row, sign)
+        for index, (before, value, after) in zip(waiting, values, strict=True):
+            step, is_root = _step_or_vertex(before, value, after, sign)
             step *= width * points[index]
             if not step.is_finite() or (not is_root and step.contains(0)):
                 continue

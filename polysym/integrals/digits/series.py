@@ -151,7 +151,7 @@ def _orbits(f: sp.Expr, weight: Weight, rays: int) -> list[_Orbit]:
     for axis, middle, offset in zip((x, y), weight.center, (rays // 2, 0), strict=True):
         mirrored = f.xreplace({axis: 2 * middle - axis})
         symmetries += [(-1, offset, sign, sign) for sign in (1, -1) if mirrored == sign * f]
-    orbits, seen = [], set()
+    orbits, seen = [], set[int]()
     for first in (ray for ray in range(rays) if ray not in seen):
         orbit = {first: (1, 1)}
         for step, offset, even, odd in symmetries:

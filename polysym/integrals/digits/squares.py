@@ -106,7 +106,7 @@ class Squares:
         """Take in one more function, with a first estimate of its integral."""
         choices = []
         for axis in (0, 1):
-            low, high = (end_at(square, axis, end, self._bits) for end in (0, 1))
+            low, high = (end_at(square, axis, end, self._bits) for end in (False, True))
             whole = _Axis(Side(), (low, high))
             is_twofold = low.power != 1 and high.power != 1
             choices.append(whole.halves() if is_twofold else [whole])
@@ -166,12 +166,12 @@ class Squares:
         self, square: Square, choices: Sequence[list[_Axis]], bits: int
     ) -> Iterator[_Box]:
         for chosen in itertools.product(*choices):
-            axes = tuple(axis.started(bits) for axis in chosen)
-            rough, _ = self._sum(square, *(axis.rule(bits, False) for axis in axes), bits)
-            value, mass = self._sum(square, *(axis.rule(bits, True) for axis in axes), bits)
+            across, along = axes = tuple(axis.started(bits) for axis in chosen)
+            rules = across.rule(bits, True), along.rule(bits, True)
+            rough, _ = self._sum(square, across.rule(bits, False), along.rule(bits, False), bits)
+            value, mass = self._sum(square, *rules, bits)
             with working_bits(bits + 16):
                 error = _SAFETY * abs(value - rough) + mass * arb(2) ** (4 - bits)
-            rules = [axis.rule(bits, True) for axis in axes]
             with working_bits(_precision(bits, *rules)):
                 suspicions = self._lookout.suspicions(square.steep_samples(*rules))
             yield _Box(square, axes, bits, rough, value, mass, error.upper(), suspicions)

@@ -8,7 +8,15 @@ import sympy as sp
 from flint import arb
 
 from polysym.core.errors import PolysymError
-from polysym.core.precision import Array, ball_array, radii, upper_sizes, working_bits
+from polysym.core.precision import (
+    Array,
+    Ball,
+    ball_array,
+    radii,
+    until_accurate,
+    upper_sizes,
+    working_bits,
+)
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import between, literal_bits, vanishes
 from polysym.evaluate.symbols import phi, r
@@ -35,13 +43,19 @@ def terms_hold(
             ]
         return all(vanishes(series - polar, {r: radius, phi: angle}) for angle in angles)
     top = _last_order(terms)
-    for bits in (96, 512 + 4 * literal_bits(polar)):
+    most = 512 + 4 * literal_bits(polar)
+
+    def on_circle(bits: int) -> tuple[Array, Ball]:
         with working_bits(bits):
             circle = ball_array([ball_value(radius).mid()])
-            derived = sample_terms(terms, circle, top, ball_array([arb(0)]))[0]
-            if _is_sharp(derived):
-                break
-    return _agree(derived, NumericKernel(polar, partition), circle[0])
+            return sample_terms(terms, circle, top, ball_array([arb(0)]))[0], circle[0]
+
+    def lacking(found: tuple[Array, Ball]) -> int:
+        with working_bits(96):
+            return 0 if _is_sharp(found[0]) else most
+
+    derived, place = until_accurate(on_circle, 96, lacking, first=96, most=most)
+    return _agree(derived, NumericKernel(polar, partition), place)
 
 
 def formulas_hold(terms: Sequence[Term], polar: sp.Expr, domain: Domain) -> bool:

@@ -10,7 +10,15 @@ from flint import arb, ctx
 
 from polysym.core.errors import PolysymError
 from polysym.core.lazy import cached_property
-from polysym.core.precision import Array, Ball, ball_array, midpoints, sign_of, working_bits
+from polysym.core.precision import (
+    Array,
+    Ball,
+    ball_array,
+    midpoints,
+    sign_of,
+    until_accurate,
+    working_bits,
+)
 from polysym.core.time_limit import within
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import literal_bits, rational
@@ -174,13 +182,16 @@ class NumericProfile:
     @cached_property
     def _scanned(self) -> tuple[int, list[Reading]]:
         least = _NUMERIC_BITS + literal_bits(self.expansion.polar)
-        for bits in (least, 3 * least):  # A high mode may lie far below the weight.
+
+        def scanned(bits: int) -> tuple[int, list[Reading]]:
             with working_bits(bits):
                 ends = self.expansion.breaks[self.piece : self.piece + 2]
-                readings = scan(self.values, tuple(map(ball_value, ends)), NUMERIC_POINTS)
-            if len(readings) > 16:
-                break
-        return bits, readings
+                return bits, scan(self.values, tuple(map(ball_value, ends)), NUMERIC_POINTS)
+
+        def lacking(found: tuple[int, list[Reading]]) -> int:
+            return 0 if len(found[1]) > 16 else 2 * least  # A high mode may lie far below w.
+
+        return until_accurate(scanned, least, lacking, first=least, most=3 * least)
 
     @property
     def bits(self) -> int:
