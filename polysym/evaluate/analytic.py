@@ -102,6 +102,12 @@ def _function(node: sp.Basic) -> Callable[..., Any] | None:
     return _restricted(scalar_function(node), _off_cuts(record, interval), len(arguments))
 
 
+def unprovable_functions(formula: sp.Basic) -> list[str]:
+    """The names of the functions in a formula whose records have no version for proofs."""
+    records = (record_of(node) for node in sp.preorder_traversal(formula) if node.free_symbols)
+    return sorted({record.name for record in records if record and not record.is_provable})
+
+
 def analytic_arithmetic(node: sp.Basic) -> Callable[..., Any]:
     """The operation of `node` on complex balls, or on object arrays of them."""
     if node.is_Add:
