@@ -118,7 +118,7 @@ def nested_intnum(case, doublings):
 
 def least_intnum(case, truth):
     """The run with the fewest nodes that is right, if doubling them can get there."""
-    for doublings in range(4):
+    for doublings in range(3):
         try:
             run = pari(nested_intnum(case, doublings), 50, repeat=1)
         except subprocess.CalledProcessError:
