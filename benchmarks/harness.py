@@ -11,12 +11,15 @@ from dataclasses import dataclass
 
 from polysym.core.display import Table, as_text
 
+# On a busy machine, BENCHMARK_CLOCK=process_time leaves out the time that other processes take.
+CLOCK = os.environ.get("BENCHMARK_CLOCK", "perf_counter")
+
 
 def seconds(work: Callable[[], object]) -> float:
-    """The wall-clock time of one call."""
-    start = time.perf_counter()
+    """The time of one call."""
+    start = getattr(time, CLOCK)()
     work()
-    return time.perf_counter() - start
+    return getattr(time, CLOCK)() - start
 
 
 def best_times(*works: Callable[[], object], repeat: int = 5) -> list[float]:
@@ -38,7 +41,7 @@ def first_call(statement: str, setup: str = "", repeat: int = 3, timeout: float 
     """The best time of `statement` in a fresh interpreter, after an untimed `setup`."""
     script = "\n".join(
         [
-            "from time import perf_counter as _clock",
+            f"from time import {CLOCK} as _clock",
             setup,
             "_start = _clock()",
             statement,

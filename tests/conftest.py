@@ -26,7 +26,7 @@ settings.load_profile("quick")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """`-m quick` runs every tenth test of each file, and all those of the arithmetics."""
-    for path, tests in itertools.groupby(items, key=lambda test: test.path):
-        for test in itertools.islice(tests, 0, None, 1 if path.parent.name == "evaluate" else 10):
+    """`-m quick` runs the first test of each file, and every twentieth after it."""
+    for _, tests in itertools.groupby(items, key=lambda test: test.path):
+        for test in itertools.islice(tests, 0, None, 20):
             test.add_marker("quick")

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polysym import FormulaError, x, y
-from polysym.core.precision import to_mpmath, working_bits
+from polysym.core.precision import mpmath_bits, to_mpmath, working_bits
 from polysym.evaluate.balls import accurate_value, ball_value
 from polysym.evaluate.floats import approximately, float_arithmetic, float_value
 from polysym.evaluate.program import Program
@@ -32,7 +32,7 @@ def test_every_function_agrees_with_sympy(text):
     expression = read_formula(text).expression
     point = {x: 0.375, y: -1.25}
     truth = expression.subs({name: sp.Rational(value) for name, value in point.items()}).evalf(60)
-    with working_bits(200):
+    with working_bits(200), mpmath_bits(200):
         ball = ball_value(expression, {name: arb(value) for name, value in point.items()})
         assert abs(sp.sympify(to_mpmath(ball)) - truth) < 1e-50
     floats = float_value(expression, {name: np.full(2, value) for name, value in point.items()})
