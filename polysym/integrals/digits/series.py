@@ -91,14 +91,14 @@ def series_plan(f: sp.Expr, weight: Weight, bits: int) -> Plan | None:
             needed = math.ceil((log2_size(whole / scale) + bits + 2) / log2_size(ratio))
             if needed > terms:
                 break
-            terms, majorant, tail = needed, majorant.min(whole), whole / ratio**needed
+            terms, majorant, tail = needed, majorant.min(whole.upper()), whole / ratio**needed
     if (degree := polynomial_degree(f)) is not None and degree < terms:
         terms, tail = degree + 1, arb(0)
     if terms > limits.SPARE_TERMS + limits.TERMS_A_BIT * bits or not majorant.is_finite():
         return None
     rays = 4 * math.ceil((terms + min(terms - 1, last_order(weight))) / 4)
     orbits = _orbits(f, weight, rays)
-    return Plan(f, weight, bits, int(terms), rays, orbits, scale, majorant.upper(), tail.upper())
+    return Plan(f, weight, bits, int(terms), rays, orbits, scale, majorant, tail)
 
 
 def _disc(weight: Weight) -> Domain:
