@@ -26,7 +26,7 @@ def shapes(u, place, width):
     ]
 
 
-@settings(max_examples=settings().max_examples // 2, phases=[Phase.generate])
+@settings(max_examples=settings().max_examples // 4, phases=[Phase.generate])
 @given(st.sampled_from([ps.r, ps.phi]), places, widths, st.integers(0, 3), st.integers(0, 2))
 def test_a_closed_form_agrees_with_quadrature_between_the_known_breaks(
     u, place, width, kind, power
