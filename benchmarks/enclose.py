@@ -1,4 +1,8 @@
-"""A proved integral to 50 digits: `enclose` against Arb's integrator, nested and split by hand."""
+"""What a proof costs: against Arb's integrator, and against an estimate of the same digits."""
+
+import json
+import statistics
+from pathlib import Path
 
 from flint import acb, arb, ctx
 from harness import Row, first_call, report, seconds
@@ -7,6 +11,8 @@ import polysym as ps
 
 DIGITS = 50
 CALL = f"ps.enclose('cos(10x + 20y)', '|y|', digits={DIGITS})"
+CURVED = Path(__file__).parents[1] / "tests" / "reference" / "curved.json"
+WITHOUT_FORMULA = ("x^4 + y^4 + x < 1/2", "abs(x^4 + y^4 + x - 1/2)^(-1/2)")
 PEER_BITS = 184  # about the least with which the peer pins the digits
 
 
@@ -21,6 +27,20 @@ def nested_arb() -> arb:
         return (acb.integral(ray, 0, arb.pi()) - acb.integral(ray, arb.pi(), 2 * arb.pi())).real
 
 
+def beside_estimate(f: str, w: str) -> tuple[float, float]:
+    """The times of `enclose` and of `integrate`, on a formula that neither has seen."""
+    return seconds(lambda: ps.enclose(f, w)), seconds(lambda: ps.integrate(f, w, digits=15))
+
+
+def curved_rows() -> list[Row]:
+    cases = json.loads(CURVED.read_text(encoding="utf-8"))
+    times = [beside_estimate(case["f"], case["weight"]) for case in cases]
+    means = map(statistics.geometric_mean, zip(*times, strict=True))
+    pairs = {"curved.json, geometric mean": tuple(means), "its slowest proof": max(times)}
+    pairs |= {w: beside_estimate("exp(x)", w) for w in WITHOUT_FORMULA}
+    return [Row(work, ours, peer, "integrate", cost=True) for work, (ours, peer) in pairs.items()]
+
+
 def main() -> None:
     balls = []
     peer = seconds(lambda: balls.append(nested_arb()))
@@ -31,6 +51,8 @@ def main() -> None:
     first = first_call(CALL, setup="import polysym as ps")
     rows = [Row("cos(10x + 20y) against |y|, first call", first, peer, "acb.integral", at_least=5)]
     report(f"Enclosures to {DIGITS} digits", rows)
+    ps.integrate("exp(x)", "x < y^2 - 1/3", digits=15)  # loads the engine
+    report("Enclosures of curved cuts, to 15 digits", curved_rows())
 
 
 if __name__ == "__main__":
