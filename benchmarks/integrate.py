@@ -1,8 +1,10 @@
-"""`integrate` in float64 against SciPy, on the reference cases. Needs SciPy 1.15 or later."""
+"""`integrate` in float64 against SciPy: first calls, weights used before, and growth."""
 
 import itertools
 import statistics
+import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import sympy as sp
@@ -14,66 +16,95 @@ from polysym.core.display import Table, as_text
 from polysym.inputs.reading import read_formula
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from references import CASES
+from references import CASE_NAMED, CASES, CURVED
 
 REPEAT = 9
-HEADLINE = ("kink-oscillating", "origin-pole-oscillating")
-# As callables these would be black boxes with a kink; their users type them.
+WARM = 'import polysym as ps; ps.integrate("exp(x y)", "1 + r")'
+# As a callable this would be a black box with a kink; its user types it.
 TYPED = ("kink-kinked-integrand",)
-_factors = (1 + step / 2**20 for step in itertools.count(1))
+GROWTH = [
+    ("frequency", "cos(10x + 20y)", "cos(100x + 200y)", "|y - x^2|"),
+    ("cuts", "|sin(3x)| exp(y)", "|sin(30x)| exp(y)", "1"),
+]
+_factors = (1 + step / 2**10 for step in itertools.count(1))
 
 
-def new_integrand(case):
-    """A function that gives an integrand which polysym has not seen, each time it is called."""
-    if case.name in TYPED:
-        return lambda: f"{next(_factors):.20f} * ({case.f})"
+def first_time(case):
+    """The first call in a process that has done one unrelated integral, parsing included."""
+    value, error = ps.integrate(case.f, case.weight, **case.domain)
+    assert case.error_of(value) <= error <= RTOL * abs(case.truth)
+    return first_call(f"ps.integrate({case.f!r}, {case.weight!r}, **{case.domain})", WARM, repeat=2)
+
+
+def peer_time(case):
+    """The time of `dblquad`, with the better variable inside; None if it is wrong either way."""
+    nested = [peer for peer in peers(case.f, case.make_weight()) if peer.name == "dblquad"]
+    right = [p for p in nested if case.error_of(p.counted()[0]) <= RTOL * abs(case.truth)]
+    return min((best_times(peer.run, repeat=5)[0] for peer in right), default=None)
+
+
+def repeat_times(case):
+    """The times of a new callable and of a new formula, against a weight that was used before."""
+    w = case.make_weight()
     polar = {ps.r: sp.sqrt(ps.x**2 + ps.y**2), ps.phi: sp.atan2(ps.y, ps.x)}
     formula = read_formula(case.f).expression.xreplace(polar)
     function = sp.lambdify((ps.x, ps.y), formula, "numpy", cse=True)
-    return lambda: lambda x, y, factor=next(_factors): factor * function(x, y)  # noqa: B008
+
+    def typed():
+        return ps.integrate(f"{next(_factors)} ({case.f})", w)
+
+    def called():
+        factor = next(_factors)
+        return ps.integrate(lambda x, y: factor * function(x, y), w)
+
+    works = (typed if case.name in TYPED else called, typed)
+    return [best_times(work, repeat=REPEAT)[0] for work in works]
 
 
-def measure(case):
-    """Our times and evaluations, and those of the fastest peer that gets the case right."""
-    w, fresh = case.make_weight(), new_integrand(case)
-    evaluations = ps.integrate(fresh(), w).evaluations
-    assert case.error_of(ps.integrate(case.f, w).value) <= RTOL * abs(case.truth)
-    counted = [(peer, *peer.counted()) for peer in peers(case.f, w)]
-    right = [(p, n) for p, value, n in counted if case.error_of(value) <= RTOL * abs(case.truth)]
-    # Each side runs several times in a row, so that none starts on caches that another has filled.
-    works = [lambda: ps.integrate(fresh(), w), *(peer.run for peer, _ in right)]
-    ours, *theirs = (best_times(work, repeat=REPEAT)[0] for work in works)
-    statement = f"ps.integrate({case.f!r}, ps.Weight({case.weight!r}, **{case.domain}))"
-    first = first_call(statement, "import polysym as ps", repeat=2)
-    best = min(zip(theirs, right, strict=True), key=lambda pair: pair[0], default=None)
-    return ours, first, evaluations, best, {peer.name for peer, _ in right}
+def cost(f, w):
+    """The time, the evaluations and the rise of the peak memory in MiB, in a new process."""
+    script = f"""{WARM}
+import resource, time
+before, start = resource.getrusage(0).ru_maxrss, time.perf_counter()
+count = ps.integrate({f!r}, {w!r}, atol=1e-13).evaluations
+print(time.perf_counter() - start, count, (resource.getrusage(0).ru_maxrss - before) / 1024)"""
+    return list(map(float, subprocess.check_output([sys.executable, "-c", script]).split()))
+
+
+def growth():
+    rows = []
+    for name, *integrands, w in GROWTH:
+        for f, (seconds, count, memory) in zip(
+            integrands, map(partial(cost, w=w), integrands), strict=True
+        ):
+            rows.append([name, f, w, f"{1e3 * seconds:.0f}", f"{count:,.0f}", f"{memory:.0f}"])
+    return Table(["ten times the", "f", "w", "ms", "evaluations", "MiB"], rows)
 
 
 def main():
-    rows, table, pairs, solved = [], [], [], []
-    for case in CASES:
-        ours, first, evaluations, best, names = measure(case)
-        solved += names
-        cells = [case.name, f"{first:.2f}", f"{1e3 * ours:.2f}", f"{evaluations:,}"]
-        if best is None:
-            table.append([*cells, "none is right", "", "", ""])
-            continue
-        theirs, (peer, count) = best
-        table.append(
-            [*cells, peer.name, f"{1e3 * theirs:.1f}", f"{count:,}", f"{theirs / ours:.1f}"]
-        )
-        pairs.append((ours, theirs, first))
-        if case.name in HEADLINE:
-            work = f"{case.f} against {case.weight}"
-            rows.append(Row(work, ours, theirs, peer.name, at_least=20))
-            rows.append(Row(work, evaluations, count, peer.name, at_least=10, unit="points"))
-    ours, theirs, first = map(statistics.geometric_mean, zip(*pairs, strict=True))
-    rows.append(Row(f"geometric mean of {len(pairs)} cases", ours, theirs, "best", at_least=10))
-    rows.append(Row("the same, first call in a new process", first, theirs, "best", cost=True))
-    header = ["case", "first call, s", "prepared, ms", "points", "peer", "ms", "points", "gain"]
-    print(as_text([Table(header, table), ""]))
-    for name in ("dblquad", "cubature"):
-        print(f"{name} gets {solved.count(name)} of {len(CASES)} cases to {RTOL:g}")
+    firsts = {case.name: first_time(case) for case in (*CASES, *CURVED)}
+    theirs = {case.name: peer_time(case) for case in CASES}
+    repeats = {case.name: repeat_times(case) for case in CASES}
+    table = []
+    for name, first in firsts.items():
+        times = (first, *repeats.get(name, (None, None)), theirs.get(name))
+        table.append([name, *("" if each is None else f"{1e3 * each:.2f}" for each in times)])
+    header = ["case, in ms", "first call", "new callable", "new formula", "dblquad"]
+    print(as_text([Table(header, table), "", growth(), ""]))
+    shared = [name for name, seconds in theirs.items() if seconds]
+    columns = zip(*((firsts[n], *repeats[n], theirs[n]) for n in shared), strict=True)
+    first, called, typed, peer = map(statistics.geometric_mean, columns)
+    unit, curved = theirs["kink-oscillating"], [firsts[case.name] for case in CURVED]
+    against = f"dblquad on {CASE_NAMED['kink-oscillating'].f} |y|"
+    slowest = max(firsts[case.name] for case in CASES)
+    rows = [
+        Row(f"first call, geometric mean of {len(shared)}", first, peer, "dblquad", at_least=2),
+        Row("a new callable on a used weight", called, peer, "dblquad", at_least=10),
+        Row("a new formula on a used weight", typed, peer, "dblquad"),
+        Row("the slowest first call", slowest, unit, against, at_most=10),
+        Row("curved cuts, median", statistics.median(curved), unit, against, at_most=4),
+        Row("curved cuts, worst", max(curved), unit, against, at_most=40),
+    ]
     return report("integrate in float64", rows)
 
 

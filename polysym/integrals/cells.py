@@ -23,8 +23,6 @@ from polysym.numerics.graded.refinement import Failure
 # A sweep is cut in blocks of this size, whatever the number of workers, since the rule for one
 # element depends a little on the others in its block.
 _BLOCK = 1024
-# An integral that is unresolved after so many evaluations lacks samples rather than precision.
-_LONG_SEARCH = 100_000
 
 
 class Attempt(NamedTuple):
@@ -97,11 +95,12 @@ def _of_elements(
     rows = []
     for f in formulas:
         found = integrate_formula([f, w], domain, goal, values)
-        is_zero = ~found.is_met & (found.failure == Failure.NONE)
-        is_zero &= np.abs(found.value) <= found.error
-        if is_zero.any() and _is_odd(f * w, domain):
-            found.value[is_zero], found.is_met[is_zero] = 0, True
-        ran_out = (found.failure == Failure.UNRESOLVED) & (found.evaluations > _LONG_SEARCH)
+        if not found.is_met.all():
+            is_zero = ~found.is_met & (found.failure == Failure.NONE)
+            is_zero &= np.abs(found.value) <= found.error
+            if is_zero.any() and _is_odd(f * w, domain):
+                found.value[is_zero], found.is_met[is_zero] = 0, True
+        ran_out = found.failure == int(Failure.TOO_COSTLY)
         values_kept = _without_noise(found, goal)
         rows.append((values_kept, found.error, found.evaluations, found.is_met, ran_out))
     return Attempt(*map(np.array, zip(*rows, strict=True)))

@@ -1,6 +1,7 @@
 """`integrate`: the integral of f times a weight, to a tolerance."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from polysym.core.arguments import whole_number
@@ -27,6 +28,7 @@ from polysym.integrals.precise import precise_totals
 from polysym.integrals.problem import Problem, read_problem
 from polysym.integrals.reporting import finished
 from polysym.integrals.result import Result
+from polysym.integrals.reuse import suits_the_grid
 from polysym.integrals.sweeps import swept
 from polysym.integrals.tolerance import Tolerance, read_tolerance
 from polysym.integrals.total import Ending, Total
@@ -151,6 +153,9 @@ def integrate(
             return with_callables_as_f(single, solve)
         if (flat := on_meridian_disc(single)) is None:
             return _on_ball(single, tolerance, most, is_default_budget, workers)
+        if goal and suits_the_grid(single):
+            with suppress(ConvergenceError, InputError):
+                return _on_grids(single, tolerance, method, most, workers, needs_bits=False)
         if goal and (attempt := on_cells(flat, goal)).are_met.all():
             return as_result(attempt, flat)
         needs_bits = not attempt.ran_out.any() if goal else tolerance.digits is not None

@@ -274,3 +274,12 @@ def test_evaluations_are_those_of_the_formula_and_respect_the_limit():
     assert 1000 < ps.integrate("|x - y^2| exp(x)").evaluations < 100_000
     with pytest.raises(ps.ConvergenceError, match="max_evaluations"):
         ps.integrate("cos(200x y) |x - y^2|", max_evaluations=20_000)
+
+
+def test_a_weight_that_is_used_often_gets_a_grid_and_repeats_its_results():
+    w = ps.Weight("1 + 0 x", radius="1.25")
+    results = [ps.integrate(f"cos({k} x) (1 + y)", w) for k in range(1, 6)]
+    for k, (value, error) in enumerate(results, 1):
+        assert abs(value - 2.5 * mp.pi * mp.besselj(1, 1.25 * k) / k) <= error
+    assert results[-1].evaluations < results[0].evaluations
+    assert results == [ps.integrate(f"cos({k} x) (1 + y)", w) for k in range(1, 6)]

@@ -56,16 +56,21 @@ class Step(NamedTuple):
 
 def power(base: Any, exponent: Any) -> Any:
     """A power, by products and square roots where those serve, since they are far faster."""
-    if np.ndim(exponent) or exponent.imag or abs(exponent) > 8 or (2 * exponent) % 1:
+    if (
+        exponent.ndim
+        or exponent.imag
+        or not (twice := abs(2 * float(exponent.real))) < 33
+        or 2 * exponent.real % 1
+    ):
         return base**exponent
-    whole, half = divmod(int(abs(2 * exponent)), 2)
+    whole, half = divmod(int(twice), 2)
     value = np.sqrt(base) if half else None
     while whole:
         if whole % 2:
             value = base if value is None else value * base
         whole //= 2
         base = base * base if whole else base
-    return 1 / value if exponent < 0 else value
+    return 1 / value if exponent.real < 0 else value
 
 
 def apply(step: Step, values: list[Any]) -> Any:
@@ -99,6 +104,12 @@ _PLAIN: dict[str, Callable[..., Any]] = {
 }
 
 
+def _key_of(values: Any) -> bytes:
+    """Bytes that tell arrays of long doubles apart, whose own padding is arbitrary."""
+    high = values.astype(complex)
+    return bytes(high.tobytes() + (values - high).astype(complex).tobytes())
+
+
 class Tape:
     """The lists say of each node what it does and what is known about it.
 
@@ -116,11 +127,12 @@ class Tape:
 
     def constant(self, value: Any) -> Node:
         """A number, or an array with one for each integral."""
+        if type(value) is int and (known := self._known.get((value, False))) is not None:
+            return known
         value = np.asarray(value)
         is_complex = value.dtype.kind == "c"
         value = value.astype(np.clongdouble if is_complex else np.longdouble)[()]
-        # The padding of a long double is arbitrary, so its bytes would make a poor key.
-        key = tuple(value.tolist()) if value.ndim else value
+        key = _key_of(value) if value.ndim else value
         step = Step("constant", (), value)
         return self._stored((key, is_complex), step, CONSTANT, is_complex, True, False)
 

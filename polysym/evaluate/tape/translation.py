@@ -26,7 +26,7 @@ from polysym.evaluate.tape.callees import (
 from polysym.evaluate.tape.graph import Callee, Node, Tape, Untranslatable
 from polysym.evaluate.tape.literals import PI, Literals
 
-_HIGH_POWER = 30  # from here on, a power can be as narrow as an exponential
+HIGH_POWER = 30  # from here on, a power can be as narrow as an exponential
 _LONG_EPS = np.finfo(np.longdouble).eps
 _NUDGE = 2.0**-30  # the relative step with which the sensitivity of a constant is measured
 _COMPARISONS = {">": (">", 1), ">=": (">=", 1), "<": (">", -1), "<=": (">=", -1), "==": ("==", 1)}
@@ -35,9 +35,9 @@ _QUOTIENTS = {"tan": (SIN, COS), "cot": (COS, SIN), "sec": (None, COS), "csc": (
 
 def kind_of_power(exponent: Any) -> Kind:
     """The kind of t to a power, or the hardest of several powers."""
-    if np.iscomplexobj(exponent) or np.any((2 * exponent) % 1):
+    if exponent.dtype.kind == "c" or (2 * exponent % 1).any():
         return Kind.GENERAL
-    return Kind.ROOT if np.any(exponent % 1) else Kind.WHOLE
+    return Kind.ROOT if (exponent % 1).any() else Kind.WHOLE
 
 
 class Translator:
@@ -120,11 +120,14 @@ class Translator:
 
     def raised(self, base: Node, exponent: Any) -> Node:
         """A real base to a constant power."""
-        if np.any(np.abs(exponent) > _HIGH_POWER) and not self.tape.is_constant(base):
+        exponent = self.tape.value(self.tape.constant(exponent))
+        if not exponent.ndim and exponent == 2:
+            return self.tape.pow(base, 2)
+        if (abs(exponent) > HIGH_POWER).any() and not self.tape.is_constant(base):
             logarithm = self.call(LOG, self.tape.operation("abs", base))
             self.exponents.add(self.tape.scaled(logarithm, exponent))
         kind = kind_of_power(exponent)
-        if kind > Kind.WHOLE or np.any(exponent < 0):
+        if kind > Kind.WHOLE or (exponent.real < 0).any():
             self.note_edge(base, kind)
         return self.tape.pow(base, exponent)
 

@@ -99,6 +99,8 @@ def _inputs(scene: Scene, levels: Levels, roots: list[Node]) -> list[Node]:
 
 def _bisectors(offsets: Array) -> Array:
     """The lines halfway to the other poles, which lie at these offsets; NaN where there is none."""
+    if len(offsets) == 1:
+        return np.zeros((0, offsets.shape[1], 3, 3), np.longdouble)
     offsets = np.where(offsets.any(axis=2, keepdims=True), offsets, np.nan)
     offsets = offsets[~np.isnan(offsets[..., 0]).all(axis=1)]
     matrices = np.zeros((*offsets.shape[:2], 3, 3), np.longdouble)

@@ -40,6 +40,7 @@ class Levels:
     conics, curved : the levels of degree 2 or less, with `bounds` first, and the others.
     bounds : the levels that are negative inside the domain: the rim, and the edge of a hole.
     factors : the nodes whose nearness to zero makes the formula singular.
+    bounding : the polynomial factors that vanish on the boundary or at the centre, and only there.
     softened : the factors that come near zero along a curve, but never cancel.
     cornered : the singular levels that are branches of one with kinks, and meet in its corners.
     """
@@ -52,6 +53,8 @@ class Levels:
         self.factors: list[Node] = []
         self.cornered: set[Node] = set()
         self.softened: set[Node] = set()
+        self.bounding: set[Node] = set()
+        self._found: set[Node] = set()
         for node in tape.needed([root]):
             operation, operands, _ = tape.steps[node]
             if operation in ("switch", "abs"):
@@ -61,7 +64,10 @@ class Levels:
                     self._solve(operands[0], np.longdouble(whole), Kind.REGULAR)
         for node, kind in list(scene.edges.items()):
             for factor in self._factors_of(node):
+                self._found = set()
                 self._solve(factor, _ZERO, kind)
+                if tape.degree[factor] < OTHER and self._found & {*self.bounds, scene.square}:
+                    self.bounding.add(factor)
                 if kind and factor not in self.factors:
                     self.factors.append(factor)
                     self._cut_along_ridge(factor)
@@ -114,6 +120,7 @@ class Levels:
             self.cornered |= self.kinds.keys() - known if kind else set()
         elif tape.degree[node] < OTHER or (variable := self._sole_variable(node)) is None:
             level = tape.add(node, tape.constant(-target))
+            self._found.add(level)
             self.kinds[level] = max(kind, self.kinds.get(level, kind))
         else:
             for value in self._roots_in(variable, tape.add(node, tape.constant(-target))).T:
@@ -136,7 +143,7 @@ class Levels:
             is_lost = np.minimum(*sizes) < 2**SPARE_BITS * scene.eps * np.maximum(*sizes)
             scene.doubtful |= is_lost & (np.minimum(*sizes) > 0)
             return [(operands[1], target - constant)]
-        if operation == "mul" and not np.any(target):
+        if operation == "mul" and not (target != 0).any():
             return [(operand, target) for operand in operands]
         if operation in ("abs", "pow"):
             exponent = tape.value(operands[1]) if operation == "pow" else np.longdouble(1)

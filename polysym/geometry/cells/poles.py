@@ -22,6 +22,8 @@ from polysym.geometry.cells.limits import (
 )
 from polysym.geometry.cells.scene import Scene, Undecided
 
+_LONG_EPS = float(np.finfo(np.longdouble).eps)
+
 
 class Poles(NamedTuple):
     """`places` has the shape (poles, owners, 2), and is NaN where an owner lacks a pole.
@@ -43,6 +45,10 @@ def find_poles(scene: Scene, levels: Levels, peaked: list[Node]) -> Poles:
     quadratics = [
         n for n in levels.conics[len(levels.bounds) :] if scene.tape.degree[n] == QUADRATIC
     ]
+    is_centred = not peaked and set(quadratics) <= {scene.square}
+    if is_centred and not levels.curved and not _singular_conics(scene, levels):
+        places = np.zeros((1, scene.count, 2), np.longdouble)
+        return Poles(places, np.full((1, scene.count), np.inf), False)
     points, islands = _of_quadratics(scene, levels, [*quadratics, *peaked])
     points += [(place, np.full(scene.count, np.inf)) for place in _singular_contacts(scene, levels)]
     searched = [
@@ -87,11 +93,14 @@ def _of_quadratics(
         return [], []
     owners, radius = np.arange(scene.count), scene.radius
     center = np.zeros((scene.count, 2), np.longdouble)
-    matrices = matrices_of(scene, nodes, owners, center, 0.0)[0]
+    matrices = matrices_of(scene, nodes, owners, center, _LONG_EPS)[0]
     for node, matrix, place, bend in zip(nodes, matrices, *extrema(matrices), strict=True):
         if np.isnan(bend).all():
             continue
-        height = matrices_of(scene, [node], owners, place, scene.eps)[0][0, :, 0, 0]
+        there = (
+            matrices_of(scene, [node], owners, place, scene.eps)[0][0] if place.any() else matrix
+        )
+        height = there[:, 0, 0]
         size, distance = np.sqrt(np.abs(height / bend)), np.hypot(*place.T)
         is_island, is_peak = height * bend < 0, node not in levels.kinds
         is_point = is_peak | (~is_island & (size < NARROW_PEAK * radius))
@@ -107,13 +116,19 @@ def _of_quadratics(
     return points, [island for _, island in sorted(islands, key=lambda pair: pair[0])]
 
 
+def _singular_conics(scene: Scene, levels: Levels) -> list[Node]:
+    """The singular conics that may touch the boundary, or have a corner off the centre."""
+    central = {scene.square, *({scene.u, scene.v} - levels.cornered), *levels.bounds}
+    return [node for node in levels.conics if levels.kinds[node] and node not in central]
+
+
 def _singular_contacts(scene: Scene, levels: Levels) -> list[Array]:
     """Where a singular conic touches the boundary, or meets another in a corner.
 
     From any other pole, the distance to such a point would be lost in rounding.
     """
-    singular = [n for n in levels.conics if levels.kinds[n] and n != scene.square]
-    pairs = [(n, bound) for n in singular if n not in levels.bounds for bound in levels.bounds]
+    singular = _singular_conics(scene, levels)
+    pairs = [(node, bound) for node in singular for bound in levels.bounds]
     touching = len(pairs)
     pairs += itertools.combinations((n for n in singular if n in levels.cornered), 2)
     if not pairs:

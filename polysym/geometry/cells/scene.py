@@ -61,7 +61,8 @@ class Scene(Translator):
         return self.literals.bits > -np.log2(self.eps) - SPARE_BITS
 
     def by_owner(self, constant: Node) -> Array:
-        return np.broadcast_to(self.tape.value(constant), (self.count,))
+        """The value of a constant for each owner."""
+        return np.zeros(self.count, np.longdouble) + self.tape.value(constant)
 
     def plan(self, outputs: Sequence[Node], inputs: Any) -> Plan:
         return Plan(self.tape, outputs, inputs, self.real)

@@ -50,6 +50,10 @@ def find_sectors(charts: Charts) -> Sectors:
     """The sectors of all charts. A chart with no critical angle is one sector."""
     found = [*_of_conics(charts), *_of_curved(charts)]
     found = [np.broadcast_arrays(*critical) for critical in found if len(critical[0])]
+    if not found:
+        every, turn = np.arange(len(charts.owner)), np.array([[0], [2 * PI]], charts.scene.real)
+        zeros = np.zeros((2, len(every)), int)
+        return Sectors(every, turn + zeros.astype(turn.dtype), zeros, zeros + np.inf, zeros > 0)
     lacking = np.ones(len(charts.owner), bool)
     for chart, *_ in found:
         lacking[chart] = False
@@ -114,19 +118,26 @@ def _of_conics(charts: Charts) -> Iterator[Critical]:
     every, eps = np.arange(len(charts.owner)), charts.scene.eps
     height = conics[..., 0, 0]
     is_on = height == 0
-    if is_on.any():
+    # An ellipse that has shrunk to the pole does not leave it.
+    is_ellipse = conics[..., 1, 1] * conics[..., 2, 2] > conics[..., 1, 2] ** 2
+    if (is_on & (conics[..., 0, 1:].any(axis=2) | ~is_ellipse)).any():
         angles, straight = leaving_angles(conics)
         kind = _leaving_kind(kinds, charts.kind, straight)
         which, row, chart = np.nonzero(np.isfinite(angles))
         yield chart, angles[which, row, chart], kind[row, chart], straight[row, chart]
     # The rays that touch a conic do so on its polar line, and none does from inside an ellipse.
-    shape = conics[..., 1, 1] * conics[..., 2, 2] - conics[..., 1, 2] ** 2
-    is_inside = (shape > 0) & (height * conics[..., 1, 1] < 0)
+    is_inside = is_ellipse & (height * conics[..., 1, 1] < 0)
     row, chart = np.nonzero(~is_on & ~is_inside & conics[..., 1:, 1:].any(axis=(2, 3)))
     if len(row):
         a, b, _ = line_hits(conics[row, chart, 0], conics[row, chart], eps)
         yield _seen(charts, chart, a, b, _tangent_kind(kinds[row, 0]))
-    pairs = np.array(list(itertools.combinations(range(len(conics)), 2)))
+    # A line through the pole has its crossings on its own rays, and circles about it have none.
+    is_sloped, is_bent = conics[..., 0, 1:].any(axis=2), conics[..., 1:, 1:].any(axis=(2, 3))
+    is_radial = (is_on & ~is_bent).all(axis=1) & (not charts.scene.has_fine_numbers)
+    is_round = (conics[..., 1, 1] == conics[..., 2, 2]) & (conics[..., 1, 2] == 0)
+    is_centred = (is_round & ~is_sloped).all(axis=1).tolist()
+    rows = itertools.combinations(np.flatnonzero(~is_radial).tolist(), 2)
+    pairs = np.array([(i, j) for i, j in rows if not (is_centred[i] and is_centred[j])])
     block = max(1, _MOST_PAIRS_AT_ONCE // len(every))
     for start in range(0, len(pairs), block):
         first, second = pairs[start : start + block].T
@@ -137,8 +148,7 @@ def _of_conics(charts: Charts) -> Iterator[Critical]:
         near = (is_on[first] & is_on[second]) * eps**0.75 * charts.scene.radius[charts.owner]
         yield _seen(charts, every, a, b, kind, near)
         for pair in np.flatnonzero(has_no_line.any(axis=1)):
-            rows = first[pair], second[pair]
-            nodes = [node for node, row in charts.row.items() if row in rows]
+            nodes = [n for n, row in charts.row.items() if row in (first[pair], second[pair])]
             yield _crossings(charts, nodes, np.flatnonzero(has_no_line[pair]))
 
 

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from polysym.core.precision import Array
-from polysym.evaluate.tape.graph import AFFINE, Node, Untranslatable
+from polysym.evaluate.tape.graph import AFFINE, OTHER, Node, Untranslatable
 from polysym.evaluate.tape.structure import real_part
+from polysym.evaluate.tape.translation import HIGH_POWER
 from polysym.geometry.cells.limits import STEEP_SPAN
 from polysym.geometry.cells.scene import Scene
 
@@ -36,11 +37,21 @@ def variation_of(scene: Scene, root: Node) -> tuple[dict[Node, float], Array]:
         below = [waves[operand] for operand in operands if operand in waves]
         if (phase := phases.get(node)) in spans and not tape.is_stepwise[phase]:
             below.append(_waves_of(scene, phase, spans[phase]))
-        if below:
+        if operation == "pow" and not below and (degree := _degree(scene, *operands)) > _LOW_POWER:
+            is_radial = operands[0] == scene.square
+            waves[node] = np.outer([degree / 3, 0 if is_radial else degree], np.ones(scene.count))
+        elif below:
             waves[node] = sum(below) if operation == "mul" else np.max(below, axis=0)
             if operation == "pow" and (exponent := tape.number(operands[1])) is not None:
                 waves[node] = waves[node] * min(max(abs(exponent.real), 1), _LOW_POWER)
     return steepness, waves.get(root, np.zeros((2, scene.count))).astype(float)
+
+
+def _degree(scene: Scene, base: Node, exponent: Node) -> float:
+    """The degree of a moderate power of a polynomial; a high one is a peak, and no wave."""
+    tape, power = scene.tape, scene.tape.number(exponent)
+    is_moderate = power is not None and power.real <= HIGH_POWER and tape.degree[base] < OTHER
+    return tape.degree[base] * float(power.real) if is_moderate else 0.0
 
 
 def _part(scene: Scene, node: Node, factor: complex) -> Node | None:

@@ -19,8 +19,14 @@ from polysym.geometry.cells.decomposition import Decomposition
 from polysym.geometry.cells.scene import Scene
 from polysym.geometry.cells.slices import slices_of
 from polysym.geometry.domain import Domain
-from polysym.geometry.quadrature.limits import FIRST_SHARE, MOST_IF_SEPARABLE, OWNERS_AT_ONCE
+from polysym.geometry.quadrature.limits import (
+    FIRST_SHARE,
+    LOOSEST_SHARE,
+    MOST_IF_SEPARABLE,
+    OWNERS_AT_ONCE,
+)
 from polysym.geometry.quadrature.nested import NestedRule
+from polysym.geometry.quadrature.orders import Effort
 from polysym.geometry.quadrature.sliced import SlicedRule
 from polysym.numerics.graded.refinement import Failure, Sums
 
@@ -162,11 +168,14 @@ def in_rising_precision(
 
 
 def _two_passes(
-    rule_for: Callable[[Array, Array], Rule], goal: Goal, budget: Array, scene: Scene
+    rule_for: Callable[[Effort], Rule], goal: Goal, budget: Array, scene: Scene
 ) -> Integrals:
-    share = min(max(FIRST_SHARE * (max(goal.rtol, goal.mass_tol) or 1e-10), scene.eps), 1e-5)
-    found = one_pass(rule_for(np.full(scene.count, share), budget), goal)[0]
-    if found.is_met.all() or share < 8 * scene.eps:
+    share = min(
+        max(FIRST_SHARE * (max(goal.rtol, goal.mass_tol) or 1e-10), scene.eps), LOOSEST_SHARE
+    )
+    effort = Effort.of(scene, np.full(scene.count, share), budget, goal.atol)
+    found = one_pass(rule_for(effort), goal)[0]
+    if found.is_met.all() or (share < 8 * scene.eps and not goal.atol):
         return found
     # A value within its error may be far smaller still.
     allowed = goal.allowed(np.where(np.abs(found.value) > found.error, found.value, 0), found.mass)
@@ -176,8 +185,14 @@ def _two_passes(
     is_rough &= (found.noise < allowed) | (allowed == 0) | (scene.real is REALS[-1])
     if len(again := np.flatnonzero(~found.is_met & is_rough)):
         shares = np.full(scene.count, np.nan)
-        shares[again] = np.clip(FIRST_SHARE * allowed / found.mass, scene.eps, share / 8)[again]
-        found.update(again, one_pass(rule_for(shares, budget - found.evaluations), goal)[0], again)
+        shares[again] = np.clip(
+            FIRST_SHARE * allowed / found.mass, scene.eps, max(share / 8, scene.eps)
+        )[again]
+        found.update(
+            again,
+            one_pass(rule_for(Effort.of(scene, shares, budget - found.evaluations)), goal)[0],
+            again,
+        )
     return found
 
 

@@ -17,6 +17,8 @@ OWNERS_AT_ONCE = 1024
 # The error of each panel is at first held to this part of the tolerance, relative to the integral
 # of the modulus. Cancellation beyond that costs a second pass.
 FIRST_SHARE = 1 / 32
+# Coefficients that have fallen by less than this do not show that a panel is resolved.
+LOOSEST_SHARE = 1e-5
 # How many e-folds the angle may approach a critical one by, unless an edge lies along that ray.
 # Nearer than that, rounding merges the roots that are about to meet.
 SPARE_FOLDS = 4

@@ -22,6 +22,7 @@ from polysym.geometry.domain import Domain
 from polysym.geometry.quadrature.integral import Goal, Integrals, in_rising_precision, one_pass
 from polysym.geometry.quadrature.limits import FIRST_SHARE
 from polysym.geometry.quadrature.nested import NestedRule
+from polysym.geometry.quadrature.orders import Effort
 
 _PROBE_FREQUENCY = 0.75  # in units of the degree
 
@@ -63,7 +64,9 @@ def discrete_measure(
         probe = _probe(scene, degree, polar)
         cells = Decomposition(scene, scene.tape.mul(probe, *map(scene, factors)))
         share = np.full(scene.count, max(FIRST_SHARE * tolerance, scene.eps))
-        rule = NestedRule(cells, share, goal.evaluations - found.evaluations[index])
+        rule = NestedRule(
+            cells, Effort.of(scene, share, goal.evaluations - found.evaluations[index])
+        )
         integrals, sums = one_pass(rule, goal)
         for nodes in rule.nodes(sums) if integrals.is_met.any() else ():
             is_kept = integrals.is_met[nodes.owner] & (nodes.masses != 0)

@@ -37,7 +37,8 @@ class Sampler:
     def __init__(self, cells: Decomposition) -> None:
         self._cells, scene = cells, cells.scene
         self._scene, tape = scene, scene.tape
-        self._factors = self._watched(cells.levels.factors)
+        unwatched = {*cells.levels.bounding, scene.angle}
+        self._factors = [node for node in cells.levels.factors if node not in unwatched]
         curved = [node for node in cells.levels.factors if tape.degree[node] == OTHER]
         curved = [node for node in curved if not tape.is_complex[node] and node != scene.angle]
         known = [*cells.inputs, *cells.switches]
@@ -54,10 +55,6 @@ class Sampler:
         self._vanishes = np.zeros((len(self._factors), scene.count), bool)
         self._disturbances = (_MAGNIFICATION * scene.eps * _SIZES).astype(scene.real)
         self._coarse = _SPECIAL_ROUNDINGS * np.finfo(float).eps / scene.eps
-
-    def _watched(self, factors: list[Node]) -> list[Node]:
-        """The singular factors, but for the two whose only zeros are at a pole and on a level."""
-        return [node for node in factors if node not in (self._scene.square, self._scene.angle)]
 
     def _has_angle_alone(self, node: Node) -> bool:
         tape = self._scene.tape

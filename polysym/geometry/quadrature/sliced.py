@@ -4,20 +4,20 @@ import numpy as np
 
 from polysym.core.precision import Array
 from polysym.geometry.cells.slices import Arcs, Slices
-from polysym.geometry.quadrature.orders import resolution
+from polysym.geometry.quadrature.orders import Effort, resolution
 from polysym.geometry.quadrature.radial import RadialRule
 from polysym.numerics.graded.refinement import Sums
 
 
 class SlicedRule:
-    """The integrals of the owners whose `share` is not NaN. See `RadialRule`, which is `radial`."""
+    """The integrals of all owners. `radial` keeps the account of failures and samples."""
 
-    def __init__(self, slices: Slices, share: Array, budget: Array) -> None:
-        self._slices, self._is_wanted, cells = slices, ~np.isnan(share), slices.cells
+    def __init__(self, slices: Slices, effort: Effort) -> None:
+        self._slices, self._is_wanted, cells = slices, ~np.isnan(effort.share), slices.cells
         # Most ends are square roots, whose map crowds the waves at the other end.
-        waves, finest = 1.7 * cells.waves[0], float(np.fmin.reduce(share))
+        waves, finest = 1.7 * cells.waves[0], effort.guess
         along = resolution(waves, 1, finest, cells.scene.count > 1)
-        self.radial = RadialRule(cells, share, budget, along)
+        self.radial = RadialRule(cells, effort, along)
 
     def integrate(self) -> Sums:
         """The sums by owner."""

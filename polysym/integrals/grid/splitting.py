@@ -61,11 +61,12 @@ def _times(moved: sp.Expr, weight: Weight) -> Weight:
 
 def divides_zero_by_zero(smooth: Any, weight: Weight) -> bool:
     """Whether a formula from `smooth_pairs` has poles that cancel, where float64 loses digits."""
-    return smooth is not None and not _is_plainly_smooth(smooth, weight)
+    return smooth is not None and not suits_one_grid(smooth, weight)
 
 
 @lru_cache(maxsize=1024)
-def _is_plainly_smooth(f: sp.Expr, weight: Weight) -> bool:
+def suits_one_grid(f: sp.Expr, weight: Weight) -> bool:
+    """Whether f is plainly smooth on the support of the weight."""
     if is_featureless(f):
         return True
     span = support(weight)
@@ -73,7 +74,7 @@ def _is_plainly_smooth(f: sp.Expr, weight: Weight) -> bool:
 
 
 def _is_smooth(f: sp.Expr, weight: Weight, span: RadialRange) -> bool:
-    return _is_plainly_smooth(f, weight) or _poles_cancel(to_polar(f, weight.center), weight, span)
+    return suits_one_grid(f, weight) or _poles_cancel(to_polar(f, weight.center), weight, span)
 
 
 def _poles_cancel(polar: sp.Expr, weight: Weight, span: RadialRange) -> bool:

@@ -15,6 +15,8 @@ from polysym.numerics.graded.rule import PanelRule
 
 # The maps. An OPEN panel is an exponential one that also answers for all that is nearer.
 PLAIN, SQUARE, EXPONENTIAL, OPEN = range(4)
+# NumPy is slow to compare with the members of an enumeration.
+_ROOT, _GENERAL = int(Kind.ROOT), int(Kind.GENERAL)
 # The ends of the exponential panels. They widen as the faster exponentials die out.
 _LADDER = np.array([0, 3, 9, 20, 40, 80, 160])
 DEEPEST = _LADDER[-1]  # 1e-70, whose fourth power is still a float64
@@ -57,7 +59,7 @@ def joined(parts: list[Panels]) -> Panels:
 def spans_of(ends: Array, kinds: Array, gaps: Array, depths: Any = DEEPEST) -> Spans:
     """The spans of intervals. One with two hard ends is halved. Each argument has a row an end."""
     width = ends[1] - ends[0]
-    is_hard = (kinds > Kind.REGULAR) | (gaps < _NEAR * width)
+    is_hard = (kinds > 0) | (gaps < _NEAR * width)
     side, source = np.nonzero([is_hard[0] | ~is_hard[1], is_hard[1]])
     length = np.where(is_hard[0] & is_hard[1], width / 2, width)[source] * (1 - 2 * side)
     depth = depths[side, source] if np.ndim(depths) else np.full(len(side), depths)
@@ -71,12 +73,15 @@ def first_panels(spans: Spans, parts: Array, decay: float) -> Panels:
     A general singularity is first followed until a bounded function has lost `decay` e-folds.
     """
     nearness = np.abs(spans.length) / spans.gap
+    if not ((nearness > 1 / _NEAR) | (spans.kind == _GENERAL) | (parts > 1)).any():
+        zeros = np.zeros(len(parts), spans.length.dtype)
+        return Panels(np.arange(len(parts)), (spans.kind == _ROOT) * SQUARE, zeros, zeros + 1)
     reach = np.where(nearness > 1 / _NEAR, np.log(nearness).astype(float) + 0.5, 0)
-    is_general = spans.kind == Kind.GENERAL
+    is_general = spans.kind == _GENERAL
     reach = np.minimum(reach + decay * is_general, spans.depth)
     span = np.repeat(np.arange(len(reach)), np.where(reach > 0, ~is_general, parts))
     count, place = np.where(reach > 0, 1, parts)[span], _places(span)
-    is_root = spans.kind[span] == Kind.ROOT
+    is_root = spans.kind[span] == _ROOT
     end = np.exp(-reach[span].astype(spans.length.dtype) / (1 + is_root))
     last = Panels(span, is_root * SQUARE, end * place / count, end * (place + 1) / count)
     if not reach.any():
@@ -126,7 +131,7 @@ def split(spans: Spans, panels: Panels, parts: Array, decay: float, is_only_shor
     depth = spans.depth[panels.span]
     # One that still fails at a singular anchor, after a first split, has a power of another kind.
     is_stubborn = (panels.map <= SQUARE) & (panels.low == 0) & (panels.high < 0.3)
-    is_stubborn &= spans.kind[panels.span] > Kind.REGULAR
+    is_stubborn &= spans.kind[panels.span] > 0
     start = -np.log(panels.high) * (1 + (panels.map == SQUARE))
     is_stubborn &= start < depth - 3
     goes_on = (panels.map == OPEN) & (panels.high < depth)

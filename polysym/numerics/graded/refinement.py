@@ -70,9 +70,12 @@ class Groups:
     failure: Array
     peaks: Array
     reaches: Array
+    floor: float = 0.0  # an error that any panel may have, whatever the mass
 
     def fail(self, groups: Array, failure: Failure) -> None:
-        self.failure[groups] = np.maximum(self.failure[groups], failure)
+        """Note a failure in some groups, unless they have a later one."""
+        if len(groups):
+            self.failure[groups] = np.maximum(self.failure[groups], int(failure))
 
 
 class Items(NamedTuple):
@@ -139,16 +142,17 @@ def refine(
         seen = np.bincount(items.group, item_mass * items.weight, len(groups.mass))
         groups.mass = np.fmax(groups.mass, seen)
         scale = np.maximum(item_mass, _LIGHT * groups.mass[items.group] / items.weight)[item]
-        allowed = np.maximum(groups.share[group] * scale, 2 * (noise + inherited))
+        allowed = np.maximum(groups.share[group] * scale, 2 * (noise + inherited) + groups.floor)
         has_stalled = (error < _STALLED * eps * mass) & (16 * error > parent_error[panels.span])
         is_rough = (error > allowed) & ~has_stalled
         if signals is not None:
             top = np.fmax.reduce(signals, axis=2)
-            np.fmax.at(groups.peaks, (slice(None), group), top)
-            np.fmax.at(tops, (slice(None), item), top)
+            for peaks, highest, row in zip(groups.peaks, tops, top, strict=True):
+                np.fmax.at(peaks, group, row)
+                np.fmax.at(highest, item, row)
             is_rough |= hides_a_peak(signals, groups.peaks[:, group] - groups.reaches[:, None])
         is_short = ((tail_error > allowed) | grows) & (panels.high < spans.depth[panels.span])
-        fails = (is_rough | is_short) & (groups.failure[group] == Failure.NONE)
+        fails = (is_rough | is_short) & (groups.failure[group] == 0)
         if turn == ADAPTIVE_ROUNDS:
             groups.fail(group[fails], Failure.UNRESOLVED)
             fails[:] = False
@@ -170,7 +174,9 @@ def refine(
         parts = np.where(is_far_off | (len(failed) <= FEW_PANELS), 4, 2)
         panels = split(spans, panels.taken(failed), parts, groups.decay, ~is_rough[failed])
     *arrays, final = zip(*kept, strict=True)
-    item, value, error, noise, mass, tail = map(np.concatenate, arrays)
+    item, value, error, noise, mass, tail = (
+        a[0] if len(a) == 1 else np.concatenate(a) for a in arrays
+    )
     total = np.zeros(count, np.result_type(value, np.longdouble))
     np.add.at(total, item, value.astype(total.dtype))
     sizes = (np.bincount(item, column.astype(float), count) for column in (error, noise, mass))
