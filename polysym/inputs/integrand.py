@@ -219,7 +219,7 @@ class Integrand:
     ) -> Array:
         """The same in any dimension, with one row of `offsets` for each axis."""
         if not (count := len(offsets[0])):
-            nothing = self.floats_at(np.empty((self.dim, 0)), np.zeros(self.dim))
+            nothing = self.floats_at(np.empty((self.dim, 0)), [0.0] * self.dim)
             return np.empty(nothing.shape, object)
         points = ball_array([*offsets, *([coordinate] * count for coordinate in center)])
         values = self._ball_pass(points, bits, mapper)

@@ -58,7 +58,7 @@ def coordinates_of(
     """The coordinates that a callable must be given, in order."""
     further = 0
     if isinstance(function, WithArguments):
-        function, further = function.func, len(function.args)
+        further, function = len(function.args), function.func
     if not further and _plainly_cartesian(function, dim):
         return cartesian(dim)
     if (signature := _signature(function)) is None:

@@ -19,6 +19,7 @@ from polysym.geometry.revolution.polynomials import (
     ONE,
     UNITS,
     Polynomial,
+    Powers,
     collected,
     degree,
     is_radial,
@@ -100,7 +101,7 @@ class Axis:
         """The mean about the axis, as a polynomial in the x and y of the disc."""
         if degree(polynomial) == 0:
             return polynomial
-        rows = [
+        rows: list[Polynomial] = [
             {
                 unit: vector[i]
                 for unit, vector in zip(UNITS, self.frame, strict=True)
@@ -166,7 +167,8 @@ def _likely_axes(polynomial: Polynomial) -> Iterator[Axis | None]:
 
 def _quadratic_part(node: sp.Expr) -> tuple[Polynomial, list[sp.Expr]]:
     """The terms of a sum that are polynomials of degree two at most, and the other terms."""
-    low, others = [], []
+    low: list[tuple[Powers, sp.Expr]] = []
+    others = []
     for term in sp.Add.make_args(node):
         polynomial = polynomial_of(term)
         if polynomial is not None and degree(polynomial) <= 2:
@@ -200,7 +202,7 @@ def _polynomials_in(node: sp.Basic) -> Iterator[Polynomial]:
 def axis_of(formula: sp.Expr) -> Axis | None:
     """An axis about which a formula is seen to be symmetric, if there is one."""
     axes = (axis for polynomial in _polynomials_in(formula) for axis in _likely_axes(polynomial))
-    tried = {None}
+    tried: set[Axis | None] = {None}
     for axis in axes:
         if axis not in tried and on_meridian(formula, axis) is not None:
             return axis

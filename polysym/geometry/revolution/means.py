@@ -6,7 +6,6 @@ polynomials by Rayleigh's formula (NIST DLMF, 10.60.7 and 10.60.8).
 """
 
 import math
-from itertools import pairwise
 
 import sympy as sp
 
@@ -95,7 +94,7 @@ def mean_of_step(profile: sp.Expr, polynomial: Polynomial) -> sp.Expr | None:
     roots = {root for side in (1, -1) for root in sp.roots(offset + side * reach, r)}
     breaks = sorted(root for root in roots if not root.has(sp.I) and constant_sign(root) > 0)
     cases = []
-    for low, high in pairwise([sp.S.Zero, *breaks, None]):
+    for low, high in zip([sp.S.Zero, *breaks], [*breaks, None], strict=True):
         place = {r: low + 1 if high is None else between(low, high)}
         top, bottom = (constant_sign((offset + side * reach).xreplace(place)) for side in (1, -1))
         edge = -offset / reach if top > 0 > bottom else sp.Integer(-top)

@@ -97,7 +97,8 @@ def levels_of(formula: sp.Expr) -> list[sp.Expr]:
 def terms_of(formula: sp.Expr, center: tuple[sp.Expr, ...]) -> tuple[Term, ...]:
     """Terms whose sum is a formula on the ball about `center`."""
     local = _in_offsets(formula, dict(zip((x, y, z), center, strict=True)))
-    pending, terms = [local], []
+    pending = [local]
+    terms: list[Term] = []
     while pending:
         product = pending.pop()
         term = _term(product)

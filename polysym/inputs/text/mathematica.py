@@ -47,9 +47,9 @@ def _piecewise(*parts: Any) -> sp.Expr:
     if len(parts) == 2 and is_condition(parts[1]):
         parts = (parts,)
     default = sp.S.Zero
-    if len(parts) == 2 and not isinstance(parts[1], tuple):
+    if len(parts) == 2 and not isinstance(parts[-1], tuple):
         is_lone = isinstance(parts[0], tuple) and any(map(is_condition, parts[0][1:]))
-        parts, default = parts[:1] if is_lone else parts[0], parts[1]
+        parts, default = parts[:1] if is_lone else parts[0], parts[-1]
     return _cases([*parts, (default, sp.true)])
 
 

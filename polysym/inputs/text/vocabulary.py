@@ -155,7 +155,7 @@ _PREFIXED = {
     ("norm", "cdf"): _CALLED["pnorm"],
 }
 _DIFFERS = "differs between libraries; write"
-_ADVICE = {
+_ADVICE: dict[Any, str] = {
     ("special", "betainc"): f"{_DIFFERS} betainc(a, b, 0, x)/beta(a, b)",
     ("sp", "jn"): f"{_DIFFERS} besselj(n, x) or spherical_jn(n, x)",
     "gammainc": f"{_DIFFERS} lowergamma(a, x), uppergamma(a, x) or special.gammainc(a, x)",

@@ -126,10 +126,19 @@ def ball_grid_rule(weight: BallWeight, wanted: int, digits: int | None) -> Rule:
         kept, weights = nonzero_weights(weights)
         if digits is None:
             require_float_range(ball_array([ball_value(weight.radius)]), weights, weight.domain)
-        arrays = (a if digits is None else rounded(a, digits) for a in (offsets[:, kept], weights))
+        offsets = offsets[:, kept]
+        if digits is not None:
+            offsets, weights = rounded(offsets, digits), rounded(weights, digits)
         parameters = {"degree": wanted}
         return Rule(
-            *arrays, digits, weight.domain, weight.expression, "grid", parameters, weight.rounded
+            offsets,
+            weights,
+            digits,
+            weight.domain,
+            weight.expression,
+            "grid",
+            parameters,
+            weight.rounded,
         )
 
 

@@ -25,11 +25,11 @@ def normalisation(k: int, l: int) -> sp.Expr:
 def solid_harmonic(k: int, l: int) -> Polynomial:
     """r^k Y(k,l) without its normalisation, so that its coefficients are rational."""
     m, is_sine = l // 2, l > 1 and l % 2
-    around = {
+    around: Polynomial = {
         (m - j, j, 0): sp.Integer((-1) ** (j // 2) * math.comb(m, j))
         for j in range(is_sine, m + 1, 2)
     }
-    along = {}
+    along: Polynomial = {}
     for j in range((k - m) // 2 + 1):
         count = (-1) ** j * math.comb(k, j) * math.comb(2 * k - 2 * j, k) * math.perm(k - 2 * j, m)
         along[0, 0, k - m - 2 * j] = sp.Rational(count, 2**k) * r ** (2 * j)

@@ -54,7 +54,7 @@ class BallWeight(Weight, dim=3):
         raise InputError(f"this is only for weights on discs, not for one on {self.domain}")
 
     polar = expansion = cuts = sampled = property(_refuse)  # type: ignore[assignment]
-    values = measure = measures = _refuse
+    values = measure = measures = _refuse  # type: ignore[assignment]
 
     @property
     def is_real(self) -> bool:
@@ -137,7 +137,7 @@ class BallWeight(Weight, dim=3):
         is_positive = (
             is_coulomb
             and term.axis.direction[:2] == (0, 0)
-            and all(factor.is_positive for factor in charge[:2])
+            and all(factor.is_positive for factor in (charge or ())[:2])
         )
         return replace(verdict, positive=bool(verdict.positive and is_positive))
 
