@@ -22,7 +22,7 @@ def overview() -> Figure:
     right.set_title(r"the integral of $\cos(10x + 20y)\,w$")
     left.set_axis_off()
     middle.set_axis_off()
-    middle.get_legend().set_bbox_to_anchor((0.5, 0.06), middle.transAxes)
+    middle.get_legend().set_bbox_to_anchor((0.5, 0.2), middle.transAxes)
     return figure
 
 

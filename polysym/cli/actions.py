@@ -21,6 +21,7 @@ from polysym.core.display import latex
 from polysym.core.errors import ConvergenceError, InputError, PrecisionWarning
 from polysym.core.precision import FLOAT_BITS, mpmath_bits
 from polysym.integrals.exact.exact import NoConditionsError
+from polysym.integrals.problem import read_problem
 from polysym.integrals.result import Result
 from polysym.rules.files import OTHER_FORMATS
 from polysym.weights.description import describe
@@ -106,10 +107,11 @@ def _integrate(options: Namespace) -> bool:
         refuse(options, (*_TOLERANCES, "method"), "--certify")
         enclosure = ps.enclose(**read_call(options), **settings)
         return _show(options, enclosure, enclosure.as_dict())
-    call = read_call(options, sweep=True) | settings
+    call = read_call(options, sweep=True)
     if ranges := {name: v for name, v in call["params"].items() if not isinstance(v, str)}:
-        return _sweep(options, call, ranges)
-    result = ps.integrate(**call)
+        return _sweep(options, call | settings, ranges)
+    read_problem(**call).weight()  # every command refuses a weight that is not integrable
+    result = ps.integrate(**call, **settings)
     return _show_value(
         options, result.value, options.digits, result.evaluations, error=result.error
     )
