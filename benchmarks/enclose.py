@@ -2,6 +2,7 @@
 
 import json
 import statistics
+import time
 from pathlib import Path
 
 from flint import acb, arb, ctx
@@ -28,8 +29,12 @@ def nested_arb() -> arb:
 
 
 def beside_estimate(f: str, w: str) -> tuple[float, float]:
-    """The times of `enclose` and of `integrate`, on a formula that neither has seen."""
-    return seconds(lambda: ps.enclose(f, w)), seconds(lambda: ps.integrate(f, w, digits=15))
+    """The processor times of `enclose` and of `integrate`, on a formula that neither has seen."""
+    start = time.process_time()
+    ps.enclose(f, w)
+    middle = time.process_time()
+    ps.integrate(f, w, digits=15)
+    return middle - start, time.process_time() - middle
 
 
 def curved_rows() -> list[Row]:

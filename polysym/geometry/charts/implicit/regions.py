@@ -9,7 +9,7 @@ import sympy as sp
 from flint import arb
 
 from polysym.core.errors import FormulaError
-from polysym.core.precision import ball_array, log2_size, working_bits
+from polysym.core.precision import ball_array, log2_size, sign_of, working_bits
 from polysym.evaluate.analytic import range_value
 from polysym.evaluate.balls import ball_value
 from polysym.evaluate.constants import GENERIC_FRACTION, literal_bits
@@ -18,19 +18,20 @@ from polysym.evaluate.symbols import phi, r
 from polysym.geometry.charts.charts import Chart
 from polysym.geometry.charts.explicit import Cell, cut_by_lines
 from polysym.geometry.charts.implicit.boxes import ChartBox
-from polysym.geometry.charts.implicit.branches import Branches
+from polysym.geometry.charts.implicit.branches import NOT_REAL_BRANCH, Branches
 from polysym.geometry.charts.implicit.curves import hulls
 from polysym.geometry.charts.implicit.factors import Factors
-from polysym.geometry.charts.implicit.levels import flat_array
+from polysym.geometry.charts.implicit.levels import Level, flat_array
 from polysym.geometry.charts.limits import BOUND_BITS, MAX_CELLS
 from polysym.geometry.charts.switches import inner_first
-from polysym.geometry.charts.unproved import Unproved
+from polysym.geometry.charts.unproved import NOT_REAL, Unproved
 from polysym.numerics.subdivision import Box, Side
 
 # Boxes are halved a little off their middles, so that no face is a line of symmetry or a tangent.
 _SKEW = GENERIC_FRACTION / 7
 _FLOAT_EXPONENT = 1000
 _RANGE_TILES = 16
+_SAMPLES = 4  # a side
 
 
 class Region:
@@ -45,6 +46,19 @@ class Region:
             aspect = log2_size(angle * ball_value(cell.low + cell.high) / 2 / width)
         # By the ratio of the sides in the plane, boxes are kept about square.
         self.lengths = 2.0 ** min(max(aspect, -_FLOAT_EXPONENT), _FLOAT_EXPONENT), 1.0
+
+    def require_real_samples(self) -> None:
+        """Refuse at once a formula that a few points show not to be real. This is not the proof."""
+        shares = [(k + GENERIC_FRACTION) / _SAMPLES for k in range(_SAMPLES)]
+        with working_bits(BOUND_BITS + 2 * self.literal_bits):
+            places = ([ball_value(a + (b - a) * z) for z in shares] for a, b in self._cell.sides)
+            for point in itertools.product(*places):
+
+                def signs(level: Level, point: tuple[arb, ...] = point) -> tuple[int, ...]:
+                    return (sign,) if (sign := sign_of(level.range(1, *point)[0])) else ()
+
+                if NOT_REAL_BRANCH in self._branches.where(signs):
+                    raise Unproved(NOT_REAL)
 
     def part(self, box: Box) -> ChartBox:
         """The part of the rectangle that a box of the unit square stands for."""
@@ -101,4 +115,7 @@ def regions_of(chart: Chart) -> list[Region]:
         cells = [part for cell in cells for part in cut_by_lines(cell, line)]
         if len(cells) > MAX_CELLS:
             raise Unproved(f"its kinks and singularities cut the domain in over {MAX_CELLS} cells")
-    return [Region(formula, chart.limits, cell, factors) for cell in cells]
+    regions = [Region(formula, chart.limits, cell, factors) for cell in cells]
+    for region in regions:
+        region.require_real_samples()
+    return regions
