@@ -163,6 +163,7 @@ def _ratio(column: Cell, *fractions: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
     return numerator / denominator
 
 
+@lru_cache(maxsize=256)
 def _simpler(function: sp.Expr) -> list[sp.Expr]:
     """Functions that hold the zeros of a given one and are nearer to being quadratics in r."""
     numerator, denominator = sp.fraction(sp.together(function))
@@ -190,7 +191,9 @@ def _cut_by_factor(cell: Cell, factor: sp.Expr, box: Cell) -> list[Cell]:
         levels = cut_points(factor, r, low, box.high if high.has(phi) else high)
         return _cut_along_all(cell, list(levels[1:-1]))
     if not factor.has(sp.I) and factor.is_polynomial(r) and len(coefficients(factor)) <= 3:
-        return _cut_by_quadratic(cell, factor)
+        # The discriminant of a product is a square, whose root algebra would not see through.
+        linear = _simpler(factor) if len(coefficients(factor)) == 3 else []
+        return _cut(cell, linear, box) if linear else _cut_by_quadratic(cell, factor)
     if not factor.has(sp.I) and factor.is_polynomial(r) and not any(coefficients(factor)[1:-1]):
         return _cut_by_binomial(cell, factor)
     if simpler := _simpler(factor):
