@@ -13,7 +13,7 @@ from pathlib import Path
 
 import mpmath
 import sympy as sp
-from harness import Row, first_call, report
+from harness import Row, report
 from sympy.printing.str import StrPrinter
 
 from polysym import phi, r, x, y
@@ -181,14 +181,19 @@ def growth():
         for work, run in runs.items()
     ]
     print(as_text([Table(["against |y|", "evaluations", "seconds", "more memory, MiB"], rows), ""]))
-    imports = [first_call(f"import {names}", repeat=5) for names in ("polysym", "sympy, numpy")]
-    yield Row("import polysym", *imports, "import sympy, numpy", at_most=1.3)
+    return []
+
+
+def imports():
+    runs = [timed("", f"0; import {names}", "['0']", 5) for names in ("polysym", "sympy, numpy")]
+    yield Row("import polysym", *(run.seconds for run in runs), "import sympy, numpy", at_most=1.3)
 
 
 def main(names):
-    sections = (each for each in (waves, references, curved, growth) if each.__name__ in names)
-    return report("first calls", [row for section in sections for row in section()])
+    sections = (waves, references, curved, growth, imports)
+    chosen = (each for each in sections if each.__name__ in names or not names)
+    return report("first calls", [row for section in chosen for row in section()])
 
 
 if __name__ == "__main__":
-    sys.exit(not main(sys.argv[1:] or ["waves", "references", "curved", "growth"]))
+    sys.exit(not main(sys.argv[1:]))
