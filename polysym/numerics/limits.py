@@ -4,6 +4,8 @@
 MAX_NODES = 10_000
 # Float64 Gauss–Jacobi rules take O(N) steps. At this size the last node is 1e-13 from the end.
 MAX_FLOAT_NODES = 4_000_000
+# Far below this, float64 cannot tell the nodes apart; far above it, the search for them stalls.
+MAX_FLOAT_EXPONENT = 1e50
 # With fewer nodes the recurrence is as quick as the asymptotic series, which has little interior.
 ASYMPTOTIC_NODES = 96
 # The work next to an end grows like the cube of its exponent, and takes seconds here.

@@ -10,7 +10,7 @@ from polysym.geometry.black_box.engine import Integral
 from polysym.geometry.black_box.field import OutOfSamples
 from polysym.geometry.black_box.weighted import field_on, in_floats, weighted_integral
 from polysym.inputs.integrand import Integrand
-from polysym.integrals.black_box.limits import LEAST_ADAPTIVE_EVALUATIONS
+from polysym.integrals.black_box.limits import CHEAP_NODES, LEAST_ADAPTIVE_EVALUATIONS
 from polysym.integrals.black_box.samples import CountedSamples
 from polysym.integrals.black_box.watch import Watch
 from polysym.integrals.grid.refinement import GridView, Work
@@ -63,7 +63,9 @@ def black_box_total(f: Integrand, weight: Weight, tolerance: Tolerance, work: Wo
     if misses_a_peak:
         total = _in_doubt(total)
     can_go_on = work.most - work.evaluations >= LEAST_ADAPTIVE_EVALUATIONS and not work.needs_grid
-    if total.ending is Ending.LIMIT and can_go_on and not was_tried:
+    # A large grid also gathers more rounding than a rule that is fine only where it has to be.
+    is_spent = total.ending is Ending.LIMIT or math.prod(total.sizes) > CHEAP_NODES
+    if total.ending is not Ending.TOLERANCE and is_spent and can_go_on and not was_tried:
         adaptive = _adaptive(samples, weight, tolerance, [])
     if adaptive is None:
         return total

@@ -29,7 +29,12 @@ from polysym.inputs.reading import Formula, read_number, warn_rounded
 from polysym.numerics.gauss.asymptotic import asymptotic_rule, is_in_range
 from polysym.numerics.gauss.recurrence import Recurrence
 from polysym.numerics.gauss.solver import solve
-from polysym.numerics.limits import ASYMPTOTIC_EXPONENT, MAX_FLOAT_NODES, MAX_NODES
+from polysym.numerics.limits import (
+    ASYMPTOTIC_EXPONENT,
+    MAX_FLOAT_EXPONENT,
+    MAX_FLOAT_NODES,
+    MAX_NODES,
+)
 
 
 def beta_function(p: sp.Expr, q: sp.Expr, bits: int) -> Ball:
@@ -129,6 +134,8 @@ def gauss_jacobi(N: int, alpha: Any, beta: Any, digits: int | None = None) -> tu
     exponents = first.expression, second.expression
     if digits is None and is_in_range(N, *map(float, exponents)):
         return for_users(*asymptotic_rule(N, *exponents), None)
+    if digits is None and max(map(float, exponents)) > MAX_FLOAT_EXPONENT:
+        raise InputError(f"in float64 an exponent must be at most {MAX_FLOAT_EXPONENT:g}")
     if N > MAX_NODES:
         raise InputError(
             f"N must be at most {MAX_NODES:,} with digits, or with an exponent above "

@@ -120,6 +120,7 @@ def test_changing_a_result_does_not_change_the_next():
         ((0, 0, 0), "at least 1"),
         ((2.5, 0, 0), "whole number"),
         ((10**9, 0, 0), "at most"),
+        ((5, "10^400", 0), "exponent must be at most"),
         ((3, -1, 0), "alpha must be greater than -1"),
         ((3, 0, "-3/2"), "beta must be greater than -1"),
         ((3, "a", 0), "must be a number"),
