@@ -244,6 +244,7 @@ def test_a_constant_that_cancels_in_a_sweep_is_not_trusted():
         ("exp(1e-20 x^2) - 1", mp.pi / 4e20),
         ("1 + 1e30 (|r - 1/2| < 1e-30)", 3 * mp.pi),
         ("1/sqrt(1 + 1e-20 - r^2)", 2 * mp.pi * (1 - mp.mpf("1e-10"))),
+        ("1 + 1e8 airyai(1e8 ((x - 0.3)^2 + y^2))", 4 * mp.pi / 3),
         ("1 + 1e60 ((x - 0.3)^2 + y^2 < 1e-60)", 2 * mp.pi),
     ],
 )

@@ -201,7 +201,8 @@ class Translator:
             return rewritten
         if not formula.is_Pow:
             record = required_record(formula)
-            if record.concentrates:
+            # Many special functions die out as fast as an exponential does.
+            if record.concentrates or not isinstance(record.floats, np.ufunc):
                 self.fronts.add(arguments[-1])
             for argument in singular_arguments(formula):
                 self._singular(argument, Kind.GENERAL)

@@ -42,6 +42,10 @@ class Charts:
         is_long = scene.has_fine_numbers and not poles.are_searched
         self._eps = _LONG_EPS if is_long else scene.eps
         matrices, sizes = matrices_of(scene, nodes, self.owner, places, self._eps)
+        # The sign of a level that cancels everywhere would be that of its rounding error.
+        count = len(levels.conics)
+        cancels = sizes[:count].any(axis=(2, 3)) & ~matrices[:count].any(axis=(2, 3))
+        scene.doubtful[self.owner[cancels.any(axis=0)]] = True
         bisectors = _bisectors(poles.places[:, self.owner] - places)
         self.row = {node: len(bisectors) + row for row, node in enumerate(nodes)}
         self.bound_count = len(bisectors) + len(levels.bounds)

@@ -3,7 +3,9 @@
 Here a and b are the offsets from a pole. The arrays hold the matrices in their last two axes.
 """
 
+import itertools
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,11 @@ from polysym.evaluate.tape.increments import snapped
 from polysym.geometry.cells.limits import ROUNDINGS
 from polysym.geometry.cells.scene import Scene
 
+# For each pair of coordinates, the coefficient of their product and the size of its terms.
+_Polynomial = dict[tuple[int, int], tuple[Any, Any]]
+_ONE = np.longdouble(1)
+_LINE = np.array([1, 2, 2])  # from the first row of a matrix to the coefficients of a line
+
 
 def matrices_of(
     scene: Scene, nodes: Sequence[Node], owner: Array, poles: Array, eps: float
@@ -23,48 +30,56 @@ def matrices_of(
     They follow the formula as it was written, so that nothing is lost where it is centred on the
     pole. An entry that cancels to within `eps` of its terms is 0.
     """
-    tape, found = scene.tape, dict[Node, Array]()
+    tape, found = scene.tape, dict[Node, _Polynomial]()
+    # Numbers that all charts share stay scalars, which are far quicker than arrays.
+    is_shared = len(owner) == 1 or (poles == poles[0]).all()
     for node in tape.needed(nodes):
-        operation, operands, _ = tape.steps[node]
+        operation, operands, detail = tape.steps[node]
         if operation == "constant":
-            continue
-        if operation == "variable":
+            value = detail[owner] if detail.ndim else detail
+            found[node] = {(0, 0): (value, abs(value))}
+        elif operation == "variable":
             axis = int(node == scene.v)
-            pair = np.zeros((2, len(owner), 3, 3), np.longdouble)
-            pair[:, :, 0, 0] = poles[:, axis], np.abs(poles[:, axis])
-            pair[:, :, 0, axis + 1] = pair[:, :, axis + 1, 0] = 0.5
-            found[node] = pair
-            continue
-        parts = [found[operand] for operand in operands if operand in found]
-        constant = tape.value(operands[0]) if tape.is_constant(operands[0]) else None
-        if constant is not None and constant.ndim:
-            constant = constant[owner]
-        if operation == "add":
-            pair = sum(parts[1:], parts[0].copy())
-            if constant is not None:
-                pair[0, :, 0, 0] += constant
-                pair[1, :, 0, 0] += np.abs(constant)
-            is_zero = np.abs(pair[0]) <= ROUNDINGS * eps * pair[1]
-            pair[0][is_zero] = 0
+            place = poles[0, axis] if is_shared else poles[:, axis]
+            found[node] = {(0, 0): (place, abs(place)), (0, axis + 1): (_ONE, _ONE)}
+        elif operation == "add":
+            found[node] = _sum([found[operand] for operand in operands], eps)
         else:
-            pair = (
-                parts[0] if operation == "mul" and len(parts) == 1 else _product(*(parts * 2)[:2])
-            )
-            if constant is not None:
-                pair = pair * np.array([constant, np.abs(constant)]).reshape(2, -1, 1, 1)
-        found[node] = pair
-    stacked = np.array([found[node] for node in nodes])
-    return stacked[:, 0], stacked[:, 1]
+            factors = operands[:1] * 2 if operation == "pow" else operands
+            found[node] = reduce(_product, (found[factor] for factor in factors))
+    stacked = np.zeros((2, len(nodes), len(owner), 3, 3), np.longdouble)
+    for row, node in enumerate(nodes):
+        for (i, j), pair in found[node].items():
+            for matrices, entry in zip(stacked, pair, strict=True):
+                matrices[row, :, i, j] = matrices[row, :, j, i] = entry if i == j else entry / 2
+    return stacked[0], stacked[1]
 
 
-_LINE = np.array([1, 2, 2])  # from the first row of a matrix to the coefficients of a line
+def _sum(terms: list[_Polynomial], eps: float) -> _Polynomial:
+    total = dict(terms[0])
+    for term in terms[1:]:
+        for place, (value, size) in term.items():
+            if place in total:
+                value, size = value + total[place][0], size + total[place][1]
+            total[place] = value, size
+    return {
+        place: (value * (abs(value) > ROUNDINGS * eps * size), size)
+        for place, (value, size) in total.items()
+    }
 
 
-def _product(first: Array, second: Array) -> Array:
-    (a, a_size), (b, b_size) = first[:, :, 0] * _LINE, second[:, :, 0] * _LINE
-    a, b, a_size, b_size = a[:, :, None], b[:, None], a_size[:, :, None], b_size[:, None]
-    pair = np.array([a * b, np.abs(a) * b_size + a_size * np.abs(b)])
-    return (pair + pair.swapaxes(2, 3)) / 2
+def _product(first: _Polynomial, second: _Polynomial) -> _Polynomial:
+    """The sizes are those of first-order errors, to which a lone constant adds none."""
+    product: _Polynomial = {}
+    for (a, (a_value, a_size)), (b, (b_value, b_size)) in itertools.product(
+        first.items(), second.items()
+    ):
+        size = abs(a_value) * b_size + (a_size * abs(b_value) if len(first) > 1 else 0)
+        place = (a[1], b[1]) if a[1] < b[1] else (b[1], a[1])
+        place = b if a == (0, 0) else place
+        known_value, known_size = product.get(place, (0, 0))
+        product[place] = known_value + a_value * b_value, known_size + size
+    return product
 
 
 def extrema(matrices: Array) -> tuple[Array, Array]:
