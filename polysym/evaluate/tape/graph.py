@@ -64,7 +64,7 @@ def power(base: Any, exponent: Any) -> Any:
     ):
         return base**exponent
     whole, half = divmod(int(twice), 2)
-    value = np.sqrt(base) if half else None
+    value: Any = np.sqrt(base) if half else None
     while whole:
         if whole % 2:
             value = base if value is None else value * base

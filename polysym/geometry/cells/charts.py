@@ -1,6 +1,7 @@
 """The polar charts: for each pole, the part of the domain that is nearest to it."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -35,8 +36,9 @@ class Charts:
         self.scene, self.levels = scene, levels
         index, self.owner = np.nonzero(~np.isnan(poles.places[..., 0]))
         places = poles.places[index, self.owner]
-        self.pole, self.width = places.astype(scene.real), poles.widths[index, self.owner]
-        self.is_central = ~self.pole.any(axis=1)
+        self.pole: Array = places.astype(scene.real)
+        self.width = poles.widths[index, self.owner]
+        self.is_central: Any = ~self.pole.any(axis=1)
         self.inputs = _inputs(scene, levels, roots)
         nodes = list(dict.fromkeys([*levels.conics, *self.inputs]))
         is_long = scene.has_fine_numbers and not poles.are_searched
@@ -51,7 +53,7 @@ class Charts:
         self.bound_count = len(bisectors) + len(levels.bounds)
         self.conic_count = len(bisectors) + len(levels.conics)
         self.conic_kinds = np.array([0] * len(bisectors) + [levels.kinds[n] for n in levels.conics])
-        self.matrices = np.concatenate([bisectors, matrices]).astype(scene.real)
+        self.matrices: Array = np.concatenate([bisectors, matrices]).astype(scene.real)
         noise = np.concatenate([0 * bisectors, np.where(matrices == 0, 0, _LONG_EPS * sizes)])
         self.noise = noise.astype(scene.real) + scene.eps * np.abs(self.matrices)
         self.touched = {level: self._touches(level) for level in levels.curved}

@@ -146,7 +146,8 @@ def common_zeros(
         seeds.append([a[is_seed] for a in (search, u, v, half, is_simple, is_tiny)])
         search, u, v, half = (a[is_open & ~is_seed] for a in (search, u, v, half))
         parts = BOX_SPLIT
-    search, u, v, half, is_simple, is_tiny = map(np.concatenate, zip(*seeds, strict=True))
+    columns: list[Any] = list(map(np.concatenate, zip(*seeds, strict=True)))
+    search, u, v, half, is_simple, is_tiny = columns
     u, v, is_settled, sine = system.polished(search, u, v, half)
     is_found = is_tiny | (is_settled & (is_simple | (sine > _LEAST_ANGLE)))
     spacing = np.where(is_simple, _SAME, _SAME_IF_MULTIPLE) * radius[search]

@@ -24,7 +24,9 @@ from polysym.geometry.cells.scene import Scene, Undecided
 class Paths(Protocol):
     """Curves with a parameter t, on which some nodes and their slopes are known."""
 
-    owner: Array
+    @property
+    def owner(self) -> Array:
+        """The owner of each path."""
 
     def at(self, node: Node, path: Array, t: Array) -> tuple[Array, Array]:
         """The value and the slope of a known node."""

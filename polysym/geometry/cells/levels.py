@@ -154,7 +154,7 @@ class Levels:
             second = np.where(is_even & (target > 0), -root, np.nan)[()]
             return [(operands[0], first), (operands[0], second)]
         if operation == "call" and detail.name == "atan2":
-            return [(self._line(*operands, target), _ZERO)]
+            return [(self._line(operands[0], operands[1], target), _ZERO)]
         if operation == "call" and detail.name in _INVERSES:
             return [(operands[0], _INVERSES[detail.name](target))]
         return None

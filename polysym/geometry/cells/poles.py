@@ -1,7 +1,7 @@
 """The poles of the polar charts: singular points, narrow peaks, and the middles of islands."""
 
 import itertools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,8 +47,8 @@ def find_poles(scene: Scene, levels: Levels, peaked: list[Node]) -> Poles:
     ]
     is_centred = not peaked and set(quadratics) <= {scene.square}
     if is_centred and not levels.curved and not _singular_conics(scene, levels):
-        places = np.zeros((1, scene.count, 2), np.longdouble)
-        return Poles(places, np.full((1, scene.count), np.inf), False)
+        center = np.zeros((1, scene.count, 2), np.longdouble)
+        return Poles(center, np.full((1, scene.count), np.inf), False)
     points, islands = _of_quadratics(scene, levels, [*quadratics, *peaked])
     points += [(place, np.full(scene.count, np.inf)) for place in _singular_contacts(scene, levels)]
     searched = [
@@ -75,7 +75,7 @@ def find_poles(scene: Scene, levels: Levels, peaked: list[Node]) -> Poles:
         if not np.isnan(place).all():
             places.append(place)
             widths.append(np.full(scene.count, np.inf))
-    has_none = np.isnan(np.array(places).reshape(-1, scene.count, 2)[..., 0]).all(axis=0)
+    has_none: Any = np.isnan(np.array(places).reshape(-1, scene.count, 2)[..., 0]).all(axis=0)
     if has_none.any():
         places.append(np.where(has_none[:, None], np.zeros(2, np.longdouble), np.nan))
         widths.append(np.full(scene.count, np.inf))

@@ -52,7 +52,8 @@ class Scene(Translator):
         self.square = tape.add(tape.pow(self.u, 2), tape.pow(self.v, 2))
         self.angle, self.uses_angle = tape.variable("angle"), False
         self.radii = self(domain.radius), self(domain.inner_radius)
-        self.radius, self.inner_radius = (self.by_owner(node).astype(real) for node in self.radii)
+        self.radius: Array = self.by_owner(self.radii[0]).astype(real)
+        self.inner_radius: Array = self.by_owner(self.radii[1]).astype(real)
         self.center = tuple(map(self, domain.center))
 
     @property

@@ -48,10 +48,11 @@ Critical = tuple[Array, Array, Any, Any]  # the chart, the angle, its kind, and 
 
 def find_sectors(charts: Charts) -> Sectors:
     """The sectors of all charts. A chart with no critical angle is one sector."""
-    found = [*_of_conics(charts), *_of_curved(charts)]
-    found = [np.broadcast_arrays(*critical) for critical in found if len(critical[0])]
+    candidates = *_of_conics(charts), *_of_curved(charts)
+    found = [list(np.broadcast_arrays(*critical)) for critical in candidates if len(critical[0])]
     if not found:
-        every, turn = np.arange(len(charts.owner)), np.array([[0], [2 * PI]], charts.scene.real)
+        every = np.arange(len(charts.owner))
+        turn: Array = np.array([[0], [2 * PI]], charts.scene.real)
         zeros = np.zeros((2, len(every)), int)
         return Sectors(every, turn + zeros.astype(turn.dtype), zeros, zeros + np.inf, zeros > 0)
     lacking = np.ones(len(charts.owner), bool)
@@ -214,8 +215,9 @@ def _leaving(charts: Charts, level: Node, slopes: list[Node]) -> Iterator[Critic
     ):
         if len(chosen := chart[~is_simple & is_chosen[chart]]):
             owner = charts.owner[chosen]
-            circles = Circles(scene, owner, *charts.pole[chosen].T, size * scene.radius[owner])
-            start = np.full(len(chosen), 0 if scene.uses_angle else -0.1, scene.real)
+            u, v = charts.pole[chosen].T
+            circles = Circles(scene, owner, u, v, size * scene.radius[owner])
+            start: Array = np.full(len(chosen), 0 if scene.uses_angle else -0.1, scene.real)
             breaks = evenly(start, start + 2 * np.pi)
             roots = RootSearch(scene, level, circles.inputs)(circles, breaks)
             chosen = chosen[roots.path]

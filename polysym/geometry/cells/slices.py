@@ -5,7 +5,7 @@ wave. The curves of equal distance are the *slices*. If the cuts are circles and
 of each arc of a slice has a closed form, and what is left is an integral along one ray.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,7 +72,7 @@ class Slices:
 
     @cached_property
     def rays(self) -> Rays:
-        start = self._start.astype(self.cells.scene.real)
+        start: Array = self._start.astype(self.cells.scene.real)
         return Rays(self.cells.charts, np.arange(len(start)), start, 0 * start[:, None])
 
     def _describe(self, conics: Array, size: Array) -> bool:
@@ -103,9 +103,9 @@ class Slices:
         is_small = ~is_line & (np.abs(distance**2 - height) <= (SMALLEST_SLICED * distance) ** 2)
         is_point = is_small & (self._kinds > 0) & (np.abs(distance**2 - height) <= scene.eps * size)
         ends[:, is_point | (is_line & (distance == 0))] = np.nan
-        self._ends, self._middles, self._blurs = (
-            a.astype(scene.real) for a in (ends, middles, blurs)
-        )
+        self._ends: Array = ends.astype(scene.real)
+        self._middles: Array = middles.astype(scene.real)
+        self._blurs: Array = blurs.astype(scene.real)
         return bool(((is_circle & (is_point | ~is_small)) | np.isnan(height)).all())
 
     def pieces(self, is_wanted: Array) -> tuple[Pieces, Values, Arcs]:
@@ -138,7 +138,7 @@ class Slices:
         places = snapped(places, self._blurs)  # a conic through the pole
         kinds = np.where(self._is_level, self._kinds, int(Kind.ROOT))
         rows = np.arange(len(kinds))[:, None]
-        columns = [(places, self._blurs, kinds, rows)]
+        columns: list[tuple[Any, ...]] = [(places, self._blurs, kinds, rows)]
         if self._is_round:
             columns.append((np.where(self._is_level, np.nan, -places[0]), self._blurs, kinds, rows))
         is_oblique = ~self._is_level & ~np.isnan(self._ends[0])

@@ -35,7 +35,8 @@ def variation_of(scene: Scene, root: Node) -> tuple[dict[Node, float], Array]:
     for node in steps:
         operation, operands, _ = tape.steps[node]
         below = [waves[operand] for operand in operands if operand in waves]
-        if (phase := phases.get(node)) in spans and not tape.is_stepwise[phase]:
+        phase = phases.get(node)
+        if phase is not None and phase in spans and not tape.is_stepwise[phase]:
             below.append(_waves_of(scene, phase, spans[phase]))
         if operation == "pow" and not below and (degree := _degree(scene, *operands)) > _LOW_POWER:
             is_radial = operands[0] == scene.square

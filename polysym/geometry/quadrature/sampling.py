@@ -53,7 +53,7 @@ class Sampler:
         self.reaches = np.array([_EXPONENTIAL_REACH] * steep + [np.inf] * len(self._factors))
         # A factor that does vanish is an edge of cells, and needs no signal.
         self._vanishes = np.zeros((len(self._factors), scene.count), bool)
-        self._disturbances = (_MAGNIFICATION * scene.eps * _SIZES).astype(scene.real)
+        self._disturbances: Array = (_MAGNIFICATION * scene.eps * _SIZES).astype(scene.real)
         self._coarse = _SPECIAL_ROUNDINGS * np.finfo(float).eps / scene.eps
 
     def _has_angle_alone(self, node: Node) -> bool:

@@ -179,6 +179,7 @@ def refine(
     )
     total = np.zeros(count, np.result_type(value, np.longdouble))
     np.add.at(total, item, value.astype(total.dtype))
-    sizes = (np.bincount(item, column.astype(float), count) for column in (error, noise, mass))
+    error, noise, mass = (np.bincount(item, a.astype(float), count) for a in (error, noise, mass))
     spans_lost = np.concatenate(diverging) if diverging else item[:0]
-    return Sums(total.astype(value.dtype), *sizes, tops, joined(list(final)), tail, spans_lost)
+    value = total.astype(value.dtype)
+    return Sums(value, error, noise, mass, tops, joined(list(final)), tail, spans_lost)
