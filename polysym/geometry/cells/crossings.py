@@ -144,7 +144,8 @@ def common_zeros(
         is_tiny = is_open & (half < SMALLEST_BOX * radius[search])
         is_seed = is_simple | is_tiny | (is_open & is_crowded)
         seeds.append([a[is_seed] for a in (search, u, v, half, is_simple, is_tiny)])
-        search, u, v, half = (a[is_open & ~is_seed] for a in (search, u, v, half))
+        kept = is_open & ~is_seed
+        search, u, v, half = search[kept], u[kept], v[kept], half[kept]
         parts = BOX_SPLIT
     columns: list[Any] = list(map(np.concatenate, zip(*seeds, strict=True)))
     search, u, v, half, is_simple, is_tiny = columns
@@ -152,5 +153,5 @@ def common_zeros(
     is_found = is_tiny | (is_settled & (is_simple | (sine > _LEAST_ANGLE)))
     spacing = np.where(is_simple, _SAME, _SAME_IF_MULTIPLE) * radius[search]
     keys = np.array([search, np.round(u / spacing), np.round(v / spacing)], float)[:, is_found]
-    kept = np.flatnonzero(is_found)[np.unique(keys, axis=1, return_index=True)[1]]
-    return Points(search[kept], u[kept], v[kept], ~(is_simple | (sine > 1e-3))[kept])
+    first = np.flatnonzero(is_found)[np.unique(keys, axis=1, return_index=True)[1]]
+    return Points(search[first], u[first], v[first], ~(is_simple | (sine > 1e-3))[first])
