@@ -151,6 +151,8 @@ def common_zeros(
     search, u, v, half, is_simple, is_tiny = columns
     u, v, is_settled, sine = system.polished(search, u, v, half)
     is_found = is_tiny | (is_settled & (is_simple | (sine > _LEAST_ANGLE)))
+    # Where two curves touch, rounding makes many crossings at tiny angles that each look simple.
+    is_simple &= sine > _SAME_IF_MULTIPLE
     spacing = np.where(is_simple, _SAME, _SAME_IF_MULTIPLE) * radius[search]
     keys = np.array([search, np.round(u / spacing), np.round(v / spacing)], float)[:, is_found]
     first = np.flatnonzero(is_found)[np.unique(keys, axis=1, return_index=True)[1]]
