@@ -93,6 +93,14 @@ class Sampler:
                     operands[-1] = operands[-1].copy()  # it is rounded to float64 on its way in
                     operands[-1][:, order:] *= 1 + disturbance[::-1] / _SPECIAL_ROUNDINGS
             value = values[node] = apply(step, operands)
+            if (
+                step.operation == "pow"
+                and value.shape == t.shape
+                and (2 * operands[1].real % 1).any()
+            ):
+                # The exponent is rounded too, which tells where the base is far from 1.
+                logarithm = operands[1] * np.log(np.abs(operands[0][:, order:]))
+                disturbance = disturbance * (1 + np.abs(logarithm) / 2)
             if value.shape == t.shape and step.operation not in ("where", "abs"):
                 value[:, order:] *= 1 + disturbance
         samples = values[self._cells.root]

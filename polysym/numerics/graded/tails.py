@@ -35,6 +35,7 @@ def fitted_tails(terms: Array, width: Array, rule: PanelRule) -> Tails:
     early, late = rates.T
     beyond = heights[:, 2] * np.exp(-late * width * (1 - rule.nodes[-1])) / late
     drift = np.abs(early / late - 1) * (2 + 2 / np.abs(late * steps[:, 1]))
+    drift += np.finfo(late.dtype).eps / np.abs(late)  # the power itself is rounded
     fits = (rates.real > _LEAST_RATE).all(axis=1) & (drift < 1)
     unfitted = np.abs(heights[:, 1:]).max(axis=1) * np.clip(4 / np.abs(late.real), 4, _UNFITTED)
     error = np.where(fits, np.abs(beyond) * drift, np.nan_to_num(unfitted))
