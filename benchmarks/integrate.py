@@ -2,9 +2,8 @@
 
 import itertools
 import statistics
-import subprocess
 import sys
-from functools import partial
+import tracemalloc
 from pathlib import Path
 
 import sympy as sp
@@ -61,23 +60,17 @@ def repeat_times(case):
     return [best_times(work, repeat=REPEAT)[0] for work in works]
 
 
-def cost(f, w):
-    """The time, the evaluations and the rise of the peak memory in MiB, in a new process."""
-    script = f"""{WARM}
-import resource, time
-before, start = resource.getrusage(0).ru_maxrss, time.perf_counter()
-count = ps.integrate({f!r}, {w!r}, atol=1e-13).evaluations
-print(time.perf_counter() - start, count, (resource.getrusage(0).ru_maxrss - before) / 1024)"""
-    return list(map(float, subprocess.check_output([sys.executable, "-c", script]).split()))
-
-
 def growth():
+    """The time of a first call, its evaluations, and the peak of what it allocates."""
     rows = []
     for name, *integrands, w in GROWTH:
-        for f, (seconds, count, memory) in zip(
-            integrands, map(partial(cost, w=w), integrands), strict=True
-        ):
-            rows.append([name, f, w, f"{1e3 * seconds:.0f}", f"{count:,.0f}", f"{memory:.0f}"])
+        for f in integrands:
+            seconds = first_call(f"ps.integrate({f!r}, {w!r}, atol=1e-13)", WARM, repeat=2)
+            tracemalloc.start()
+            count = ps.integrate(f, w, atol=1e-13).evaluations
+            peak = tracemalloc.get_traced_memory()[1] / 2**20
+            tracemalloc.stop()
+            rows.append([name, f, w, f"{1e3 * seconds:.0f}", f"{count:,}", f"{peak:.1f}"])
     return Table(["ten times the", "f", "w", "ms", "evaluations", "MiB"], rows)
 
 

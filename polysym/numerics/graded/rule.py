@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from polysym.core.precision import Array
+from polysym.core.precision import Array, working_bits
+from polysym.numerics.gauss.legendre import legendre_rule
 from polysym.numerics.resolution import tail_of
 
-_NEWTON_STEPS = 5
+_BITS = 128
 
 
 class PanelRule(NamedTuple):
@@ -22,14 +23,18 @@ class PanelRule(NamedTuple):
 
 @lru_cache(maxsize=16)
 def panel_rule(order: int, real: type) -> PanelRule:
-    """The rule with `order` nodes, worked out in long doubles and rounded to `real`."""
-    angles = np.pi * (np.arange(order, 0, -1) - 0.25) / (order + 0.5)
-    z = np.cos(angles).astype(np.longdouble) * (1 - 1 / (8 * order**2))  # Tricomi's first guess
-    for _ in range(_NEWTON_STEPS):
-        values = legvander(z, order)
-        slope = order * (values[:, -2] - z * values[:, -1]) / ((1 - z) * (1 + z))
-        z = z - values[:, -1] / slope
-    weights = 1 / ((1 - z) * (1 + z) * slope**2)
-    orthonormal = values[:, :-1] * np.sqrt(2 * np.arange(order, dtype=z.dtype) + 1)
+    """The rule with `order` nodes, in increasing order, rounded to `real`."""
+    with working_bits(_BITS):
+        nodes, weights = map(_long_doubles, legendre_rule(order, _BITS))
+    rising = np.argsort(nodes)
+    nodes, weights = nodes[rising], weights[rising]
+    scales = np.sqrt(2 * np.arange(order, dtype=nodes.dtype) + 1)
+    orthonormal = legvander(2 * nodes - 1, order - 1) * scales
     tail = tail_of(orthonormal.T).T
-    return PanelRule(*(np.ascontiguousarray(a, real) for a in ((1 + z) / 2, weights, tail)))
+    return PanelRule(*(np.ascontiguousarray(a, real) for a in (nodes, weights, tail)))
+
+
+def _long_doubles(balls: Array) -> Array:
+    high = [float(ball) for ball in balls]
+    low = [float(ball - part) for ball, part in zip(balls, high, strict=True)]
+    return np.array(high, np.longdouble) + np.array(low)
