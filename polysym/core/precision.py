@@ -20,6 +20,7 @@ Array = NDArray[Any]
 Ball = Any  # an arb or an acb
 Value = TypeVar("Value")
 
+LONG_EPS = float(np.finfo(np.longdouble).eps)  # that of float64, where there is nothing longer
 FLOAT_BITS = 53
 GUARD_BITS = 16
 
@@ -212,3 +213,9 @@ def rounded(balls: Array, digits: int | None) -> Array:
         return to_floats(balls)
     with working_bits(bits_for(digits)):
         return to_mpmath(+balls)
+
+
+def to_long_double(ball: Ball) -> Any:
+    """The midpoint of a real ball within the range of float64, as a NumPy long double."""
+    high = float(ball)
+    return np.longdouble(high) + float(ball - high)

@@ -25,7 +25,9 @@ from polysym.evaluate.functions.record import (
 _GAMMA_POLES = 4
 
 
-def _scipy(name: str) -> Operation:
+def from_scipy(name: str) -> Operation:
+    """A function of `scipy.special`, which is imported at its first call."""
+
     def call(*arguments: Any) -> Any:
         import scipy.special
 
@@ -113,7 +115,7 @@ def _bessel(kind: str, interval: Any, balls: Operation | None = None) -> Functio
     return Function(
         f"bessel{kind}",
         balls or method(f"bessel_{kind}"),
-        _scipy(f"{kind}v"),
+        from_scipy(f"{kind}v"),
         synonyms=(f"{kind}v",),
         signature="nn",
         interval=interval,
@@ -129,9 +131,9 @@ def _polygamma_interval(node: sp.Basic) -> Interval:
 
 
 SPECIAL = (
-    _entire("erf", "erf", _scipy("erf"), parity=-1, sign="of its argument", concentrates=True),
-    _entire("erfc", "erfc", _scipy("erfc"), sign="nonnegative", concentrates=True),
-    _entire("erfi", "erfi", _scipy("erfi"), parity=-1, sign="of its argument"),
+    _entire("erf", "erf", from_scipy("erf"), parity=-1, sign="of its argument", concentrates=True),
+    _entire("erfc", "erfc", from_scipy("erfc"), sign="nonnegative", concentrates=True),
+    _entire("erfi", "erfi", from_scipy("erfi"), parity=-1, sign="of its argument"),
     _entire("Si", "si", parity=-1, sign="of its argument"),
     _entire("Shi", "shi", parity=-1, sign="of its argument"),
     _entire("airyai", "airy_ai"),
@@ -141,7 +143,9 @@ SPECIAL = (
     Function("Ci", methodcaller("ci"), interval=POSITIVE),
     Function("Ei", methodcaller("ei"), interval=POSITIVE, is_real="for real arguments"),
     Function("expint", method("expint"), signature="nn", interval=POSITIVE),
-    Function("gamma", method("gamma"), _scipy("gamma"), synonyms=("Gamma",), poles=_gamma_poles),
+    Function(
+        "gamma", method("gamma"), from_scipy("gamma"), synonyms=("Gamma",), poles=_gamma_poles
+    ),
     Function("factorial", lambda n: (n + 1).gamma(), poles=lambda n: _gamma_poles(n + 1)),
     Function("loggamma", methodcaller("lgamma"), interval=POSITIVE, poles=_gamma_poles),
     Function(

@@ -8,6 +8,7 @@ import sympy as sp
 
 from polysym.evaluate.floats import float_arithmetic
 from polysym.evaluate.functions import FUNCTIONS, record_of
+from polysym.evaluate.functions.special import from_scipy
 from polysym.evaluate.tape.graph import Callee
 
 # Rounding may carry an argument this far past a branch point at which the function is finite.
@@ -23,15 +24,6 @@ def _clipped(function: Callable[..., Any], low: float, high: float) -> Callable[
     return call
 
 
-def _from_scipy(name: str) -> Callable[..., Any]:
-    def call(*values: Any) -> Any:
-        import scipy.special
-
-        return getattr(scipy.special, name)(*values)
-
-    return call
-
-
 def numpy_callee(name: str) -> Callee:
     """An elementary function whose record holds a NumPy function."""
     floats = FUNCTIONS[name].floats
@@ -41,8 +33,8 @@ def numpy_callee(name: str) -> Callee:
 
 EXP, LOG, SIN, COS, ATAN, ATAN2 = map(numpy_callee, ("exp", "log", "sin", "cos", "atan", "atan2"))
 # K(1 - m) as a function of m, which keeps the distance to its singularity.
-COMPLEMENTARY_K = Callee("complementary_k", _from_scipy("ellipkm1"), None, False)
-_ELLIPTIC_E = Callee("elliptic_e", _clipped(_from_scipy("ellipe"), -np.inf, 1), None, False)
+COMPLEMENTARY_K = Callee("complementary_k", from_scipy("ellipkm1"), None, False)
+_ELLIPTIC_E = Callee("elliptic_e", _clipped(from_scipy("ellipe"), -np.inf, 1), None, False)
 
 
 def callee_of(node: sp.Basic, is_complex: bool) -> Callee:

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 from flint import acb
 
-from polysym.core.precision import Ball, working_bits
+from polysym.core.precision import Ball, to_long_double, working_bits
 from polysym.evaluate.balls import accurate_value
 from polysym.evaluate.tape.graph import Untranslatable
 
@@ -52,7 +52,6 @@ class Literals:
 def _rounded(ball: Ball) -> Any:
     if ball.is_finite() and ball.contains(0):
         return np.longdouble(0)
-    high = float(ball)
-    if not 2.0**-_LARGEST_EXPONENT < abs(high) < 2.0**_LARGEST_EXPONENT:
+    if not 2.0**-_LARGEST_EXPONENT < abs(float(ball)) < 2.0**_LARGEST_EXPONENT:
         raise Untranslatable("a constant is too large, too small or not a number")
-    return np.longdouble(high) + float(ball - high)
+    return to_long_double(ball)

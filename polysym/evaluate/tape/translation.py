@@ -9,6 +9,7 @@ from sympy.core.relational import Relational
 
 from polysym.core.edges import Kind
 from polysym.core.errors import FormulaError
+from polysym.core.precision import LONG_EPS
 from polysym.evaluate.complex_parts import real_and_imaginary
 from polysym.evaluate.functions import required_record
 from polysym.evaluate.program import is_reciprocal_gamma, operands
@@ -27,7 +28,6 @@ from polysym.evaluate.tape.graph import Callee, Node, Tape, Untranslatable
 from polysym.evaluate.tape.literals import PI, Literals
 
 HIGH_POWER = 30  # from here on, a power can be as narrow as an exponential
-_LONG_EPS = np.finfo(np.longdouble).eps
 _NUDGE = 2.0**-30  # the relative step with which the sensitivity of a constant is measured
 _COMPARISONS = {">": (">", 1), ">=": (">=", 1), "<": (">", -1), "<=": (">=", -1), "==": ("==", 1)}
 _QUOTIENTS = {"tan": (SIN, COS), "cot": (COS, SIN), "sec": (None, COS), "csc": (None, SIN)}
@@ -103,7 +103,7 @@ class Translator:
             change = (
                 tape.value(tape.operation("call", *arguments[:-1], *moved, detail=callee)) - value
             )
-            eps = _LONG_EPS if callee.keeps_precision else 4 * np.finfo(float).eps
+            eps = LONG_EPS if callee.keeps_precision else 4 * np.finfo(float).eps
             self._note_noise(eps * (np.abs(change) / _NUDGE + np.abs(value)), value)
         return node
 
@@ -111,7 +111,7 @@ class Translator:
         """Sums of parameters and numbers are exact enough; those of their functions may not be."""
         if len(terms) > 1 and not all(t.is_number or t.as_coeff_Mul()[1].is_Symbol for t in terms):
             values = [self.tape.value(self(term)) for term in terms]
-            noise = (_LONG_EPS + self.constant_noise) * sum(map(np.abs, values))
+            noise = (LONG_EPS + self.constant_noise) * sum(map(np.abs, values))
             self._note_noise(noise, sum(values))
 
     def _note_noise(self, noise: Any, value: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from polysym.core.edges import Kind
-from polysym.core.precision import Array
+from polysym.core.precision import LONG_EPS, Array
 from polysym.evaluate.tape.graph import AFFINE, QUADRATIC, Node
 from polysym.evaluate.tape.increments import Anchored, apply_anchored
 from polysym.geometry.cells.conics import matrices_of, values_at
@@ -15,8 +15,6 @@ from polysym.geometry.cells.levels import Levels
 from polysym.geometry.cells.limits import ROUNDINGS
 from polysym.geometry.cells.poles import Poles
 from polysym.geometry.cells.scene import Scene
-
-_LONG_EPS = float(np.finfo(np.longdouble).eps)
 
 
 class Charts:
@@ -42,7 +40,7 @@ class Charts:
         self.inputs = _inputs(scene, levels, roots)
         nodes = list(dict.fromkeys([*levels.conics, *self.inputs]))
         is_long = scene.has_fine_numbers and not poles.are_searched
-        self._eps = _LONG_EPS if is_long else scene.eps
+        self._eps = LONG_EPS if is_long else scene.eps
         matrices, sizes = matrices_of(scene, nodes, self.owner, places, self._eps)
         # The sign of a level that cancels everywhere would be that of its rounding error.
         count = len(levels.conics)
@@ -54,7 +52,7 @@ class Charts:
         self.conic_count = len(bisectors) + len(levels.conics)
         self.conic_kinds = np.array([0] * len(bisectors) + [levels.kinds[n] for n in levels.conics])
         self.matrices: Array = np.concatenate([bisectors, matrices]).astype(scene.real)
-        noise = np.concatenate([0 * bisectors, np.where(matrices == 0, 0, _LONG_EPS * sizes)])
+        noise = np.concatenate([0 * bisectors, np.where(matrices == 0, 0, LONG_EPS * sizes)])
         self.noise = noise.astype(scene.real) + scene.eps * np.abs(self.matrices)
         self.touched = {level: self._touches(level) for level in levels.curved}
         self.kind = self._pole_kinds()

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from polysym.core.edges import Kind
-from polysym.core.precision import Array
+from polysym.core.precision import LONG_EPS, Array
 from polysym.evaluate.tape.graph import QUADRATIC, Node
 from polysym.evaluate.tape.increments import snapped
 from polysym.geometry.cells.conics import crossing_lines, extrema, line_hits, matrices_of
@@ -21,8 +21,6 @@ from polysym.geometry.cells.limits import (
     ROUNDINGS,
 )
 from polysym.geometry.cells.scene import Scene, Undecided
-
-_LONG_EPS = float(np.finfo(np.longdouble).eps)
 
 
 class Poles(NamedTuple):
@@ -93,7 +91,7 @@ def _of_quadratics(
         return [], []
     owners, radius = np.arange(scene.count), scene.radius
     center = np.zeros((scene.count, 2), np.longdouble)
-    matrices = matrices_of(scene, nodes, owners, center, _LONG_EPS)[0]
+    matrices = matrices_of(scene, nodes, owners, center, LONG_EPS)[0]
     for node, matrix, place, bend in zip(nodes, matrices, *extrema(matrices), strict=True):
         if np.isnan(bend).all():
             continue

@@ -11,7 +11,7 @@ import numpy as np
 
 from polysym.core.edges import Kind
 from polysym.core.lazy import cached_property
-from polysym.core.precision import Array
+from polysym.core.precision import LONG_EPS, Array
 from polysym.evaluate.tape.graph import AFFINE, OTHER, QUADRATIC
 from polysym.evaluate.tape.increments import snapped
 from polysym.evaluate.tape.literals import PI
@@ -34,7 +34,6 @@ from polysym.geometry.cells.pieces import Pieces, pieces_between
 from polysym.geometry.cells.poles import Poles
 from polysym.geometry.cells.rays import Rays
 
-_LONG_EPS = float(np.finfo(np.longdouble).eps)
 _FAR = 1e30  # to round slices, a line is a circle whose far end is this many radii away
 
 
@@ -98,7 +97,7 @@ class Slices:
         )
         spread = np.where(is_line, size / distance, (size + distance**2) / radius)
         reach = np.abs(np.where(is_line, ends[0], along)) + np.where(is_line, 0, radius)
-        blurs = 2 * ROUNDINGS * (scene.eps * reach + _LONG_EPS * spread)
+        blurs = 2 * ROUNDINGS * (scene.eps * reach + LONG_EPS * spread)
         # A singular point off the pole is none of the formula's own: it stands inside a switch.
         is_small = ~is_line & (np.abs(distance**2 - height) <= (SMALLEST_SLICED * distance) ** 2)
         is_point = is_small & (self._kinds > 0) & (np.abs(distance**2 - height) <= scene.eps * size)

@@ -26,7 +26,7 @@ from polysym.geometry.quadrature.limits import (
     OWNERS_AT_ONCE,
 )
 from polysym.geometry.quadrature.nested import NestedRule
-from polysym.geometry.quadrature.orders import Effort
+from polysym.geometry.quadrature.orders import Allowance
 from polysym.geometry.quadrature.sliced import SlicedRule
 from polysym.numerics.graded.refinement import Failure, Sums
 
@@ -168,13 +168,13 @@ def in_rising_precision(
 
 
 def _two_passes(
-    rule_for: Callable[[Effort], Rule], goal: Goal, budget: Array, scene: Scene
+    rule_for: Callable[[Allowance], Rule], goal: Goal, budget: Array, scene: Scene
 ) -> Integrals:
     share = min(
         max(FIRST_SHARE * (max(goal.rtol, goal.mass_tol) or 1e-10), scene.eps), LOOSEST_SHARE
     )
-    effort = Effort.of(scene, np.full(scene.count, share), budget, goal.atol)
-    found = one_pass(rule_for(effort), goal)[0]
+    allowance = Allowance.of(scene, np.full(scene.count, share), budget, goal.atol)
+    found = one_pass(rule_for(allowance), goal)[0]
     if found.is_met.all() or (share < 8 * scene.eps and not goal.atol):
         return found
     # A value within its error may be far smaller still.
@@ -190,7 +190,7 @@ def _two_passes(
         )[again]
         found.update(
             again,
-            one_pass(rule_for(Effort.of(scene, shares, budget - found.evaluations)), goal)[0],
+            one_pass(rule_for(Allowance.of(scene, shares, budget - found.evaluations)), goal)[0],
             again,
         )
     return found

@@ -22,7 +22,7 @@ from polysym.geometry.domain import Domain
 from polysym.geometry.quadrature.integral import Goal, Integrals, in_rising_precision, one_pass
 from polysym.geometry.quadrature.limits import FIRST_SHARE
 from polysym.geometry.quadrature.nested import NestedRule
-from polysym.geometry.quadrature.orders import Effort
+from polysym.geometry.quadrature.orders import Allowance
 
 _PROBE_FREQUENCY = 0.75  # in units of the degree
 
@@ -65,7 +65,7 @@ def discrete_measure(
         cells = Decomposition(scene, scene.tape.mul(probe, *map(scene, factors)))
         share = np.full(scene.count, max(FIRST_SHARE * tolerance, scene.eps))
         rule = NestedRule(
-            cells, Effort.of(scene, share, goal.evaluations - found.evaluations[index])
+            cells, Allowance.of(scene, share, goal.evaluations - found.evaluations[index])
         )
         integrals, sums = one_pass(rule, goal)
         for nodes in rule.nodes(sums) if integrals.is_met.any() else ():

@@ -13,7 +13,7 @@ from polysym.geometry.quadrature.limits import (
     ROOTS_AT_ONCE,
     SPARE_FOLDS,
 )
-from polysym.geometry.quadrature.orders import Effort, resolution
+from polysym.geometry.quadrature.orders import Allowance, resolution
 from polysym.geometry.quadrature.radial import Nodes, RadialRule
 from polysym.numerics.graded.panels import DEEPEST, first_panels, nodes_of, spans_of
 from polysym.numerics.graded.refinement import Items, Samples, Sums, refine
@@ -23,16 +23,16 @@ from polysym.numerics.graded.rule import panel_rule
 class NestedRule:
     """The integrals of all owners. `radial` keeps the account of failures and samples."""
 
-    def __init__(self, cells: Decomposition, effort: Effort) -> None:
+    def __init__(self, cells: Decomposition, allowance: Allowance) -> None:
         self._cells, scene, sectors = cells, cells.scene, cells.sectors
         is_fine = scene.count > 1 or len(sectors.chart) > MANY_SECTORS
-        finest, length = effort.guess, 1 if cells.charts.is_central.all() else 1.5
+        finest, length = allowance.guess, 1 if cells.charts.is_central.all() else 1.5
         along = resolution(cells.waves[0], length, finest, is_fine)
-        self.radial = RadialRule(cells, effort, along)
+        self.radial = RadialRule(cells, allowance, along)
         around = resolution(1.3 * length * cells.waves[1], np.pi / 2, finest, is_fine)
         self._rule = panel_rule(around.order, scene.real)
         self._density = np.maximum(around.density, PANELS_A_TURN / 6.3)
-        chosen = np.flatnonzero(~np.isnan(effort.share)[cells.charts.owner[sectors.chart]])
+        chosen = np.flatnonzero(~np.isnan(allowance.share)[cells.charts.owner[sectors.chart]])
         depths = np.where(sectors.is_straight, DEEPEST, -np.log(scene.eps) - SPARE_FOLDS)
         self._spans = spans_of(*(a[:, chosen] for a in (*sectors[1:4], depths)))
         self._chart = sectors.chart[chosen][self._spans.source]

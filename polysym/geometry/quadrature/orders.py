@@ -19,7 +19,7 @@ _ORDERS = (16, 24, 32, 48, 64, 96)
 _USUAL_ORDER = 32
 
 
-class Effort(NamedTuple):
+class Allowance(NamedTuple):
     """By owner, the `share` of the mass that a panel may err by, and the `budget` of samples.
 
     An owner whose share is NaN is left out. Any panel may err by `floor`. `guess` is the relative
@@ -32,7 +32,7 @@ class Effort(NamedTuple):
     guess: float
 
     @classmethod
-    def of(cls, scene: Scene, share: Array, budget: Array, atol: float = 0.0) -> "Effort":
+    def of(cls, scene: Scene, share: Array, budget: Array, atol: float = 0.0) -> "Allowance":
         """The guess assumes that the formula is of size 1."""
         floor = FIRST_SHARE * atol
         guess = max(float(np.fmin.reduce(share)), floor / float(scene.radius.max()) ** 2)

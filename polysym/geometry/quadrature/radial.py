@@ -12,7 +12,7 @@ from polysym.geometry.cells.limits import NEAR_CRITICAL, ROUNDINGS
 from polysym.geometry.cells.pieces import Pieces
 from polysym.geometry.cells.rays import Rays
 from polysym.geometry.quadrature.limits import POINTS_AT_ONCE
-from polysym.geometry.quadrature.orders import Effort, Resolution
+from polysym.geometry.quadrature.orders import Allowance, Resolution
 from polysym.geometry.quadrature.sampling import Sampler
 from polysym.numerics.graded.panels import first_panels, nodes_of, spans_of
 from polysym.numerics.graded.refinement import Failure, Groups, Items, Samples, Sums, refine
@@ -38,15 +38,15 @@ class RadialRule:
     near the cause, and `evaluations` counts the samples of each.
     """
 
-    def __init__(self, cells: Decomposition, effort: Effort, plan: Resolution) -> None:
+    def __init__(self, cells: Decomposition, allowance: Allowance, plan: Resolution) -> None:
         self.cells, count = cells, cells.scene.count
         self.sampler, self._rule = Sampler(cells), panel_rule(plan.order, cells.scene.real)
-        self._budget, self._density = effort.budget, plan.density / cells.scene.radius
+        self._budget, self._density = allowance.budget, plan.density / cells.scene.radius
         self.evaluations, self.places = np.zeros(count, int), np.full((count, 2), np.nan)
-        decay, reaches = -0.8 * float(np.log(effort.guess)), self.sampler.reaches
+        decay, reaches = -0.8 * float(np.log(allowance.guess)), self.sampler.reaches
         peaks = np.full((len(reaches), count), np.nan)
         mass, failure = np.zeros(count), np.zeros(count, int)
-        self.groups = Groups(effort.share, decay, mass, failure, peaks, reaches, effort.floor)
+        self.groups = Groups(allowance.share, decay, mass, failure, peaks, reaches, allowance.floor)
 
     def integrate(
         self,

@@ -4,7 +4,7 @@ import numpy as np
 
 from polysym.core.precision import Array
 from polysym.geometry.cells.slices import Arcs, Slices
-from polysym.geometry.quadrature.orders import Effort, resolution
+from polysym.geometry.quadrature.orders import Allowance, resolution
 from polysym.geometry.quadrature.radial import RadialRule
 from polysym.numerics.graded.refinement import Sums
 
@@ -12,12 +12,12 @@ from polysym.numerics.graded.refinement import Sums
 class SlicedRule:
     """The integrals of all owners. `radial` keeps the account of failures and samples."""
 
-    def __init__(self, slices: Slices, effort: Effort) -> None:
-        self._slices, self._is_wanted, cells = slices, ~np.isnan(effort.share), slices.cells
+    def __init__(self, slices: Slices, allowance: Allowance) -> None:
+        self._slices, self._is_wanted, cells = slices, ~np.isnan(allowance.share), slices.cells
         # Most ends are square roots, whose map crowds the waves at the other end.
-        waves, finest = 1.7 * cells.waves[0], effort.guess
+        waves, finest = 1.7 * cells.waves[0], allowance.guess
         along = resolution(waves, 1, finest, cells.scene.count > 1)
-        self.radial = RadialRule(cells, effort, along)
+        self.radial = RadialRule(cells, allowance, along)
 
     def integrate(self) -> Sums:
         """The sums by owner."""

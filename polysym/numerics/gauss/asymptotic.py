@@ -22,7 +22,7 @@ import sympy as sp
 from flint import arb, arb_poly
 
 from polysym.core.errors import ConvergenceError
-from polysym.core.precision import Array, Ball, ball_array, to_floats, working_bits
+from polysym.core.precision import Array, Ball, ball_array, to_floats, to_long_double, working_bits
 from polysym.evaluate.balls import accurate_value
 from polysym.numerics.limits import (
     ASYMPTOTIC_EXPONENT,
@@ -69,14 +69,10 @@ def _half(N: int, alpha: sp.Expr, beta: sp.Expr, count: int) -> Array:
         if N <= CORRECTLY_ROUNDED_NODES:
             finer, start = _Phase(N, a, b, series, arb), ball_array([*map(arb, angles.tolist())])
         else:
-            finer, start = _Phase(N, a, b, series, _long_float), angles.astype(np.longdouble)
+            finer, start = _Phase(N, a, b, series, to_long_double), angles.astype(np.longdouble)
         interior = finer.rule(finer.improved(start, ranks)).astype(float)
     edge = _near_the_end(N, alpha, beta, near, floats.rho, angles[0] * floats.rho - math.pi / 2)
     return np.hstack([edge, interior])
-
-
-def _long_float(ball: Ball) -> Any:
-    return np.longdouble(float(ball)) + np.longdouble(float(ball - float(ball)))
 
 
 def _phase_series(rho: Ball, a: Ball, b: Ball) -> list[Ball]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from polysym.core.precision import Array, working_bits
+from polysym.core.precision import Array, to_long_double, working_bits
 from polysym.numerics.gauss.legendre import legendre_rule
 from polysym.numerics.resolution import tail_of
 
@@ -25,16 +25,12 @@ class PanelRule(NamedTuple):
 def panel_rule(order: int, real: type) -> PanelRule:
     """The rule with `order` nodes, in increasing order, rounded to `real`."""
     with working_bits(_BITS):
-        nodes, weights = map(_long_doubles, legendre_rule(order, _BITS))
+        nodes, weights = np.array(
+            [list(map(to_long_double, a)) for a in legendre_rule(order, _BITS)]
+        )
     rising = np.argsort(nodes)
     nodes, weights = nodes[rising], weights[rising]
     scales = np.sqrt(2 * np.arange(order, dtype=nodes.dtype) + 1)
     orthonormal = legvander(2 * nodes - 1, order - 1) * scales
     tail = tail_of(orthonormal.T).T
     return PanelRule(*(np.ascontiguousarray(a, real) for a in (nodes, weights, tail)))
-
-
-def _long_doubles(balls: Array) -> Array:
-    high = [float(ball) for ball in balls]
-    low = [float(ball - part) for ball, part in zip(balls, high, strict=True)]
-    return np.array(high, np.longdouble) + np.array(low)
