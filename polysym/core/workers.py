@@ -43,6 +43,12 @@ def worker_map(workers: Any) -> Iterator[Mapper | None]:
             raise
 
 
+def check_workers(workers: Any) -> None:
+    """Refuse a bad `workers` option, even in a call that will turn out not to need it."""
+    if not (workers is None or callable(workers) or hasattr(workers, "map")):
+        _process_count(workers)
+
+
 def _process_count(workers: Any) -> int:
     if not hasattr(workers, "__index__"):
         raise InputTypeError(

@@ -8,7 +8,7 @@ from polysym.core.arguments import whole_number
 from polysym.core.errors import ConvergenceError, InputError
 from polysym.core.keywords import with_keyword_hints
 from polysym.core.progress import Progress
-from polysym.core.workers import worker_map
+from polysym.core.workers import check_workers, worker_map
 from polysym.geometry.domain import require_disc
 from polysym.geometry.quadrature.integral import Goal
 from polysym.inputs.integrand import Integrand
@@ -114,6 +114,7 @@ def integrate(
         growth = max(1, (tolerance.digits or 0) / _DIGITS_AT_DEFAULT) ** 2
         max_evaluations = round(MAX_EVALUATIONS * growth)
     most = whole_number("max_evaluations", max_evaluations, 1)
+    check_workers(workers)
     if method not in METHODS:
         raise InputError(f"method must be one of {METHODS}, not {method!r:.40}")
     problem = read_problem(

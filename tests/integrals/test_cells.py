@@ -286,3 +286,9 @@ def test_a_weight_that_is_used_often_gets_a_grid_and_repeats_its_results():
         assert abs(value - 2.5 * mp.pi * mp.besselj(1, 1.25 * k) / k) <= error
     assert results[-1].evaluations < results[0].evaluations
     assert results == [ps.integrate(f"cos({k} x) (1 + y)", w) for k in range(1, 6)]
+
+
+@pytest.mark.parametrize("workers", [0, "many"])
+def test_a_bad_workers_option_is_refused_though_a_formula_needs_none(workers):
+    with pytest.raises(ps.PolysymError, match="workers must be"):
+        ps.integrate("x^2", workers=workers)
